@@ -1,0 +1,19 @@
+/** What `init` writes into `flower.js`: only what must be known before any contact with the server. */
+export interface InstallConfig {
+  /** The server's http(s) URL, ending in a slash. */
+  server: string;
+  consent: 'notice' | 'ask' | 'manual';
+  /** The site's own words for the notice. */
+  words?: Partial<NoticeWords>;
+}
+
+export interface NoticeWords {
+  /** Shown in `notice` mode, with the buttons `off` and `dismiss`. */
+  notice: string;
+  off: string;
+  dismiss: string;
+  /** Shown in `ask` mode, with the buttons `agree` and `decline`. */
+  ask: string;
+  agree: string;
+  decline: string;
+}

@@ -1,0 +1,52 @@
+/** Every tunable of a peer. The server sends what the owner changed; the simulator has the papers' presets. */
+export const DEFAULT_SETTINGS = {
+  // Content overlays. The paper's periods are half an hour; a visit lasts minutes, so ours are seconds.
+  /** T_gossip. Each round may cost a handshake. */
+  gossipPeriodMs: 15_000,
+  /** L_gossip: view entries sent in a round. The paper's is 10. */
+  gossipLength: 5,
+  /** V_gossip. The paper's is 50. */
+  viewSize: 20,
+  /** An entry that nobody has heard from for this long leaves the view. About one visit. */
+  viewExpiryMs: 60_000,
+  /** A summary's size. 8 is the paper's; 16 gives one false positive in 2,000, and each costs a handshake. */
+  summaryBitsPerObject: 16,
+  /** 0 sizes each summary by its content. The paper sizes all of them for the whole site. */
+  summaryObjects: 0,
+  /** The share of a peer's list that must change before it pushes; the paper's lowest. Keepalives carry the rest. */
+  pushThreshold: 0.1,
+  /** A page's files arrive together, so they go in one push. */
+  pushDelayMs: 50,
+  /** With `replyTimeoutMs`, this sets how soon a dead directory peer is noticed. */
+  keepalivePeriodMs: 4_000,
+  /** T_dead: three lost keepalives. */
+  memberExpiryMs: 13_000,
+  /** S_co: a larger overlay splits. The paper's is 100; each member is a link in the directory peer's page. */
+  maxOverlaySize: 48,
+  /** False is the paper's way: a member that misses in its view goes to the origin. */
+  askDirectory: true,
+  /** The most holders that a lookup gives, and that a download uses. N_p of the hybrid-delivery paper. */
+  maxHolders: 6,
+
+  // D-ring.
+  /** How often a directory peer checks its successor, one finger and its neighbours' summaries. */
+  stabilisePeriodMs: 4_000,
+  /** Successors kept, so that the ring outlives that many failures in a row, less one. */
+  successors: 4,
+  /** Other directory peers of the site whose summaries are kept. The paper's is 2. */
+  neighbours: 12,
+  /** How often a directory peer asks the server for contacts, which is how split rings meet. */
+  mergePeriodMs: 30_000,
+  /** Longer than a dial that fails, so that the link's verdict comes first. */
+  replyTimeoutMs: 4_500,
+  /** URLs that the owner runs in several places. With none, locality comes from the time zone. */
+  landmarks: [] as string[],
+
+  // Links.
+  /** A handshake takes a third of a second; the rest allows for the other side being between two pages. */
+  dialTimeoutMs: 4_000,
+  /** How long a pair that could not connect is left alone. */
+  blockedForMs: 120_000,
+};
+
+export type Settings = typeof DEFAULT_SETTINGS;

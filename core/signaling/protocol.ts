@@ -1,0 +1,86 @@
+import type { PeerId } from '../ids';
+import type { BootstrapRequest, Contacts } from '../lookup';
+import type { Settings } from '../settings';
+import type { FileRecord, Refusal } from './record';
+
+/**
+ * The socket is PeerJS's, with JSON text frames: `/peerjs?key=peerjs&id=ID&token=SECRET`.
+ * Our peers add `&flower=VERSION&site=SCOPE_URL`, and only they get the messages that PeerJS lacks.
+ */
+export const SIGNALING_VERSION = 1;
+
+export const HEARTBEAT_PERIOD_MS = 20_000;
+export const MAX_ASKS_PER_MESSAGE = 64;
+export const MAX_PATH_LENGTH = 2048;
+
+/** The close code for a peer that should not come back soon. The reason is a `Rejection`. */
+export const CLOSE_REJECTED = 4000;
+export type Rejection = 'unknown-site' | 'unsupported-version';
+
+/** PeerJS's payloads. `connectionId` names one attempt at a link. */
+export type Signal =
+  | { type: 'OFFER' | 'ANSWER'; payload: { connectionId: string; sdp: { type: 'offer' | 'answer'; sdp: string } } }
+  | { type: 'CANDIDATE'; payload: { connectionId: string; candidate: Candidate } }
+  /** The sender has left, or declines the link. */
+  | { type: 'LEAVE' };
+
+export interface Candidate {
+  candidate: string;
+  sdpMid: string | null;
+}
+
+export interface FileAsk {
+  path: string;
+  /** The version of a record that the asker already has. If it is still current, `hashes` comes back empty. */
+  known?: string;
+  /** The asker received the whole file from the origin, with shareable headers, this long ago. */
+  received?: { version: string; ageMs: number };
+}
+
+export interface PageAsk {
+  path: string;
+  /** The visitor is only likely to go there: this proves nothing about the URL, and no file is fetched for it. */
+  speculative: boolean;
+}
+
+export type ClientMessage =
+  | (Signal & { dst: PeerId })
+  /** Our peers get a `HEARTBEAT` back, so that they notice a dead socket. */
+  | { type: 'HEARTBEAT' }
+  | { type: 'BOOTSTRAP'; payload: BootstrapRequest }
+  /** Each file gets one record or refusal, in any number of `RECORDS` messages, as soon as it is ready. */
+  | { type: 'ASK'; payload: { files: FileAsk[] } }
+  /** Gets one `PAGE`. */
+  | { type: 'ASK-PAGE'; payload: PageAsk };
+
+export interface Welcome {
+  /** The site's part of D-ring keys; the same for all its aliases. */
+  site: number;
+  /** No other peer of this site is online. */
+  alone: boolean;
+  stunPort: number;
+  /** Only what the owner changed. */
+  settings: Partial<Settings>;
+}
+
+export interface PageAnswer {
+  path: string;
+  /** The valid records that the notary has for the files that the page loads at once, in the page's order. */
+  records: FileRecord[];
+  /** The same for files that it may load later: lazy pictures, `srcset` choices, files that its styles name. */
+  later: FileRecord[];
+}
+
+export type ServerMessage =
+  | (Signal & { src: PeerId })
+  /** `src` is not connected, so an offer to it went nowhere. */
+  | { type: 'EXPIRE'; src: PeerId }
+  | { type: 'OPEN' | 'HEARTBEAT' }
+  | { type: 'ID-TAKEN' | 'ERROR'; payload: { msg: string } }
+  /** Follows `OPEN`. */
+  | { type: 'WELCOME'; payload: Welcome }
+  /** Sent when `alone` changes. */
+  | { type: 'COMPANY'; payload: { alone: boolean } }
+  | { type: 'CONTACTS'; payload: Contacts }
+  | { type: 'RECORDS'; payload: { records: FileRecord[]; refusals: Refusal[] } }
+  | { type: 'PAGE'; payload: PageAnswer };

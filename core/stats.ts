@@ -1,0 +1,67 @@
+import type { PeerId } from './ids';
+import type { FoundVia, LookupStatus } from './lookup';
+import type { Rejection } from './signaling/protocol';
+import type { RefusalReason } from './signaling/record';
+
+/** What `window.flowerCDN.stats()` resolves to. */
+export interface Stats {
+  sharing: boolean;
+  /** Why `sharing` is false. */
+  reason?: OffReason;
+  lookup: 'flower';
+  peer?: PeerId;
+  role: LookupStatus['role'];
+  locality?: number;
+  directory?: PeerId;
+  /** No other visitor is online. */
+  alone: boolean;
+  view: PeerId[];
+  members: PeerId[];
+  ring: PeerId[];
+  links: { peer: PeerId; rttMs: number }[];
+  /** Since the worker last started. */
+  bytes: Record<Source | 'uploaded', number>;
+  /** What this visitor can serve to others. */
+  stored: { files: number; bytes: number };
+  /** The latest files that the visitor's pages loaded, oldest first. */
+  files: Delivery[];
+}
+
+export type Source = 'peers' | 'origin' | 'cache';
+
+export interface Delivery {
+  path: string;
+  /** Where most of the bytes came from. */
+  from: Source;
+  bytes: number;
+  holders?: PeerId[];
+  via?: FoundVia;
+  /** Why some or all of it came from the origin. */
+  because?: OriginReason;
+}
+
+export type OriginReason =
+  | RefusalReason
+  | 'first-view'
+  | 'no-server'
+  | 'no-record'
+  | 'no-holder'
+  | 'no-link'
+  | 'personal-page'
+  | 'changed'
+  | 'too-slow'
+  | 'bad-chunk';
+
+export type OffReason =
+  | Rejection
+  | 'starting'
+  | 'no-server'
+  | 'disabled'
+  | 'awaiting-consent'
+  | 'privacy-signal'
+  | 'save-data'
+  | 'insecure-context'
+  | 'no-service-worker'
+  | 'no-webrtc'
+  | 'other-worker'
+  | 'registration-failed';
