@@ -1,0 +1,72 @@
+import type { FileAsk, PageAnswer, PageAsk } from '../../core/signaling/protocol';
+import type { FileRecord, Refusal } from '../../core/signaling/record';
+import type { Connection } from '../connection';
+import type { Limits } from '../limits';
+import { type Notary, refusal } from './notary';
+
+/** A message with more hashes than this goes out at once, so that none grows far beyond its largest record. */
+const HASHES_PER_MESSAGE = 1_024;
+const PENDING_RETRY_MS = 5_000;
+
+/** Answers each ask as soon as it can. Answers that are ready together travel together. */
+export function answerAsks(asks: FileAsk[], to: Connection, notary: Notary, limits: Limits): void {
+  let records: FileRecord[] = [];
+  let refusals: Refusal[] = [];
+  const open = new Set<FileAsk>();
+
+  function flush(): void {
+    if (records.length || refusals.length) to.answer({ type: 'RECORDS', payload: { records, refusals } });
+    records = [];
+    refusals = [];
+  }
+
+  function add(answer: FileRecord | Refusal): void {
+    if (!records.length && !refusals.length) setImmediate(flush);
+    if ('because' in answer) refusals.push(answer);
+    else records.push(answer);
+    if (records.reduce((sum, { hashes }) => sum + hashes.length, 0) > HASHES_PER_MESSAGE) flush();
+  }
+
+  const patience = setTimeout(() => {
+    for (const { path } of open) add({ path, because: 'pending', retryAfterMs: PENDING_RETRY_MS });
+  }, limits.patienceMs).unref();
+
+  for (const ask of asks) {
+    if (to.openAsks >= limits.maxOpenAsksPerConnection) {
+      add(refusal(ask.path, 'over-limit'));
+      continue;
+    }
+    to.openAsks++;
+    open.add(ask);
+    void notary.vouch(ask, to).then((answer) => {
+      to.openAsks--;
+      open.delete(ask);
+      if (!open.size) clearTimeout(patience);
+      add(answer);
+    });
+  }
+}
+
+/** Waits a little for the page to be read and its records confirmed, then gives what is ready and fits. */
+export async function answerPageAsk(ask: PageAsk, to: Connection, notary: Notary, limits: Limits): Promise<void> {
+  if (to.openAsks < limits.maxOpenAsksPerConnection) {
+    to.openAsks++;
+    await new Promise<void>((resolve) => {
+      const patience = setTimeout(resolve, limits.patienceMs).unref();
+      void notary.preparePage(ask, to).then(() => {
+        to.openAsks--;
+        clearTimeout(patience);
+        resolve();
+      });
+    });
+  }
+  const payload: PageAnswer = { path: ask.path, records: [], later: [] };
+  let roomBytes = limits.maxPageBytes;
+  for (const { record, kind } of notary.recordsOfPage(ask.path)) {
+    const { length } = JSON.stringify(record);
+    if (length > roomBytes) continue;
+    roomBytes -= length;
+    (kind === 'eager' ? payload.records : payload.later).push(record);
+  }
+  to.answer({ type: 'PAGE', payload });
+}

@@ -1,0 +1,191 @@
+import type { PeerId } from '../../core/ids';
+import type { FileAsk, PageAsk } from '../../core/signaling/protocol';
+import type { FileRecord, Refusal, RefusalReason } from '../../core/signaling/record';
+import type { AddressAccount } from '../address-book';
+import type { Limits } from '../limits';
+import type { Log } from '../log';
+import type { Site } from '../sites';
+import { refused } from './apply-finding';
+import { type Copy, type Decision, decide } from './decide';
+import { Fetcher } from './fetcher';
+import { toRecord } from './file-state';
+import type { LinkKind } from './link-index';
+import { isPlainStaticPath, isStaticPath, pathFilter } from './paths';
+import { hasValidator } from './terms';
+
+export interface NotaryOptions {
+  site: Site;
+  exclude: string[];
+  limits: Limits;
+  log: Log;
+  hasCompany(): boolean;
+}
+
+export interface Asker {
+  readonly id: PeerId;
+  readonly account: AddressAccount;
+  /** The page that it is on. */
+  page: string | undefined;
+}
+
+/** The most that one ask needs: another's fetch, its own, and a confirmation if that took long. */
+const MAX_FETCHES_PER_ASK = 4;
+const RETRY_MS = { alone: 1_000, excluded: 60 * 60_000, 'over-limit': 10_000, 'origin-failed': 2_000 };
+
+export const refusal = (path: string, because: keyof typeof RETRY_MS): Refusal => ({
+  path,
+  because: because satisfies RefusalReason,
+  retryAfterMs: RETRY_MS[because],
+});
+
+/** Vouches for one site's public files. */
+export class Notary {
+  readonly #options: NotaryOptions;
+  readonly #fetcher: Fetcher;
+  readonly #mayTouch: (path: string) => boolean;
+
+  constructor(options: NotaryOptions) {
+    this.#options = options;
+    this.#fetcher = new Fetcher(options.site, options.limits, options.log);
+    this.#mayTouch = pathFilter(options.site.root.pathname, options.exclude);
+  }
+
+  get fetchedBytes(): number {
+    return this.#fetcher.client.receivedBytes;
+  }
+
+  async vouch({ path, known, received }: FileAsk, asker: Asker): Promise<FileRecord | Refusal> {
+    if (!this.#mayTouch(path)) return refusal(path, 'excluded');
+    this.#fetcher.demand.note(path, asker.id);
+    const copy = received && { version: received.version, receivedAtMs: Date.now() - received.ageMs };
+    // Resting means making no fetch. A record that is still valid costs nothing, but is of no use either.
+    if (!this.#options.hasCompany()) return refusal(path, 'alone');
+
+    let decision = this.#decide(path, copy);
+    if (decision.action === 'refuse' && decision.because === 'unproven') {
+      await this.#seekProof(path, asker);
+      decision = this.#decide(path, copy);
+    }
+    for (let fetches = 0; decision.action === 'fetch'; fetches++) {
+      if (fetches === MAX_FETCHES_PER_ASK) return refusal(path, 'origin-failed');
+      const { conditional } = decision;
+      const obstacle = await this.#fetcher.fetch({ path, wants: 'file', conditional, account: asker.account });
+      decision = this.#decide(path, copy);
+      if (obstacle && decision.action === 'fetch') return refusal(path, obstacle);
+    }
+    if (decision.action === 'refuse') return { path, because: decision.because, retryAfterMs: decision.retryAfterMs };
+    if (decision.action === 'dispute') return this.#dispute(path);
+    if (decision.refresh) void this.#fetcher.fetch({ path, wants: 'file', conditional: true, account: asker.account });
+    const record = this.#record(path, decision);
+    return known === record.version ? { ...record, hashes: [] } : record;
+  }
+
+  /** Reads the page if that is allowed and due, and confirms the stale records of its files. It fetches no file. */
+  async preparePage({ path, speculative }: PageAsk, asker: Asker): Promise<void> {
+    const previous = asker.page;
+    if (!speculative) asker.page = path;
+    if (!this.#mayTouch(path) || isStaticPath(path)) return;
+    if (!speculative) this.#fetcher.demand.note(path, asker.id);
+    if (!this.#options.hasCompany()) return;
+    // The links that we have are at hand now, and the next asker gets the new ones.
+    const isKnown = this.#fetcher.links.has(path);
+    const reading = this.#readPageVia(path, previous, asker);
+    if (!isKnown) await reading;
+
+    const confirmations = this.#attestedFiles(path).map(([file]) => {
+      const decision = this.#decide(file);
+      const isDue = decision.action === 'fetch' || (decision.action === 'vouch' && decision.refresh);
+      if (!isDue || !hasValidator(this.#fetcher.stateOf(file).attestation?.headers ?? {})) return undefined;
+      const flight = this.#fetcher.fetch({
+        path: file,
+        wants: 'confirmation',
+        conditional: true,
+        account: asker.account,
+      });
+      return decision.action === 'fetch' ? flight : undefined;
+    });
+    await Promise.all(confirmations);
+  }
+
+  /** The valid records of a page's files, those that load at once first. */
+  recordsOfPage(page: string): { record: FileRecord; kind: LinkKind }[] {
+    if (!this.#options.hasCompany()) return [];
+    return this.#attestedFiles(page).flatMap(([path, kind]) => {
+      const decision = this.#decide(path);
+      return decision.action === 'vouch' ? { record: this.#record(path, decision), kind } : [];
+    });
+  }
+
+  close(): void {
+    this.#fetcher.client.close();
+  }
+
+  #attestedFiles(page: string): [string, LinkKind][] {
+    return [...this.#fetcher.links.filesOf(page)]
+      .filter(([path]) => this.#fetcher.stateOf(path).attestation)
+      .sort(([, a], [, b]) => Number(b === 'eager') - Number(a === 'eager'))
+      .slice(0, this.#options.limits.maxPageRecords);
+  }
+
+  #isProven(path: string): boolean {
+    const { links, demand } = this.#fetcher;
+    return this.#options.site.entryPaths.includes(path) || links.isLinked(path) || demand.isShared(path);
+  }
+
+  #decide(path: string, copy?: Copy): Decision {
+    const nowMs = Date.now();
+    const file = this.#fetcher.stateOf(path);
+    const isProven =
+      this.#isProven(path) || file.hasChanged === true || (copy !== undefined && isPlainStaticPath(path));
+    const isOriginDown = this.#fetcher.health.isDown(nowMs);
+    return decide({ file, copy, isProven, isOriginDown, nowMs }, this.#options.limits);
+  }
+
+  #record(path: string, { attestation, validForMs }: Decision & { action: 'vouch' }): FileRecord {
+    return toRecord(path, attestation, { validForMs, embedded: this.#fetcher.links.isEmbedded(path) }, Date.now());
+  }
+
+  #dispute(path: string): Refusal {
+    const { site, limits, log } = this.#options;
+    this.#fetcher.files.set(path, refused(this.#fetcher.stateOf(path), 'disputed', limits.disputeMs, Date.now()));
+    log.warn(
+      { site: site.root.href, path },
+      'A visitor received other bytes than the notary, so the file is not shared',
+    );
+    return { path, because: 'disputed', retryAfterMs: limits.disputeMs };
+  }
+
+  /** Looks for a link to the path in the asker's page, in the stylesheets of that page, and in the entry pages. */
+  async #seekProof(path: string, asker: Asker): Promise<void> {
+    const { page } = asker;
+    if (page !== undefined) {
+      await this.#readPageVia(page, undefined, asker);
+      if (this.#isProven(path)) return;
+      const styles = [...this.#fetcher.links.filesOf(page).keys()].filter((file) => /\.css(\?|$)/i.test(file));
+      await Promise.all(styles.map((style) => this.#fetcher.flightOf(style)));
+    }
+    if (!this.#isProven(path)) await this.#readEntryPages(asker);
+  }
+
+  /** A page that is not known to be public may be linked from the one before it, or from an entry page. */
+  async #readPageVia(path: string, previous: string | undefined, asker: Asker): Promise<void> {
+    if (!this.#isProven(path) && previous !== undefined) await this.#readPage(previous, asker);
+    if (!this.#isProven(path)) await this.#readEntryPages(asker);
+    await this.#readPage(path, asker);
+  }
+
+  async #readEntryPages(asker: Asker): Promise<void> {
+    await Promise.all(this.#options.site.entryPaths.map((path) => this.#readPage(path, asker)));
+  }
+
+  async #readPage(path: string, { account }: Asker): Promise<void> {
+    if (!this.#mayTouch(path) || isStaticPath(path) || !this.#isProven(path)) return;
+    const { limits } = this.#options;
+    const { readAtMs = -Infinity, failedAtMs = -Infinity } = this.#fetcher.stateOf(path);
+    const nowMs = Date.now();
+    if (nowMs - readAtMs < limits.rereadPageMs || nowMs - failedAtMs < limits.probePeriodMs) return;
+    const isOriginDown = this.#fetcher.health.isDown(nowMs);
+    const flight = this.#fetcher.fetch({ path, wants: 'page', conditional: true, account });
+    if (!isOriginDown) await flight;
+  }
+}

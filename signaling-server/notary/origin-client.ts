@@ -1,0 +1,106 @@
+import http, { type IncomingMessage } from 'node:http';
+import https from 'node:https';
+import { isIP, type LookupFunction, type Socket } from 'node:net';
+import { urlToHttpOptions } from 'node:url';
+import manifest from '../../package.json' with { type: 'json' };
+import type { Site } from '../sites';
+import type { ResponseHeaders } from './terms';
+
+const REQUEST_HEADERS = {
+  'User-Agent': `Flower-CDN/${manifest.version} (notary)`,
+  'Accept-Encoding': 'gzip, br',
+  // The notary often runs on the owner's own network, and must not get what only that network may see. RFC 5737.
+  'X-Forwarded-For': '203.0.113.1',
+};
+
+const NO_CONNECTION = /^(ECONNREFUSED|ENOTFOUND|EAI_AGAIN|E(HOST|NET)UNREACH|EADDRNOTAVAIL)$|CERT|TLS|SSL|VERIFY/;
+
+/** An origin on `localhost` may listen on either loopback address, and a resolver may know only one. */
+const bothLoopbacks: LookupFunction = (_name, _options, found) =>
+  found(null, [
+    { address: '127.0.0.1', family: 4 },
+    { address: '::1', family: 6 },
+  ]);
+
+/** Whether the error is about the whole origin, and not about one request. */
+export const isUnreachable = (error: unknown): boolean => NO_CONNECTION.test((error as { code?: string }).code ?? '');
+
+export function headersOf(response: IncomingMessage, nowMs: number): ResponseHeaders {
+  const entries = Object.entries(response.headersDistinct).map(([name, values = []]) => [name, values.join(', ')]);
+  const headers: ResponseHeaders = Object.fromEntries(entries);
+  if (Number.isNaN(Date.parse(headers.date ?? ''))) headers.date = new Date(nowMs).toUTCString();
+  return headers;
+}
+
+/** Sends anonymous GETs to one origin. The host is fixed here, so no path can lead anywhere else. */
+export class OriginClient {
+  readonly #site: Site;
+  readonly #silenceMs: number;
+  readonly #transport: typeof http | typeof https;
+  readonly #agent: http.Agent;
+  readonly #sockets = new Set<Socket>();
+  #closedSocketBytes = 0;
+  #isClosed = false;
+
+  constructor(site: Site, silenceMs: number) {
+    this.#site = site;
+    this.#silenceMs = silenceMs;
+    this.#transport = site.fetchFrom.protocol === 'https:' ? https : http;
+    this.#agent = new this.#transport.Agent({ keepAlive: true, timeout: silenceMs });
+  }
+
+  get receivedBytes(): number {
+    return [...this.#sockets].reduce((sum, socket) => sum + socket.bytesRead, this.#closedSocketBytes);
+  }
+
+  /** Resolves with the head of the response. Silence, before it or in the body, is an error. */
+  get(path: string, headers: Record<string, string>, signal: AbortSignal): Promise<IncomingMessage> {
+    if (this.#isClosed) return Promise.reject(new Error('The server is stopping'));
+    const { root, fetchFrom } = this.#site;
+    const { hostname, port } = urlToHttpOptions(fetchFrom);
+    const siteName = urlToHttpOptions(root).hostname ?? '';
+    const options = {
+      hostname,
+      port,
+      path,
+      signal,
+      agent: this.#agent,
+      timeout: this.#silenceMs,
+      servername: isIP(siteName) ? '' : siteName,
+      autoSelectFamily: true,
+      lookup: /(^|\.)localhost$/.test(fetchFrom.hostname) ? bothLoopbacks : undefined,
+      headers: { Host: root.host, ...REQUEST_HEADERS, ...headers },
+    };
+    return new Promise((resolve, reject) => {
+      let hasResponse = false;
+      const request = this.#transport.get(options, (response) => {
+        hasResponse = true;
+        resolve(response);
+      });
+      request.on('socket', (socket) => this.#count(socket));
+      request.on('timeout', () => request.destroy(new Error('The origin fell silent')));
+      request.on('upgrade', (_, socket) => socket.destroy());
+      request.on('error', (error: NodeJS.ErrnoException) => {
+        // The origin may close an idle connection just as we use it again. Each try uses one up.
+        if (request.reusedSocket && !hasResponse && error.code === 'ECONNRESET')
+          resolve(this.get(path, headers, signal));
+        else reject(error);
+      });
+      request.on('close', () => reject(new Error('The origin closed the connection')));
+    });
+  }
+
+  close(): void {
+    this.#isClosed = true;
+    this.#agent.destroy();
+  }
+
+  #count(socket: Socket): void {
+    if (this.#sockets.has(socket)) return;
+    this.#sockets.add(socket);
+    socket.once('close', () => {
+      this.#closedSocketBytes += socket.bytesRead;
+      this.#sockets.delete(socket);
+    });
+  }
+}
