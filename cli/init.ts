@@ -1,0 +1,60 @@
+import { writeFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import type { Command } from 'commander';
+import type { InstallConfig } from '../core/install';
+import { parseChoice, parseFolder, parseHttpUrl } from './flags';
+import { buildScript } from './script';
+import { UsageError } from './usage-error';
+import { readWords, WORD_NAMES } from './words-file';
+
+const CONSENT_MODES = ['notice', 'ask', 'manual'] as const;
+
+const HELP = `
+Consent modes:
+  notice  share at once, and show a small notice with an off switch
+  ask     do nothing until the visitor agrees
+  manual  do nothing until your own banner calls flowerCDN.enable()
+
+Examples:
+  flower-cdn init ./public --server https://flower.example.org
+  flower-cdn init ./public --server https://flower.example.org --consent ask --words french.json`;
+
+function parseServer(text: string): string {
+  const { origin, pathname } = parseHttpUrl('--server', text.replace(/^ws(s?):/i, 'http$1:'));
+  return origin + pathname.replace(/(\/peerjs)?\/*$/, '/');
+}
+
+function parseLookup(text: string): string {
+  if (text === 'flower') return text;
+  throw new UsageError(`--lookup "${text}" is not in this version. Use --lookup flower, or leave the flag out.`);
+}
+
+async function init(dir: string, { server, consent, words }: Partial<InstallConfig>): Promise<void> {
+  const file = join(parseFolder(dir), 'flower.js');
+  if (!server) throw new UsageError('No server was named. Add its URL, like --server https://flower.example.org');
+  const script = await buildScript({ server, consent: consent ?? 'notice', words });
+  await writeFile(file, script).catch(({ code }) => {
+    throw new UsageError(`"${file}" cannot be written (${code}). Give a folder that this user may write to.`);
+  });
+  console.log(`Wrote ${file}. Publish it with the site, and add this to each page:\n`);
+  console.log('  <script async src="/flower.js"></script>\n');
+  console.log('If the site lives under a path, put the path in the tag: /club/flower.js');
+  if (/^http:\/\/(?!([^/]*\.)?localhost[:/]|127\.|\[::1\])/.test(server)) {
+    console.log('An https:// site cannot reach an http:// server. For such a site, give --server an https:// URL.');
+  }
+}
+
+export function addInitCommand(program: Command): void {
+  program
+    .command('init')
+    .description("write flower.js into a site's folder")
+    .argument('<dir>', "the site's root folder")
+    .option('--server <url>', 'where visitors reach "flower-cdn serve"; required', parseServer)
+    .option('--consent <mode>', 'notice (default), ask or manual', (text) =>
+      parseChoice('--consent', text, CONSENT_MODES),
+    )
+    .option('--lookup <name>', 'how peers find each other: flower', parseLookup)
+    .option('--words <file>', `a JSON file with the notice's words: ${WORD_NAMES.join(', ')}`, readWords)
+    .addHelpText('after', HELP)
+    .action(init);
+}

@@ -1,0 +1,46 @@
+#!/usr/bin/env node
+import { Command, CommanderError } from 'commander';
+import manifest from '../package.json' with { type: 'json' };
+import { addInitCommand } from './init';
+import { addServeCommand } from './serve';
+import { UsageError } from './usage-error';
+
+const EXAMPLES = `
+Examples:
+  flower-cdn demo                                               see it work on this machine
+  flower-cdn serve --site https://example.org                   run the signaling server
+  flower-cdn init ./public --server https://flower.example.org  write ./public/flower.js
+
+Then add this to your pages:
+  <script async src="/flower.js"></script>`;
+
+const program = new Command('flower-cdn')
+  .description(manifest.description)
+  .version(manifest.version)
+  .addHelpText('after', EXAMPLES)
+  .configureOutput({ outputError: () => undefined })
+  .exitOverride();
+
+addServeCommand(program);
+addInitCommand(program);
+
+/** Commander names the cause; this adds where to find the fix. */
+function explain({ message }: CommanderError): string {
+  const command = program.commands.find((each) => each.name() === program.args[0]);
+  const cause = message.replace(/^error: (.)/, (_, first: string) => first.toUpperCase()).replace(/\.$/, '');
+  return `${cause}. See "flower-cdn ${command ? `${command.name()} ` : ''}--help".`;
+}
+
+function fail(message: string): void {
+  console.error(`flower-cdn: ${message.replace(/\p{Cc}+/gu, ' ')}`);
+  process.exitCode = 1;
+}
+
+try {
+  await program.parseAsync();
+} catch (error) {
+  if (error instanceof UsageError) fail(error.message);
+  else if (!(error instanceof CommanderError)) throw error;
+  else if (error.exitCode === 0 || error.code === 'commander.help') process.exitCode = error.exitCode;
+  else fail(explain(error));
+}

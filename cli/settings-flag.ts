@@ -1,0 +1,44 @@
+import { DEFAULT_SETTINGS, type Settings } from '../core/settings';
+import { parseChoice, parseHttpUrl, parseWholeNumber } from './flags';
+import { UsageError } from './usage-error';
+
+/** Browsers fire a longer timer at once. */
+const MAX_MS = 2 ** 31 - 1;
+/** A shorter period would keep every visitor's browser busy. */
+const MIN_PERIOD_MS = 10;
+const MAY_BE_ZERO = /^(summaryObjects|pushDelayMs|blockedForMs|neighbours)$|Bytes/;
+
+export const PAGE_MODES = ['fallback', 'always', 'never'] as const;
+
+export const parseLandmark = (flag: string, text: string): string => parseHttpUrl(flag, text).href;
+
+function parseNumber(flag: string, name: string, text: string, standard: number): number {
+  if (!Number.isInteger(standard) && standard < 1) {
+    if (/^(0?\.\d+|0|1(\.0+)?)$/.test(text)) return Number(text);
+    throw new UsageError(`${flag} cannot be "${text}". Give a number from 0 to 1, such as ${standard}.`);
+  }
+  const least = name.endsWith('PeriodMs') ? MIN_PERIOD_MS : standard === 0 || MAY_BE_ZERO.test(name) ? 0 : 1;
+  return parseWholeNumber(flag, text, least, name.endsWith('Ms') ? MAX_MS : undefined);
+}
+
+function parseValue(name: string, text: string, standard: unknown): unknown {
+  const flag = `--set ${name}`;
+  if (name === 'landmarks') return text ? text.split(',').map((url) => parseLandmark(flag, url)) : [];
+  if (name === 'pages') return parseChoice(flag, text, PAGE_MODES);
+  if (typeof standard === 'boolean') return parseChoice(flag, text, ['true', 'false']) === 'true';
+  return typeof standard === 'number' ? parseNumber(flag, name, text, standard) : text;
+}
+
+/** Reads `NAME=VALUE`. The value must be of the same kind as the setting's default. */
+export function parseSetting(assignment: string): Partial<Settings> {
+  const [, name, text = ''] = /^([^=]+)=(.*)$/.exec(assignment) ?? [];
+  if (!name) throw new UsageError(`--set "${assignment}" is not NAME=VALUE. Write it like --set maxHolders=4`);
+  const setting = Object.entries(DEFAULT_SETTINGS).find(([known]) => known === name);
+  if (!setting) throw new UsageError(`There is no setting "${name}". "flower-cdn serve --help" lists them.`);
+  return { [name]: parseValue(name, text, setting[1]) };
+}
+
+export const describeSettings = (): string =>
+  Object.entries(DEFAULT_SETTINGS)
+    .map(([name, value]) => `  ${name}=${value}`)
+    .join('\n');
