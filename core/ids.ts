@@ -1,7 +1,7 @@
 /** Sixteen lower-case hex digits, chosen at random by the peer. It is also its PeerJS id. */
 export type PeerId = string;
 
-/** The first 48 bits of the SHA-256 of a file's site and path. */
+/** The first 48 bits of the SHA-256 of a file's path. */
 export type ObjectId = number;
 
 export const PEER_ID_PATTERN = /^[0-9a-f]{16}$/;

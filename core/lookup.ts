@@ -19,8 +19,11 @@ export type LookupInput<Message> =
   /** A dial failed, and the messages queued for it are lost. `gone`: it left. `blocked`: no path to it was found. */
   | { type: 'unreachable'; peer: PeerId; because: 'gone' | 'blocked' }
   | { type: 'timer'; name: string }
-  /** Answered by exactly one `found`. To try again after holders failed, name them in `skip`. */
-  | { type: 'find'; request: number; object: ObjectId; skip: PeerId[] }
+  /**
+   * Answered by exactly one `found`. To try again after holders failed, name them in `skip`.
+   * A `speculative` asker will not go to the origin on a miss, so nobody should expect it to hold the object.
+   */
+  | { type: 'find'; request: number; object: ObjectId; skip: PeerId[]; speculative?: boolean }
   | { type: 'announce'; added: ObjectId[]; removed: ObjectId[] }
   | { type: 'relocate'; locality: number }
   /** The peer stops sharing while it still has links to say so on. */

@@ -1,3 +1,7 @@
+const MB = 1_000_000;
+
+export const PAGE_MODES = ['fallback', 'always', 'never'] as const;
+
 /** Every tunable of a peer. The server sends what the owner changed; the simulator has the papers' presets. */
 export const DEFAULT_SETTINGS = {
   // Content overlays. The paper's periods are half an hour; a visit lasts minutes, so ours are seconds.
@@ -47,6 +51,38 @@ export const DEFAULT_SETTINGS = {
   dialTimeoutMs: 4_000,
   /** How long a pair that could not connect is left alone. */
   blockedForMs: 120_000,
+  /** Idle links close, so that the machine can sleep. */
+  linkIdleMs: 30_000,
+  /** A directory peer may have one more for each member and ring contact. */
+  maxLinks: 16,
+  /** How long a peer stays online with no page open: the gap between a click and the next page's script. */
+  pageGraceMs: 3_000,
+
+  // Patience with peers. Past any of these, the origin answers.
+  /** Room for a record, a lookup and a new link. */
+  firstByteMs: 800,
+  /** A holder that sends nothing for this long, or for four round trips, has stalled. */
+  stallMs: 300,
+  /** Asked of one holder and not yet received. Less leaves the path idle; much more collapses SCTP. */
+  windowBytes: 256 * 1024,
+  /** A larger file is streamed, and announced as it starts. */
+  largeFileBytes: MB,
+  /** The least rates that peers must give, unless the origin was measured slower still. */
+  minLargeBps: 8_000_000,
+  minSmallBps: 2_000_000,
+  /** For holders that are themselves waiting for the origin. */
+  minFollowBps: 1_000_000,
+  /** A download saved to disk can outlive its tab and then the worker, so a larger one is left to the origin. */
+  maxDownloadBytes: 32 * MB,
+  /** Fetched in one view for pages that the visitor may never open. */
+  maxSpeculativeBytes: 4 * MB,
+  /** When pages themselves come from peers. They are often personal, so by default only if the origin fails. */
+  pages: 'fallback' as (typeof PAGE_MODES)[number],
+
+  // What a visitor gives.
+  maxUploadBps: 25_000_000,
+  maxUploadBytesPerDay: 250 * MB,
+  maxStoreBytes: 250 * MB,
 };
 
 export type Settings = typeof DEFAULT_SETTINGS;

@@ -1,0 +1,167 @@
+import { CappedMap } from '../capped-map';
+import type { PeerId } from '../ids';
+import { type Context, setTimer } from './context';
+import { type FlowerMessage, flowerCodec, type Of } from './messages';
+
+const MAX_PEERS = 256;
+const MAX_UNCONFIRMED = 8;
+const MAX_RELAY_TRIES = 3;
+
+interface Route {
+  relay?: PeerId;
+  tried: PeerId[];
+  /** Sent since the peer was last heard from, in case they must go another way. */
+  unconfirmed: FlowerMessage[];
+  awaited: boolean;
+}
+
+export interface CourierEvents {
+  deliver(from: PeerId, message: FlowerMessage): void;
+  failed(peer: PeerId): void;
+  /** Peers that might reach one that we cannot, the likeliest first. */
+  relays(): PeerId[];
+}
+
+/** Gets messages to a peer, through a third where the two cannot connect, and says when one has failed. */
+export class Courier {
+  readonly linked = new Set<PeerId>();
+  readonly #routes = new CappedMap<PeerId, Route>(MAX_PEERS);
+  readonly #blockedAtMs = new CappedMap<PeerId, number>(MAX_PEERS);
+  readonly #failedAtMs = new CappedMap<PeerId, number>(MAX_PEERS);
+  readonly #rttsMs = new CappedMap<PeerId, number>(MAX_PEERS);
+  /** By target: who must be told if it cannot be reached. */
+  readonly #relayedFor = new CappedMap<PeerId, PeerId>(MAX_PEERS);
+  readonly #context: Context;
+  readonly #events: CourierEvents;
+
+  constructor(context: Context, events: CourierEvents) {
+    this.#context = context;
+    this.#events = events;
+  }
+
+  send(to: PeerId, message: FlowerMessage): void {
+    if (to === this.#context.identity.id) {
+      this.#events.deliver(to, message);
+      return;
+    }
+    const route = this.#route(to);
+    if (!this.linked.has(to)) route.unconfirmed = [...route.unconfirmed.slice(1 - MAX_UNCONFIRMED), message];
+    if (route.relay) {
+      this.sendDirectly(route.relay, { type: 'relay', delivered: false, peer: to, frame: flowerCodec.encode(message) });
+    } else this.sendDirectly(to, message);
+  }
+
+  sendDirectly(to: PeerId, message: FlowerMessage): void {
+    this.#context.actions.push({ type: 'send', to, message });
+  }
+
+  /** Sends, and takes silence for failure. */
+  ask(to: PeerId, message: FlowerMessage): void {
+    this.send(to, message);
+    if (to === this.#context.identity.id) return;
+    const route = this.#route(to);
+    if (!route.awaited) this.#await(to, route);
+  }
+
+  /** Whether news of a peer is older than our seeing it fail. */
+  isStale(peer: PeerId, heardAtMs: number): boolean {
+    return heardAtMs <= (this.#failedAtMs.get(peer) ?? Number.NEGATIVE_INFINITY);
+  }
+
+  isBlocked(peer: PeerId): boolean {
+    const atMs = this.#blockedAtMs.get(peer);
+    return atMs !== undefined && this.#context.nowMs - atMs < this.#context.settings.blockedForMs;
+  }
+
+  /** Leaves out peers that we cannot link to. One never measured counts as average, so that it gets its turn. */
+  nearestFirst(peers: PeerId[]): PeerId[] {
+    const measured = peers.flatMap((peer) => this.#rttsMs.get(peer) ?? []);
+    const averageMs = measured.reduce((sum, rttMs) => sum + rttMs, 0) / (measured.length || 1) + 1;
+    const rttMs = (peer: PeerId): number => this.#rttsMs.get(peer) ?? averageMs;
+    return peers.filter((peer) => !this.isBlocked(peer)).sort((a, b) => rttMs(a) - rttMs(b));
+  }
+
+  onLinked(peer: PeerId, rttMs: number): void {
+    this.linked.add(peer);
+    this.#rttsMs.set(peer, rttMs);
+    this.#blockedAtMs.delete(peer);
+    const route = this.#routes.get(peer);
+    if (route) Object.assign(route, { relay: undefined, unconfirmed: [] });
+  }
+
+  onMessage(from: PeerId, message: FlowerMessage): void {
+    const route = this.#routes.get(from);
+    if (route) Object.assign(route, { awaited: false, tried: [], unconfirmed: [] });
+    this.#failedAtMs.delete(from);
+    if (message.type === 'relay') this.#onRelay(from, message);
+    else if (message.type !== 'bounce') this.#events.deliver(from, message);
+    else if (this.#routes.get(message.peer)?.relay !== from) return;
+    else if (message.gone) this.#fail(message.peer);
+    else this.#reroute(message.peer);
+  }
+
+  onUnreachable(peer: PeerId, gone: boolean): void {
+    this.linked.delete(peer);
+    const source = this.#relayedFor.get(peer);
+    this.#relayedFor.delete(peer);
+    if (source && this.linked.has(source)) this.sendDirectly(source, { type: 'bounce', peer, gone });
+    if (!gone && !this.isBlocked(peer)) this.#blockedAtMs.set(peer, this.#context.nowMs);
+    for (const [target, route] of [...this.#routes]) if (route.relay === peer) this.#reroute(target);
+    const route = this.#routes.get(peer);
+    if (gone) this.#fail(peer);
+    else if (route?.unconfirmed.length && !route.relay) this.#reroute(peer);
+  }
+
+  onSilence(peer: PeerId): void {
+    if (this.#routes.get(peer)?.awaited) this.#fail(peer);
+  }
+
+  /** From now on, older news of the peer is stale. */
+  markFailed(peer: PeerId): void {
+    this.#failedAtMs.set(peer, this.#context.nowMs);
+  }
+
+  #fail(peer: PeerId): void {
+    this.#routes.delete(peer);
+    this.markFailed(peer);
+    this.#events.failed(peer);
+  }
+
+  #onRelay(from: PeerId, { delivered, peer, frame }: Of<'relay'>): void {
+    if (peer === this.#context.identity.id) return;
+    if (delivered) {
+      const message = flowerCodec.decode(frame);
+      if (!message || message.type === 'relay' || message.type === 'bounce') return;
+      if (!this.linked.has(peer)) this.#route(peer).relay = from;
+      this.onMessage(peer, message);
+    } else if (this.#context.identity.serves) {
+      this.#relayedFor.set(peer, from);
+      this.sendDirectly(peer, { type: 'relay', delivered: true, peer: from, frame });
+    } else this.sendDirectly(from, { type: 'bounce', peer, gone: false });
+  }
+
+  #reroute(peer: PeerId): void {
+    const route = this.#route(peer);
+    const usable = this.#events
+      .relays()
+      .filter((relay) => relay !== peer && !route.tried.includes(relay) && !this.isBlocked(relay));
+    route.relay = usable.find((relay) => this.linked.has(relay)) ?? usable[0];
+    if (!route.relay || route.tried.push(route.relay) > MAX_RELAY_TRIES) {
+      this.#fail(peer);
+      return;
+    }
+    for (const message of route.unconfirmed.splice(0)) this.send(peer, message);
+    if (route.awaited) this.#await(peer, route);
+  }
+
+  #await(peer: PeerId, route: Route): void {
+    route.awaited = true;
+    setTimer(this.#context, `silence ${peer}`, this.#context.settings.replyTimeoutMs);
+  }
+
+  #route(peer: PeerId): Route {
+    const route = this.#routes.get(peer) ?? { tried: [], unconfirmed: [], awaited: false };
+    this.#routes.set(peer, route);
+    return route;
+  }
+}

@@ -1,0 +1,75 @@
+import type { PeerId } from '../ids';
+import type { FoundVia, LookupInput } from '../lookup';
+import { type Context, setTimer } from './context';
+import type { Courier } from './courier';
+import type { Of } from './messages';
+import type { View } from './view';
+
+type Find = Extract<LookupInput<never>, { type: 'find' }>;
+
+/** Redirections are numbered apart from finds, so one `answer` message serves both. */
+export const wireRequest = (request: number): number => 2 * request;
+
+/** A peer's own queries: the view's summaries first, then the directory peer. */
+export class Finder {
+  /** Oldest first. */
+  readonly #pending = new Map<number, { find: Find; deadlineMs: number; asked?: PeerId }>();
+  readonly #context: Context;
+  readonly #courier: Courier;
+  readonly #view: View;
+
+  constructor(context: Context, courier: Courier, view: View) {
+    this.#context = context;
+    this.#courier = courier;
+    this.#view = view;
+  }
+
+  /** With no directory peer yet, the query waits for one. */
+  find(find: Find, directory: PeerId | undefined): void {
+    const { identity, settings, nowMs } = this.#context;
+    const own = directory === identity.id;
+    const listed = own ? [] : this.#view.holders(find.object).filter((peer) => !find.skip.includes(peer));
+    const holders = this.#courier.nearestFirst(listed);
+    if (holders.length || (directory && !own && !settings.askDirectory)) {
+      this.#found(find.request, holders, 'view');
+      return;
+    }
+    const patienceMs = 2 * settings.replyTimeoutMs;
+    if (!this.#pending.size) setTimer(this.#context, 'finds', patienceMs);
+    this.#pending.set(find.request, { find, deadlineMs: nowMs + patienceMs });
+    if (directory) this.askWaiting(directory);
+  }
+
+  askWaiting(directory: PeerId): void {
+    for (const query of this.#pending.values()) {
+      if (query.asked === directory) continue;
+      query.asked = directory;
+      const { request, object, skip, speculative = false } = query.find;
+      const message = { request: wireRequest(request), object, skip, speculative, redirected: false };
+      this.#courier.send(directory, { type: 'query', ...message });
+    }
+  }
+
+  onAnswer(from: PeerId, { request, holders, redirected }: Of<'answer'>): void {
+    const query = this.#pending.get(request / 2);
+    if (query?.asked !== from) return;
+    const others = [...new Set(holders)].filter((peer) => peer !== this.#context.identity.id);
+    this.#found(query.find.request, this.#courier.nearestFirst(others), redirected ? 'neighbour' : 'directory');
+  }
+
+  expire(all = false): void {
+    for (const [request, { deadlineMs }] of this.#pending) {
+      if (!all && deadlineMs > this.#context.nowMs) {
+        setTimer(this.#context, 'finds', deadlineMs - this.#context.nowMs);
+        return;
+      }
+      this.#found(request, [], 'directory');
+    }
+  }
+
+  #found(request: number, holders: PeerId[], via: FoundVia): void {
+    this.#pending.delete(request);
+    const { actions, settings } = this.#context;
+    actions.push({ type: 'found', request, holders: holders.slice(0, settings.maxHolders), via });
+  }
+}

@@ -1,0 +1,57 @@
+import type { ObjectId, PeerId } from '../ids';
+import { sample } from '../random';
+import { mayHold, type Summary } from '../summary';
+import { type Context, withAge, withTime } from './context';
+import type { Courier } from './courier';
+import type { Of } from './messages';
+
+interface ViewEntry {
+  peer: PeerId;
+  heardAtMs: number;
+  summary: Summary | undefined;
+}
+
+type SentEntries = Of<'gossip'>['entries'];
+
+/** A content peer's partial view of its overlay. */
+export class View {
+  /** The most recently heard first. */
+  #entries: ViewEntry[] = [];
+  readonly #context: Context;
+  readonly #courier: Courier;
+
+  constructor(context: Context, courier: Courier) {
+    this.#context = context;
+    this.#courier = courier;
+  }
+
+  get peers(): PeerId[] {
+    return this.#entries.map((entry) => entry.peer);
+  }
+
+  /** The paper's merge and select_recent: the younger of two entries wins, and the youngest stay. */
+  merge(received: SentEntries): void {
+    const { identity, settings, nowMs } = this.#context;
+    const all = [...received.map((entry) => withTime(this.#context, entry)), ...this.#entries];
+    const seen = new Set([identity.id]);
+    this.#entries = all
+      .sort((a, b) => b.heardAtMs - a.heardAtMs)
+      .filter(({ peer }) => !seen.has(peer) && seen.add(peer))
+      .filter(({ peer, heardAtMs }) => !this.#courier.isStale(peer, heardAtMs) && !this.#courier.isBlocked(peer))
+      .filter(({ heardAtMs }) => nowMs - heardAtMs < settings.viewExpiryMs)
+      .slice(0, settings.viewSize);
+  }
+
+  remove(peer: PeerId): void {
+    this.#entries = this.#entries.filter((entry) => entry.peer !== peer);
+  }
+
+  subset(): SentEntries {
+    const { settings, random } = this.#context;
+    return sample(this.#entries, settings.gossipLength, random).map((entry) => withAge(this.#context, entry));
+  }
+
+  holders(object: ObjectId): PeerId[] {
+    return this.#entries.filter((entry) => mayHold(entry.summary, object)).map((entry) => entry.peer);
+  }
+}
