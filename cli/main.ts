@@ -1,6 +1,7 @@
 #!/usr/bin/env node
 import { Command, CommanderError } from 'commander';
 import manifest from '../package.json' with { type: 'json' };
+import { addDemoCommand } from './demo/command';
 import { addInitCommand } from './init';
 import { addServeCommand } from './serve';
 import { UsageError } from './usage-error';
@@ -23,6 +24,7 @@ const program = new Command('flower-cdn')
 
 addServeCommand(program);
 addInitCommand(program);
+addDemoCommand(program);
 
 /** Commander names the cause; this adds where to find the fix. */
 function explain({ message }: CommanderError): string {
@@ -36,11 +38,10 @@ function fail(message: string): void {
   process.exitCode = 1;
 }
 
-try {
-  await program.parseAsync();
-} catch (error) {
+// No top-level await: a lazily loaded chunk may import this one, and the two would wait for each other.
+program.parseAsync().catch((error) => {
   if (error instanceof UsageError) fail(error.message);
   else if (!(error instanceof CommanderError)) throw error;
   else if (error.exitCode === 0 || error.code === 'commander.help') process.exitCode = error.exitCode;
   else fail(explain(error));
-}
+});

@@ -1,13 +1,12 @@
-import { startServer } from '../../signaling-server/server';
-
-export type ServerOptions = Parameters<typeof startServer>[0];
+import type { PeerId } from '../../core/ids';
+import type { ServerMessage } from '../../core/signaling/protocol';
+import { type RunningServer, type ServerOptions, startServer } from '../../signaling-server/server';
 
 /** The real signaling server on loopback, with a log of all that it sent. */
 export class Signaling {
-  /** The arguments of each `onSend` call. */
-  readonly sent: Parameters<NonNullable<ServerOptions['onSend']>>[] = [];
+  readonly sent: { to: PeerId; message: ServerMessage }[] = [];
   port = 0;
-  private running?: Awaited<ReturnType<typeof startServer>>;
+  private running?: RunningServer;
 
   constructor(private readonly options: Omit<ServerOptions, 'port'>) {}
 
@@ -22,7 +21,7 @@ export class Signaling {
       host: '127.0.0.1',
       ...this.options,
       port: this.port,
-      onSend: (...message) => void this.sent.push(message),
+      onSend: (to, message) => void this.sent.push({ to, message }),
     });
     this.port = this.running.port;
   }

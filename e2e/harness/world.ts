@@ -3,8 +3,9 @@ import type { Browser, BrowserContextOptions, TestInfo } from '@playwright/test'
 import { VISITOR_CONTEXT } from '../../cli/demo/browser';
 import { buildScript } from '../../cli/script';
 import type { InstallConfig } from '../../core/install';
+import type { ServerOptions } from '../../signaling-server/server';
 import { Origin, type Route } from './origin';
-import { type ServerOptions, Signaling } from './signaling';
+import { Signaling } from './signaling';
 import { Visitor } from './visitor';
 
 export type Files = Record<string, Route>;

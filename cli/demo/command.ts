@@ -1,0 +1,58 @@
+import { existsSync } from 'node:fs';
+import { fileURLToPath } from 'node:url';
+import type { Command } from 'commander';
+import { parseFolder, parsePort, parseWholeNumber } from '../flags';
+import { type DemoOptions, startDemo } from './demo';
+import { ROUTE_RULE } from './route';
+import { savingsTable } from './savings';
+import { compareVisits } from './visits';
+
+/** Each takes about 100 MB of memory. */
+const MAX_VISITORS = 24;
+
+/** As GitHub Pages sends. */
+const CACHE_CONTROL = 'max-age=600';
+
+type Site = Omit<DemoOptions, 'sharing'>;
+
+/** This module runs from `dist/`, or from `cli/demo/`. */
+function demoSiteFolder(): string {
+  const near = (up: string): string => fileURLToPath(new URL(`${up}/demo-site/public`, import.meta.url));
+  return existsSync(near('..')) ? near('..') : near('../..');
+}
+
+async function serve(site: Site): Promise<void> {
+  const demo = await startDemo({ ...site, sharing: true });
+  const alias = (letter: string): string => demo.url.replace('//', `//${letter}.`);
+  console.log(`Serving ${site.folder} at ${demo.url}
+
+To see sharing, look at a few pages and keep the tab open. Then go to the same pages as
+another visitor, at ${alias('a')} or ${alias('b')} and so on.
+In a page's console, "await flowerCDN.stats()" says where each file came from.
+
+Press Ctrl+C to stop.`);
+  for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, () => void demo.close());
+}
+
+async function compare(site: Site, visitors: number): Promise<void> {
+  console.log(`Headless visitors read ${site.folder}\nThey arrive one after another and stay online.\n${ROUTE_RULE}\n`);
+  const { plain, shared } = await compareVisits(site, visitors, console.log);
+  console.log(`\n${savingsTable(plain, shared)}`);
+}
+
+export function addDemoCommand(program: Command): void {
+  program
+    .command('demo')
+    .description('serve the demo site, or a folder of static files, with sharing on')
+    .argument('[dir]', 'a folder to serve in place of the demo site; it is not changed', parseFolder)
+    .option('--visitors <count>', "send headless browsers through the site, and print the origin's bytes", (text) =>
+      parseWholeNumber('--visitors', text, 1, MAX_VISITORS),
+    )
+    .option('--port <port>', 'the port of the site (default: 8080, or the next free one)', (text) =>
+      parsePort('--port', text),
+    )
+    .action((folder: string | undefined, { visitors, port }: { visitors?: number; port?: number }) => {
+      const site = { folder: folder ?? demoSiteFolder(), port, cacheControl: CACHE_CONTROL };
+      return visitors ? compare(site, visitors) : serve(site);
+    });
+}

@@ -1,0 +1,65 @@
+import type { IncomingMessage } from 'node:http';
+import type { Settings } from '../../core/settings';
+import { startServer } from '../../signaling-server/server';
+import { buildScript } from '../script';
+import { type FolderSite, folderSite, isLoopbackHost } from './folder-site';
+import { listen } from './listen';
+import { Meter, type Traffic } from './meter';
+
+export interface DemoOptions extends Omit<FolderSite, 'script'> {
+  /** False serves the folder alone, for comparison. */
+  sharing: boolean;
+  port?: number;
+  /** Loopback, unless given. */
+  host?: string;
+  settings?: Partial<Settings>;
+}
+
+export interface Demo {
+  url: string;
+  /** The signaling server's. */
+  serverUrl?: string;
+  traffic(): Traffic;
+  close(): Promise<void>;
+}
+
+function kindOf({ headers, url }: IncomingMessage): keyof Traffic {
+  if ('x-forwarded-for' in headers) return 'notary';
+  return url === '/flower.js' ? 'script' : 'site';
+}
+
+/** Serves a folder with the tag added, and a signaling server beside it. */
+export async function startDemo({ sharing, port, host, settings, ...files }: DemoOptions): Promise<Demo> {
+  const meter = new Meter();
+  const site: FolderSite = files;
+  const serve = folderSite(site);
+  const origin = await listen(
+    (request, response) => {
+      meter.charge(request.socket, kindOf(request));
+      serve(request, response);
+    },
+    port,
+    host,
+  );
+  const url = `http://localhost:${origin.port}/`;
+  if (!sharing) return { url, traffic: () => meter.read(), close: origin.close };
+
+  const isAlias = (other: string): boolean =>
+    other.startsWith('http://') && other.endsWith(`:${origin.port}`) && isLoopbackHost(other.slice('http://'.length));
+  const server = await startServer({ sites: [{ url, isAlias }], host: host ?? '127.0.0.1', port: 0, settings });
+  const serverUrl = `http://localhost:${server.port}/`;
+  const traffic = (): Traffic => {
+    const { signalingBytes, stunBytes } = server.traffic();
+    return { ...meter.read(), signaling: signalingBytes + stunBytes };
+  };
+  const close = async (): Promise<void> => {
+    await Promise.all([server.close(), origin.close()]);
+  };
+  try {
+    site.script = await buildScript({ server: serverUrl, consent: 'notice' });
+  } catch (error) {
+    await close();
+    throw error;
+  }
+  return { url, serverUrl, traffic, close };
+}
