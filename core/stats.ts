@@ -27,6 +27,21 @@ export interface Stats {
   files: Delivery[];
 }
 
+/** What a page reports while no peer runs. */
+export const NO_STATS: Stats = {
+  sharing: false,
+  lookup: 'flower',
+  role: 'idle',
+  alone: true,
+  view: [],
+  members: [],
+  ring: [],
+  links: [],
+  bytes: { peers: 0, origin: 0, cache: 0, uploaded: 0 },
+  stored: { files: 0, bytes: 0 },
+  files: [],
+};
+
 export type Source = 'peers' | 'origin' | 'cache';
 
 export interface Delivery {
@@ -49,6 +64,7 @@ export type OriginReason =
   | 'no-link'
   | 'personal-page'
   | 'changed'
+  | 'unusual-range'
   | 'too-slow'
   | 'bad-chunk';
 

@@ -1,0 +1,46 @@
+import type { RadioCommand, RadioEvent } from '../peer/ports';
+
+/** A page and a worker of different versions ignore each other. */
+export const PAGE_PROTOCOL_VERSION = 1;
+
+/** Sent with `ServiceWorker.postMessage`, which wakes a stopped worker and keeps it awake. Each but `ping` has a port. */
+export type Call = { flower: typeof PAGE_PROTOCOL_VERSION } & (
+  | ({ type: 'hello' } & Hello)
+  | { type: 'ping' | 'stats' | 'disable' }
+);
+
+export interface Hello {
+  /** A Web Lock that the page holds for as long as it is a radio, so that even a crash is noticed. */
+  lock: string;
+  locality: number;
+  serves: boolean;
+}
+
+export interface Loaded {
+  url: string;
+  bytes: number;
+  /** `embedded`: by an element or a style, and so a static file whatever its name. */
+  kind: 'page' | 'embedded' | 'other';
+  /** The request went past the worker, as all do in a first view. */
+  unseen: boolean;
+  cached: boolean;
+}
+
+export type PageMessage =
+  | RadioEvent
+  | { type: 'loaded'; files: Loaded[] }
+  /** The visitor is likely to go to this page. */
+  | { type: 'hint'; url: string }
+  /** A player has run out of this file. */
+  | { type: 'starved'; url: string }
+  | { type: 'serves'; serves: boolean }
+  /** The page has been hidden for long, and will stop being a radio in a moment. */
+  | { type: 'resting' };
+
+export type WorkerMessage = RadioCommand | { type: 'welcome' };
+
+/** Said to all of a site's pages. `started`: the worker is new, and has no ports. */
+export type Broadcast = 'started' | 'disabled';
+
+/** Names the site's database, broadcast channel and remembered choice. Two sites can share an origin. */
+export const nameFor = (scope: string): string => `flower-cdn:${new URL(scope).pathname}`;

@@ -1,0 +1,42 @@
+import { localityOfZone } from '../../core/locality';
+import type { OffReason } from '../../core/stats';
+
+interface Hints {
+  globalPrivacyControl?: boolean;
+  connection?: EventTarget & { saveData?: boolean; metered?: boolean; type?: string };
+}
+
+const hints = (): Hints => navigator as Hints;
+
+/** Why this browser cannot share, or has asked not to. */
+export function obstacle(): OffReason | undefined {
+  if (!isSecureContext) return 'insecure-context';
+  if (hints().globalPrivacyControl) return 'privacy-signal';
+  if (hints().connection?.saveData) return 'save-data';
+  if (typeof RTCPeerConnection !== 'function') return 'no-webrtc';
+  try {
+    return navigator.serviceWorker && navigator.locks ? undefined : 'no-service-worker';
+  } catch {
+    // A sandboxed frame throws at the mere mention.
+    return 'no-service-worker';
+  }
+}
+
+/** Phones, tablets and metered links take from peers, and give nothing. */
+export function mayUpload(): boolean {
+  const { userAgent, maxTouchPoints } = navigator;
+  const { connection } = hints();
+  // An iPad calls itself a Mac.
+  const handheld = /Mobi|Android|iP(hone|ad)/.test(userAgent) || (/Macintosh/.test(userAgent) && maxTouchPoints > 1);
+  return !handheld && !connection?.metered && connection?.type !== 'cellular';
+}
+
+export function onConnectionChange(listener: () => void): void {
+  hints().connection?.addEventListener?.('change', listener);
+}
+
+export function zoneLocality(): number {
+  const year = new Date().getFullYear();
+  const standardOffset = -Math.max(new Date(year, 0).getTimezoneOffset(), new Date(year, 6).getTimezoneOffset());
+  return localityOfZone(Intl.DateTimeFormat().resolvedOptions().timeZone ?? '', standardOffset);
+}

@@ -1,0 +1,58 @@
+import type { Timer } from '../../peer/waiting';
+import type { Loaded, PageMessage } from '../messages';
+import { mayUpload, onConnectionChange } from './device';
+import { loaded } from './registration';
+
+/** A pointer that only crosses a link is gone sooner. */
+const HOVER_MS = 40;
+
+const KINDS: Partial<Record<string, Loaded['kind']>> = {
+  navigation: 'page',
+  img: 'embedded',
+  css: 'embedded',
+  script: 'embedded',
+};
+
+/** Tells the worker what only the page can see: what it has loaded, and where the visitor is about to go. */
+export function sendHints(post: (message: PageMessage) => void, signal: AbortSignal): void {
+  const listen = (type: string, listener: (event: Event) => void): void =>
+    addEventListener(type, listener, { capture: true, passive: true, signal });
+  const hint = ({ target }: Event): void => {
+    const link = target instanceof Element && target.closest('a[href]');
+    if (link instanceof HTMLAnchorElement && link.origin === location.origin && link.pathname !== location.pathname) {
+      post({ type: 'hint', url: link.href });
+    }
+  };
+  let hover: Timer | undefined;
+  listen('pointerover', (event) => {
+    const { target } = event;
+    clearTimeout(hover);
+    hover = setTimeout(() => hint({ target } as Event), HOVER_MS);
+  });
+  listen('pointerdown', hint);
+  listen('waiting', ({ target }) => {
+    if (target instanceof HTMLMediaElement && !target.seeking && target.played.length && target.currentTime > 1) {
+      post({ type: 'starved', url: target.currentSrc });
+    }
+  });
+  onConnectionChange(() => post({ type: 'serves', serves: mayUpload() }));
+
+  const observer = new PerformanceObserver((list) => {
+    const entries = list.getEntries() as PerformanceResourceTiming[];
+    const files = entries.filter(({ name }) => name.startsWith(location.origin)).map(describe);
+    if (files.length) post({ type: 'loaded', files });
+  });
+  signal.addEventListener('abort', () => observer.disconnect());
+  loaded().then(() => {
+    if (signal.aborted) return;
+    for (const type of ['navigation', 'resource']) observer.observe({ type, buffered: true });
+  });
+}
+
+const describe = (entry: PerformanceResourceTiming): Loaded => ({
+  url: entry.name,
+  bytes: entry.decodedBodySize,
+  kind: KINDS[entry.initiatorType] ?? 'other',
+  unseen: !entry.workerStart,
+  cached: entry.transferSize < entry.encodedBodySize,
+});

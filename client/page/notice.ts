@@ -1,0 +1,79 @@
+import type { NoticeWords } from '../../core/install';
+import type { Timer } from '../../peer/waiting';
+
+export const DEFAULT_WORDS: NoticeWords = {
+  notice:
+    'You are helping this site: while it is open, your browser shares its public files with other visitors, who can see your IP address.',
+  off: 'Turn off',
+  dismiss: 'OK',
+  ask: 'Would you help this site? While it is open, your browser would share its public files with other visitors, who could see your IP address.',
+  agree: 'Yes, help',
+  decline: 'No, thanks',
+};
+
+const SHOWN_MS = 12_000;
+
+// Set through the CSSOM, which a strict content security policy allows. System colours follow dark mode.
+const BOX =
+  'all:initial;position:fixed;z-index:2147483647;left:12px;bottom:12px;box-sizing:border-box;' +
+  'width:min(360px,100vw - 24px);padding:12px 14px;border:1px solid GrayText;border-radius:10px;' +
+  'color-scheme:light dark;background:Canvas;color:CanvasText;font:14px/1.4 system-ui,sans-serif;' +
+  'box-shadow:0 4px 16px #0004';
+const BUTTON =
+  'font:inherit;min-height:36px;margin:10px 0 0;margin-inline-end:8px;padding:0 14px;cursor:pointer;' +
+  'border:1px solid GrayText;border-radius:8px;background:ButtonFace;color:ButtonText';
+
+export interface Notice {
+  text: string;
+  /** False for our default words, which are English whatever the page's language. */
+  translated: boolean;
+  buttons: [label: string, act: () => void][];
+  /** It went away by itself, after being in view for a while. */
+  onExpired?(): void;
+}
+
+/** Shows a small box that takes no focus and blocks nothing. Returns the function that removes it. */
+export function showNotice({ text, translated, buttons, onExpired }: Notice): () => void {
+  const host = document.createElement('div');
+  const box = document.createElement('div');
+  const message = document.createElement('div');
+  let timer: Timer | undefined;
+  const remove = (): void => {
+    clearInterval(timer);
+    host.remove();
+  };
+  host.id = 'flower-cdn-notice';
+  host.style.cssText = 'all:initial!important';
+  box.style.cssText = BOX;
+  box.setAttribute('role', 'region');
+  box.setAttribute('aria-label', text);
+  box.dir = 'auto';
+  if (!translated) box.lang = 'en';
+  box.onkeydown = ({ key }) => key === 'Escape' && remove();
+  message.setAttribute('role', 'status');
+  box.append(message);
+  for (const [label, act] of buttons) {
+    const button = document.createElement('button');
+    button.style.cssText = BUTTON;
+    button.textContent = label;
+    button.onclick = () => {
+      remove();
+      act();
+    };
+    box.append(button);
+  }
+  host.attachShadow({ mode: 'open' }).append(box);
+  (document.body ?? document.documentElement).append(host);
+  // A screen reader announces a status only if it changes after it is in the page.
+  setTimeout(() => message.append(text));
+
+  let shownMs = 0;
+  timer = setInterval(() => {
+    if (document.hidden || box.matches(':hover,:focus-within')) return;
+    shownMs += 1_000;
+    if (shownMs < SHOWN_MS) return;
+    remove();
+    onExpired?.();
+  }, 1_000);
+  return remove;
+}

@@ -1,0 +1,82 @@
+import type { InstallConfig } from '../../core/install';
+import { NO_STATS, type OffReason, type Stats } from '../../core/stats';
+import { orNothing } from '../../peer/waiting';
+import { nameFor } from '../messages';
+import { RememberedChoice } from './choice';
+import { obstacle } from './device';
+import { DEFAULT_WORDS, type Notice, showNotice } from './notice';
+import { activeWorker, loaded } from './registration';
+import { Session } from './session';
+import { WorkerLine } from './worker-line';
+
+declare global {
+  interface Window {
+    flowerCDN?: { stats(): Promise<Stats>; enable(): Promise<void>; disable(): Promise<void> };
+  }
+}
+
+/** The page's side of `flower.js`: consent, the notice, and `window.flowerCDN`. */
+export function startPage({ consent, words: ownWords }: InstallConfig): void {
+  if (window.flowerCDN) return;
+  const scriptUrl = (document.currentScript as HTMLScriptElement | null)?.src || `${location.origin}/flower.js`;
+  const scope = new URL('.', scriptUrl).href;
+  const choice = new RememberedChoice(nameFor(scope));
+  const words = { ...DEFAULT_WORDS, ...ownWords };
+  const isTop = window === top;
+  let session: Session | undefined;
+  let hideNotice: (() => void) | undefined;
+
+  const offReason = (): OffReason | undefined => {
+    if (choice.get() === 'off') return 'disabled';
+    return obstacle() ?? (consent === 'notice' || choice.get() === 'on' ? undefined : 'awaiting-consent');
+  };
+  const stop = (): void => {
+    hideNotice?.();
+    session?.end();
+    session = undefined;
+  };
+  /** Also run for a visitor who has turned on a privacy signal since the worker was installed. */
+  const removeWorker = async (): Promise<void> => {
+    const registration = await navigator.serviceWorker.getRegistration(scope);
+    if (registration && (await activeWorker(registration))) await new WorkerLine(registration).ask('disable');
+  };
+  const enable = async (): Promise<void> => {
+    hideNotice?.();
+    choice.set('on');
+    if (!offReason()) session ??= new Session(scriptUrl, scope, stop);
+    await session?.ready;
+  };
+  const disable = async (): Promise<void> => {
+    choice.set('off');
+    stop();
+    await orNothing(removeWorker());
+  };
+  const stats = async (): Promise<Stats> =>
+    (await session?.stats()) ?? { ...NO_STATS, reason: offReason() ?? session?.reason ?? 'starting' };
+  window.flowerCDN = { stats, enable, disable };
+
+  const tell = (): void => {
+    if (!isTop || choice.get() || !session || session.reason) return;
+    const told = (): void => choice.set('told');
+    const buttons: Notice['buttons'] = [
+      [words.off, disable],
+      [words.dismiss, told],
+    ];
+    hideNotice = showNotice({ text: words.notice, translated: !!ownWords?.notice, buttons, onExpired: told });
+  };
+  const ask = (): void => {
+    if (!isTop || offReason() !== 'awaiting-consent') return;
+    const buttons: Notice['buttons'] = [
+      [words.agree, enable],
+      [words.decline, disable],
+    ];
+    hideNotice = showNotice({ text: words.ask, translated: !!ownWords?.ask, buttons });
+  };
+  // The choice may have been made on another page, while this one was in the back-forward cache.
+  addEventListener('pageshow', () => offReason() && session && stop());
+  if (!offReason()) {
+    session = new Session(scriptUrl, scope, stop);
+    Promise.all([session.ready, loaded()]).then(tell);
+  } else if (offReason() !== 'insecure-context') orNothing(removeWorker());
+  if (consent === 'ask') loaded().then(ask);
+}

@@ -1,0 +1,80 @@
+import { randomHex } from '../../peer/hashing';
+import { deferred, orNothing, type Timer, within } from '../../peer/waiting';
+import { type Call, type Hello, PAGE_PROTOCOL_VERSION, type PageMessage, type WorkerMessage } from '../messages';
+import { mayUpload, zoneLocality } from './device';
+import { PageRadio } from './radio';
+
+/** Well under the half minute after which browsers stop an idle worker. */
+const PING_PERIOD_MS = 5_000;
+export const ANSWER_TIMEOUT_MS = 5_000;
+
+/** The page's line to the worker. While it is open, the page is one of the peer's radios. */
+export class WorkerLine {
+  readonly #radio = new PageRadio((event) => this.post(event));
+  readonly #registration: ServiceWorkerRegistration;
+  readonly #onWelcome: (() => void) | undefined;
+  #open: { port: MessagePort; release(): void; pings: Timer } | undefined;
+
+  constructor(registration: ServiceWorkerRegistration, onWelcome?: () => void) {
+    this.#registration = registration;
+    this.#onWelcome = onWelcome;
+  }
+
+  get isOpen(): boolean {
+    return !!this.#open;
+  }
+
+  /** Opens it, or moves it and its links to a worker that has just started. */
+  open(): void {
+    const { port1: port, port2 } = new MessageChannel();
+    const lock = `flower-cdn:${randomHex(8)}`;
+    const released = deferred<void>();
+    this.#hangUp();
+    this.#open = {
+      port,
+      release: released.resolve,
+      pings: setInterval(() => this.#call({ type: 'ping' }), PING_PERIOD_MS),
+    };
+    port.onmessage = ({ data }: MessageEvent<WorkerMessage>) => {
+      if (data.type === 'welcome') this.#onWelcome?.();
+      else this.#radio.obey(data);
+    };
+    const hold = (): Promise<void> => {
+      if (this.#open?.port === port) {
+        this.#call({ type: 'hello', lock, locality: zoneLocality(), serves: mayUpload() }, port2);
+        this.#radio.reportLinks();
+      }
+      return released.promise;
+    };
+    orNothing(navigator.locks.request(lock, hold));
+  }
+
+  /** An open link, port or lock would keep the page out of the back-forward cache. */
+  close(): void {
+    this.#radio.closeAll();
+    this.#hangUp();
+  }
+
+  post(message: PageMessage): void {
+    this.#open?.port.postMessage(message, message.type === 'frame' ? [message.frame.buffer] : []);
+  }
+
+  async ask<Answer>(type: 'stats' | 'disable'): Promise<Answer | undefined> {
+    const { port1, port2 } = new MessageChannel();
+    const answer = deferred<Answer>();
+    port1.onmessage = ({ data }) => answer.resolve(data);
+    this.#call({ type }, port2);
+    return within(ANSWER_TIMEOUT_MS, answer.promise).finally(() => port1.close());
+  }
+
+  #call(call: { type: Call['type'] } & Partial<Hello>, port?: MessagePort): void {
+    this.#registration.active?.postMessage({ flower: PAGE_PROTOCOL_VERSION, ...call }, port ? [port] : []);
+  }
+
+  #hangUp(): void {
+    clearInterval(this.#open?.pings);
+    this.#open?.port.close();
+    this.#open?.release();
+    this.#open = undefined;
+  }
+}

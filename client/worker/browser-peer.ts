@@ -1,0 +1,86 @@
+import type { InstallConfig } from '../../core/install';
+import type { Stats } from '../../core/stats';
+import { Peer, type Snapshot } from '../../peer/peer';
+import type { Connect } from '../../peer/ports';
+import { heldBytes } from '../../peer/store';
+import { delay, within } from '../../peer/waiting';
+import type { Database } from './database';
+import { Ledger } from './ledger';
+import { Pages } from './pages';
+import { type MediaState, Router } from './router';
+
+const FAREWELL_MS = 300;
+const DELETE_TIMEOUT_MS = 3_000;
+
+/** What the worker needs when the browser starts it again. */
+export interface SavedState {
+  peer?: Snapshot;
+  media: MediaState;
+  /** The text of `flower.js`, which is served to pages without a round trip. */
+  script?: string;
+}
+
+const connect: Connect = (url, onMessage, onClose) => {
+  const socket = new WebSocket(url);
+  socket.onmessage = ({ data }) => onMessage(data);
+  socket.onclose = ({ code, reason }) => onClose(code, reason);
+  return socket;
+};
+
+/** The peer on the browser's ports, with everything that the worker builds around it. */
+export class BrowserPeer {
+  readonly peer: Peer;
+  readonly pages: Pages;
+  readonly router: Router;
+  readonly state: SavedState;
+  readonly #ledger = new Ledger();
+  readonly #database: Database<SavedState>;
+
+  constructor(config: InstallConfig, scope: string, database: Database<SavedState>, state: SavedState) {
+    const onNews = (): void => {
+      this.pages.onNews();
+      this.save();
+    };
+    this.peer = new Peer({ serverUrl: config.server, siteUrl: scope, storage: database, connect, onNews }, state.peer);
+    this.pages = new Pages(this.peer, scope, this.#ledger);
+    this.router = new Router(this.peer, this.pages, this.#ledger, state.media);
+    this.state = state;
+    this.#database = database;
+  }
+
+  save(): Promise<unknown> {
+    this.state.peer = this.peer.snapshot();
+    return this.#database.saveState(this.state);
+  }
+
+  stats(): Stats {
+    const { id, alone, locality, overlay, links, store, server, uploader } = this.peer;
+    const status = overlay.status;
+    const offered = [...store.offered.values()];
+    return {
+      sharing: server.state === 'up',
+      reason: server.state === 'up' ? undefined : server.state === 'off' ? 'starting' : server.state,
+      lookup: 'flower',
+      peer: id,
+      role: status?.role ?? 'idle',
+      locality,
+      directory: status?.directory,
+      alone,
+      view: status?.view ?? [],
+      members: status?.members ?? [],
+      ring: status?.ring.map(({ peer }) => peer) ?? [],
+      links: links.open,
+      bytes: { ...this.#ledger.bytes, uploaded: uploader.bytes },
+      stored: { files: offered.length, bytes: offered.reduce((sum, file) => sum + heldBytes(file), 0) },
+      files: this.#ledger.files,
+    };
+  }
+
+  /** Hands over, goes offline and deletes all that was stored. */
+  async destroy(): Promise<void> {
+    this.peer.leave();
+    if (this.peer.links.open.length) await delay(FAREWELL_MS);
+    this.peer.goOffline();
+    await within(DELETE_TIMEOUT_MS, this.#database.destroy());
+  }
+}

@@ -1,0 +1,93 @@
+import { CHUNK_BYTES, type FileRecord } from '../../core/signaling/record';
+import type { OriginReason, Source } from '../../core/stats';
+import { chunkAt, concat } from '../../peer/chunks';
+import { headerOf } from '../../peer/http';
+import type { Bytes } from '../../peer/ports';
+import { type Reading, readChunks } from '../../peer/transfer/read-chunks';
+import { deferred } from '../../peer/waiting';
+import type { Job } from './job';
+import { parseRange } from './range';
+import { labelled, streamOf } from './responses';
+
+/**
+ * Builds the origin's response from a record and checked chunks, or says why the origin must answer after all.
+ * A small body is handed over whole. A large one is streamed from its first chunk on.
+ */
+export async function fromChunks(job: Job, record: FileRecord): Promise<Response | OriginReason> {
+  const { peer, request, urgency, sinceMs } = job;
+  const { size } = record;
+  const rangeHeader = request.headers.get('range');
+  const range = rangeHeader ? parseRange(rangeHeader, size) : { start: 0, end: size - 1 };
+  if (!range || (rangeHeader && headerOf(record, 'accept-ranges') !== 'bytes')) return 'unusual-range';
+  if (request.mode === 'navigate' && size > peer.settings.maxDownloadBytes) return 'too-large';
+  const { start, end } = range;
+  const length = end - start + 1;
+
+  const stopped = new AbortController();
+  const uncounted: Parameters<Job['count']>[] = [];
+  let source: Source = 'cache';
+  const reading: Reading = {
+    record,
+    first: chunkAt(start),
+    last: chunkAt(end),
+    urgency,
+    sinceMs,
+    signal: stopped.signal,
+    onChunk(from, bytes, { used, via }, because) {
+      if (from === 'peers') source = from;
+      uncounted.push([from, bytes, from === 'peers' ? { holders: [...used], via } : because && { because }]);
+    },
+  };
+  const chunks = readChunks(peer, reading);
+  let offset = reading.first * CHUNK_BYTES;
+  const trim = (chunk: Bytes): Bytes => {
+    offset += chunk.length;
+    return chunk.subarray(Math.max(0, start - offset + chunk.length), end + 1 - offset + chunk.length);
+  };
+  const count = (): void => {
+    for (const entry of uncounted.splice(0)) job.count(...entry);
+  };
+
+  const streamed = length > peer.settings.largeFileBytes;
+  const head: Bytes[] = [];
+  while (!streamed || !head.length) {
+    const { done, value } = await chunks.next();
+    if (done && value) return value;
+    if (done) break;
+    head.push(trim(value));
+  }
+  job.count(source, 0);
+  count();
+
+  const headers = labelled(record.headers, source, sinceMs);
+  headers.set('content-length', `${length}`);
+  headers.set('date', new Date().toUTCString());
+  if (rangeHeader) headers.set('content-range', `bytes ${start}-${end}/${size}`);
+  const init = { headers, ...(rangeHeader ? { status: 206, statusText: 'Partial Content' } : { statusText: 'OK' }) };
+  if (!streamed) return new Response(concat(head), init);
+
+  reading.origin = (extra) => refetch(request, extra, stopped.signal);
+  const ended = deferred<void>();
+  job.event.waitUntil(ended.promise.then(() => stopped.abort()));
+  const body = async function* (): AsyncGenerator<Bytes> {
+    // The chunk may also be in the store's memory, and a stream may take a buffer for its own.
+    yield concat(head);
+    for await (const chunk of chunks) {
+      count();
+      yield trim(chunk).slice();
+    }
+    if (offset <= end) throw new Error('The transfer was cut short');
+  };
+  return new Response(streamOf(body(), ended.resolve), init);
+}
+
+/** The page's request with more headers, past the HTTP cache. */
+export const refetch = (request: Request, extra: Record<string, string>, signal?: AbortSignal): Promise<Response> =>
+  fetch(request.url, {
+    headers: { ...Object.fromEntries(request.headers), ...extra },
+    credentials: request.credentials,
+    referrer: request.referrer,
+    referrerPolicy: request.referrerPolicy,
+    cache: 'no-store',
+    signal,
+  });

@@ -1,0 +1,69 @@
+import type { OriginReason } from '../../core/stats';
+import { chunkAt, piecesOf } from '../../peer/chunks';
+import { bodySpan, looksShareable } from '../../peer/http';
+import { isKept, keep, keeping } from '../../peer/keep';
+import type { Bytes } from '../../peer/ports';
+import { deferred, delay, orNothing } from '../../peer/waiting';
+import type { Job } from './job';
+import { labelled, streamOf } from './responses';
+
+/** With nobody waiting for the copy, storing it can wait until the page has loaded. */
+const ALONE_KEEP_DELAY_MS = 1_000;
+
+/** Sends the page's own request, and keeps a copy of the answer for other visitors. */
+export async function fromOrigin(job: Job, because: OriginReason | 'cached'): Promise<Response> {
+  const { peer, path, request } = job;
+  const { store } = peer;
+  const record = peer.records.peek(path);
+  // Announced before the origin answers, so that visitors who ask meanwhile follow this download.
+  const file = because === 'no-holder' && typeof record === 'object' && (await store.openFor(record));
+  if (file) {
+    store.arriving.set(file, chunkAt(Number(request.headers.get('range')?.match(/=(\d+)/)?.[1] ?? 0)));
+    store.touch(file);
+  }
+  try {
+    return relay(job, await fetch(request), because);
+  } finally {
+    if (file) setTimeout(() => file.hashes.length || store.arriving.delete(file), peer.settings.firstByteMs);
+  }
+}
+
+/** The page gets the origin's response itself wherever that can be done. */
+export function relay(job: Job, response: Response, because: OriginReason | 'cached'): Response {
+  const { peer, event, path, request, urgency } = job;
+  const { settings } = peer;
+  const { size } = bodySpan(response);
+  const count = (bytes: number): void =>
+    because === 'cached' ? job.count('cache', bytes) : job.count('origin', bytes, { because });
+  const wanted = looksShareable(response) && !isKept(peer, path, response);
+  const large = !!size && size > settings.largeFileBytes;
+  const outlivesTab = request.mode === 'navigate' && !!size && size > settings.maxDownloadBytes;
+  // A player stops if one range is the origin's own response and the next is ours, so for media all are ours.
+  const rebuilt = urgency === 'media' ? response.ok && !response.redirected : wanted && large && !outlivesTab;
+  if (rebuilt) {
+    const ended = deferred<void>();
+    const pieces = wanted && size ? keeping(peer, path, response, size) : piecesOf(response.body);
+    const counted = async function* (): AsyncGenerator<Bytes> {
+      let bytes = 0;
+      for await (const piece of pieces) {
+        bytes += piece.length;
+        count(piece.length);
+        yield piece;
+      }
+      if (because !== 'cached' && urgency !== 'media')
+        peer.downloader.onOriginMeasured(bytes, Date.now() - job.sinceMs);
+    };
+    const { status, statusText } = response;
+    const headers = labelled(response.headers, because === 'cached' ? 'cache' : 'origin', job.sinceMs);
+    event.waitUntil(ended.promise);
+    return new Response(streamOf(counted(), ended.resolve), { status, statusText, headers });
+  }
+  const stated = Number(response.headers.get('content-length'));
+  count(stated);
+  if (wanted && !large) {
+    const copy = response.clone();
+    const kept = delay(peer.hasCompany ? 0 : ALONE_KEEP_DELAY_MS).then(() => keep(peer, path, copy));
+    event.waitUntil(orNothing(kept.then((bytes) => stated || count(bytes))));
+  }
+  return response;
+}

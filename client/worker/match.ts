@@ -1,0 +1,37 @@
+import { MAX_PATH_LENGTH } from '../../core/signaling/protocol';
+import { hasStaticExtension } from '../../core/static-files';
+import type { Urgency } from '../../peer/transfer/holders';
+
+const URGENCIES: Partial<Record<RequestDestination, Urgency>> = {
+  style: 'blocking',
+  script: 'blocking',
+  font: 'blocking',
+  image: 'normal',
+  track: 'normal',
+  audio: 'media',
+  video: 'media',
+};
+/** Any other header might change the origin's answer, or make the request conditional. */
+const PLAIN_HEADER =
+  /^(accept(-language|-encoding)?|range|user-agent|sec-.*|dnt|origin|referer|upgrade-insecure-requests)$/;
+
+/** The path and query of a URL inside the site. */
+export function pathIn(scope: string, url: string): string | undefined {
+  if (!url.startsWith(scope)) return undefined;
+  const path = url.replace(/#.*/, '').slice(new URL(scope).origin.length);
+  return path.length <= MAX_PATH_LENGTH ? path : undefined;
+}
+
+export const isStaticPath = (path: string): boolean => hasStaticExtension(path.replace(/\?.*/, ''));
+
+/** Whether a shared copy may stand in for the origin's answer to this request. */
+export const isPlainGet = ({ method, cache, integrity, headers }: Request): boolean =>
+  method === 'GET' &&
+  (cache === 'default' || cache === 'force-cache') &&
+  !integrity &&
+  [...headers.keys()].every((name) => PLAIN_HEADER.test(name));
+
+/** Undefined unless the request is for a static file. */
+export function urgencyOf({ destination }: Request, path: string): Urgency | undefined {
+  return URGENCIES[destination] ?? (isStaticPath(path) && !/worker|worklet/.test(destination) ? 'normal' : undefined);
+}

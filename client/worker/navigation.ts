@@ -1,0 +1,49 @@
+import { orNothing, within } from '../../peer/waiting';
+import { fromChunks } from './from-chunks';
+import { discard } from './http-cache';
+import type { Job } from './job';
+import type { Prefetcher } from './prefetch';
+import { respond } from './respond';
+import { worker } from './scope';
+
+/** Time to reach the server, join the overlay and link to a holder, all from cold. */
+const STAND_IN_PATIENCE_MS = 3_000;
+const OVERLOADED = [429, 502, 503, 504];
+
+/** The page for which a radio was last put up, so that it happens only once. */
+let awaited: string | undefined;
+
+/** A page comes from the origin. Its files start to come from peers meanwhile, and peers stand in if it fails. */
+export async function navigate(job: Job, prefetcher: Prefetcher): Promise<Response> {
+  const { peer, path, request } = job;
+  const { pages } = peer.settings;
+  prefetcher.page(path, false);
+  const fetched = pages === 'always' ? respond({ ...job, urgency: 'blocking' }) : fetch(request);
+  const response = await orNothing(fetched);
+  if (pages === 'never' || (response && !OVERLOADED.includes(response.status))) return fetched;
+  const standIn = await orNothing(fromPeers(job));
+  if (standIn) discard(response);
+  return standIn ?? fetched;
+}
+
+async function fromPeers(job: Job): Promise<Response | undefined> {
+  const { peer, path } = job;
+  const again = awaited === path;
+  awaited = undefined;
+  peer.goOnline(2 * STAND_IN_PATIENCE_MS);
+  await within(STAND_IN_PATIENCE_MS, peer.connected.promise);
+  const record = peer.hasCompany && (await within(STAND_IN_PATIENCE_MS, peer.records.get(path)));
+  if (typeof record !== 'object') return undefined;
+  if (!peer.links.radios.length && !again) {
+    awaited = path;
+    return radioPage();
+  }
+  const response = await fromChunks({ ...job, sinceMs: Date.now() + STAND_IN_PATIENCE_MS }, record);
+  return typeof response === 'string' ? undefined : response;
+}
+
+/** Only a page can hold links. This one loads `flower.js`, asks for its own URL again, and is the radio meanwhile. */
+function radioPage(): Response {
+  const html = `<!doctype html><meta name=color-scheme content="light dark"><meta http-equiv=refresh content=0><script src="${new URL('flower.js', worker.registration.scope).pathname}"></script>`;
+  return new Response(html, { status: 503, headers: { 'content-type': 'text/html', 'cache-control': 'no-store' } });
+}

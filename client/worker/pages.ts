@@ -1,0 +1,94 @@
+import type { Peer } from '../../peer/peer';
+import type { Radio } from '../../peer/ports';
+import { orNothing } from '../../peer/waiting';
+import type { Hello, Loaded, PageMessage, WorkerMessage } from '../messages';
+import { CacheCopier } from './cache-copier';
+import { measureLocality } from './landmarks';
+import type { Ledger } from './ledger';
+import { isStaticPath, pathIn } from './match';
+import { Prefetcher } from './prefetch';
+
+/** The site's open pages: each is a radio, and tells the worker what the visitor sees and may want next. */
+export class Pages {
+  readonly prefetcher: Prefetcher;
+  readonly #paths = new Map<Radio, string | undefined>();
+  readonly #copier: CacheCopier;
+  #measured = '';
+  readonly #peer: Peer;
+  readonly #scope: string;
+  readonly #ledger: Ledger;
+
+  constructor(peer: Peer, scope: string, ledger: Ledger) {
+    const { origin } = new URL(scope);
+    this.#peer = peer;
+    this.#scope = scope;
+    this.#ledger = ledger;
+    this.prefetcher = new Prefetcher(peer, origin);
+    this.#copier = new CacheCopier(peer, origin);
+  }
+
+  onHello({ lock, locality, serves }: Hello, url: string, port: MessagePort): void {
+    const peer = this.#peer;
+    const radio = (message: WorkerMessage): void =>
+      port.postMessage(message, message.type === 'frame' ? [message.frame.buffer] : []);
+    const path = pathIn(this.#scope, url);
+    port.onmessage = ({ data }: MessageEvent<PageMessage>) => this.#onMessage(radio, data);
+    const onGone = (): void => {
+      port.close();
+      this.#paths.delete(radio);
+      peer.detach(radio);
+    };
+    orNothing(navigator.locks.request(lock, onGone));
+    radio({ type: 'welcome' });
+    this.#paths.set(radio, path);
+    peer.serves = serves;
+    if (!this.#measured) peer.relocate(locality);
+    peer.attach(radio);
+    if (path && peer.hasCompany) peer.records.page(path, false);
+  }
+
+  /** The notary reads the open pages before it is asked about their files, which that proves public. */
+  async onNews(): Promise<void> {
+    const peer = this.#peer;
+    for (const path of this.#paths.values()) if (path && peer.hasCompany) peer.records.page(path, false);
+    const { landmarks } = peer.settings;
+    if (this.#measured === `${landmarks}` || !peer.links.radios.length) return;
+    this.#measured = `${landmarks}`;
+    peer.relocate((await measureLocality(landmarks)) ?? peer.locality);
+  }
+
+  #onMessage(radio: Radio, message: PageMessage): void {
+    const peer = this.#peer;
+    const path = 'url' in message ? pathIn(this.#scope, message.url) : undefined;
+    switch (message.type) {
+      case 'loaded':
+        for (const file of message.files) this.#onLoaded(file);
+        break;
+      case 'hint':
+        if (path && !isStaticPath(path)) this.prefetcher.page(path, true);
+        break;
+      case 'starved':
+        if (path) peer.downloader.abandon(path);
+        break;
+      case 'serves':
+        peer.serves = message.serves;
+        break;
+      case 'resting':
+        if (this.#paths.size === 1) peer.leave();
+        break;
+      default:
+        peer.links.onRadioEvent(radio, message);
+    }
+  }
+
+  #onLoaded({ url, bytes, kind, unseen, cached }: Loaded): void {
+    const path = pathIn(this.#scope, url);
+    if (!path || path.replace(/\?.*/, '').endsWith('/flower.js')) return;
+    if (kind === 'page') {
+      if (this.#peer.settings.pages !== 'never') this.#copier.copy(path);
+    } else if (unseen && (kind === 'embedded' || isStaticPath(path))) {
+      this.#ledger.open(path)(cached ? 'cache' : 'origin', bytes, cached ? undefined : { because: 'first-view' });
+      this.#copier.copy(path);
+    }
+  }
+}

@@ -1,0 +1,56 @@
+import type { FileRecord } from '../../core/signaling/record';
+import { chunkCount } from '../../peer/chunks';
+import type { Peer } from '../../peer/peer';
+import { isComplete } from '../../peer/store';
+import { readChunks } from '../../peer/transfer/read-chunks';
+import { discard, fromHttpCache } from './http-cache';
+
+/** Fetches the next page's files from peers while the old page's links are still open. It never uses the origin. */
+export class Prefetcher {
+  /** Spent on guesses since the last navigation. */
+  #guessedBytes = 0;
+  readonly #underWay = new Map<string, Promise<void>>();
+  readonly #peer: Peer;
+  readonly #origin: string;
+
+  constructor(peer: Peer, origin: string) {
+    this.#peer = peer;
+    this.#origin = origin;
+  }
+
+  /** `speculative` until the navigation has started. Settles when the files are here, or will not come. */
+  async page(path: string, speculative: boolean): Promise<void> {
+    const peer = this.#peer;
+    if (!speculative) this.#guessedBytes = 0;
+    if (!peer.hasCompany) return;
+    const records = await peer.records.page(path, speculative);
+    await Promise.all(
+      records.map((record) => {
+        const underWay = this.#underWay.get(record.path) ?? this.#file(record);
+        this.#underWay.set(record.path, underWay);
+        return underWay.finally(() => this.#underWay.delete(record.path));
+      }),
+    );
+  }
+
+  async #file(record: FileRecord): Promise<void> {
+    const peer = this.#peer;
+    const { path, size } = record;
+    const file = peer.store.get(path);
+    if (file && isComplete(file)) return;
+    const cached = await fromHttpCache(this.#origin + path);
+    discard(cached);
+    if (cached || this.#guessedBytes + size > peer.settings.maxSpeculativeBytes) return;
+    this.#guessedBytes += size;
+    let missingBytes = size;
+    const reading = {
+      record,
+      first: 0,
+      last: chunkCount(size) - 1,
+      urgency: 'speculative',
+      sinceMs: Date.now(),
+    } as const;
+    for await (const chunk of readChunks(peer, reading)) missingBytes -= chunk.length;
+    this.#guessedBytes = Math.max(0, this.#guessedBytes - missingBytes);
+  }
+}

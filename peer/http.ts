@@ -1,0 +1,25 @@
+import type { FileRecord } from '../core/signaling/record';
+
+export const headerOf = ({ headers }: FileRecord, name: string): string | undefined =>
+  headers.find(([other]) => other === name)?.[1];
+
+/** Where a response's body lies in its file, and the file's size if the headers give it. */
+export function bodySpan({ headers, status }: Response): { offset: number; size?: number } {
+  const [, offset = 0, total] = headers.get('content-range')?.match(/^bytes (\d+)-\d+\/(\d+)$/) ?? [];
+  const size = status === 206 ? total : !headers.has('content-encoding') && headers.get('content-length');
+  return { offset: Number(offset), size: size ? Number(size) : undefined };
+}
+
+export const isPersonal = ({ headers }: Response): boolean =>
+  /private|no-store/i.test(headers.get('cache-control') ?? '');
+
+/** As far as a visitor can tell. The notary sees more, such as cookies, and has the last word. */
+export const looksShareable = (response: Response): boolean =>
+  (response.status === 200 || response.status === 206) &&
+  !response.redirected &&
+  !isPersonal(response) &&
+  /^(\s*accept-encoding\s*,?)*$/i.test(response.headers.get('vary') ?? '');
+
+/** Without the `W/` that a server adds when it compresses. */
+export const validatorOf = (header: (name: string) => string | null | undefined): string | undefined =>
+  header('etag')?.replace(/^W\//, '') ?? header('last-modified') ?? undefined;

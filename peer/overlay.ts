@@ -1,0 +1,96 @@
+import { Flower } from '../core/flower/flower';
+import { type FlowerMessage, flowerCodec } from '../core/flower/messages';
+import type { ObjectId, PeerId } from '../core/ids';
+import type { BootstrapRequest, FoundVia, Identity, Lookup, LookupInput, LookupStatus } from '../core/lookup';
+import type { Key } from '../core/ring/keys';
+import type { Settings } from '../core/settings';
+import type { Bytes } from './ports';
+import type { Timer } from './waiting';
+
+export interface Found {
+  holders: PeerId[];
+  via?: FoundVia;
+}
+
+export interface OverlayPorts {
+  send(to: PeerId, frame: Bytes): void;
+  bootstrap(request: BootstrapRequest): void;
+}
+
+/** Runs the lookup machine in real time: it feeds it inputs one by one, and carries out its actions. */
+export class Overlay {
+  #lookup: Lookup<FlowerMessage> | undefined;
+  #nextRequest = 0;
+  readonly #inputs: LookupInput<FlowerMessage>[] = [];
+  readonly #timers = new Map<string, Timer>();
+  readonly #finds = new Map<number, (found: Found) => void>();
+  readonly #ports: OverlayPorts;
+
+  constructor(ports: OverlayPorts) {
+    this.#ports = ports;
+  }
+
+  /** Undefined while the machine is not running. */
+  get status(): LookupStatus | undefined {
+    return this.#lookup?.status();
+  }
+
+  create(identity: Identity, settings: Settings, claim: Key | undefined): void {
+    this.#lookup = new Flower(identity, settings, Math.random, claim);
+  }
+
+  stop(): void {
+    this.#lookup = undefined;
+    for (const timer of this.#timers.values()) clearTimeout(timer);
+    for (const resolve of this.#finds.values()) resolve({ holders: [] });
+    this.#timers.clear();
+    this.#finds.clear();
+  }
+
+  find(object: ObjectId, skip: PeerId[], speculative: boolean): Promise<Found> {
+    if (!this.#lookup) return Promise.resolve({ holders: [] });
+    const request = this.#nextRequest++;
+    return new Promise((resolve) => {
+      this.#finds.set(request, resolve);
+      this.feed({ type: 'find', request, object, skip, speculative });
+    });
+  }
+
+  /** Says whether the frame was a well-formed lookup message. */
+  onFrame(from: PeerId, frame: Bytes): boolean {
+    const message = flowerCodec.decode(frame);
+    if (message) this.feed({ type: 'message', from, message });
+    return !!message;
+  }
+
+  /** An input that an action causes waits its turn. */
+  feed(input: LookupInput<FlowerMessage>): void {
+    if (this.#inputs.push(input) > 1) return;
+    try {
+      for (const next of this.#inputs) this.#handle(next);
+    } finally {
+      this.#inputs.length = 0;
+    }
+  }
+
+  #handle(input: LookupInput<FlowerMessage>): void {
+    for (const action of this.#lookup?.handle(input, Date.now()) ?? []) {
+      if (action.type === 'send') this.#ports.send(action.to, flowerCodec.encode(action.message));
+      else if (action.type === 'bootstrap') {
+        this.#ports.bootstrap({ key: action.key, member: action.member, stuck: action.stuck });
+      } else if (action.type === 'found') {
+        this.#finds.get(action.request)?.(action);
+        this.#finds.delete(action.request);
+      } else this.#setTimer(action.name, action.afterMs);
+    }
+  }
+
+  #setTimer(name: string, afterMs: number): void {
+    clearTimeout(this.#timers.get(name));
+    const fire = (): void => {
+      this.#timers.delete(name);
+      this.feed({ type: 'timer', name });
+    };
+    this.#timers.set(name, setTimeout(fire, afterMs));
+  }
+}

@@ -1,0 +1,256 @@
+import type { PeerId } from '../core/ids';
+import type { Key } from '../core/ring/keys';
+import { DEFAULT_SETTINGS, type Settings } from '../core/settings';
+import { type ServerMessage, SIGNALING_VERSION, type Welcome } from '../core/signaling/protocol';
+import { randomHex } from './hashing';
+import { Links } from './links';
+import { Overlay } from './overlay';
+import type { Bytes, Connect, Radio, Storage } from './ports';
+import { Records } from './records';
+import { SignalingClient } from './signaling-client';
+import { Store } from './store';
+import { Downloader } from './transfer/downloader';
+import { type TransferMessage, transferCodec } from './transfer/messages';
+import { Uploader } from './transfer/uploader';
+import { Vouching } from './vouching';
+import { deferred, type Timer } from './waiting';
+
+/** After this long away a visitor gets a new id, so that other peers cannot follow them from visit to visit. */
+const IDENTITY_LIFETIME_MS = 1_800_000;
+/** A peer stopped for less than this carries on where it was. */
+const RESUME_WITHIN_MS = 15_000;
+
+/** What outlives the process. */
+export interface Snapshot {
+  id: PeerId;
+  token: string;
+  activeAtMs: number;
+  alone: boolean;
+  /** The key, if it was a directory peer. */
+  claim?: Key;
+  settings: Partial<Settings>;
+  quota: { day: number; bytes: number };
+}
+
+export interface PeerPorts {
+  serverUrl: string;
+  siteUrl: string;
+  storage: Storage;
+  connect: Connect;
+  /** The server has welcomed us, or said that company has come or gone. */
+  onNews(): void;
+}
+
+/** A running peer: its parts, how they are joined, and when it is online. */
+export class Peer {
+  readonly settings: Settings = { ...DEFAULT_SETTINGS };
+  readonly store: Store;
+  readonly server: SignalingClient;
+  readonly records: Records;
+  readonly vouching: Vouching;
+  readonly links: Links;
+  readonly overlay: Overlay;
+  readonly downloader: Downloader;
+  readonly uploader: Uploader;
+  /** Settles when the server has answered or failed. */
+  connected = deferred<void>();
+  locality = 0;
+  serves = true;
+  readonly #state: Snapshot;
+  #stunPort = 0;
+  #offlineTimer: Timer | undefined;
+  readonly #ports: PeerPorts;
+
+  constructor(ports: PeerPorts, saved: Snapshot | undefined) {
+    const awayMs = Date.now() - (saved?.activeAtMs ?? 0);
+    this.#ports = ports;
+    this.#state = {
+      ...(saved ?? { ...newIdentity(), activeAtMs: 0, settings: {}, quota: { day: 0, bytes: 0 } }),
+      ...(saved && awayMs < RESUME_WITHIN_MS ? { alone: saved.alone } : { alone: true, claim: undefined }),
+    };
+    const { settings } = this;
+    Object.assign(settings, this.#state.settings);
+    const id = (): PeerId => this.id;
+    const send = (to: PeerId, message: TransferMessage): void => {
+      // A transfer's message is no reason to dial: whoever wants the chunk does that.
+      if (this.links.rttMs(to) !== undefined) this.links.send(to, transferCodec.encode(message));
+    };
+    this.store = new Store(ports.storage, settings, (object, offered) => {
+      const objects = this.serves ? [object] : [];
+      this.overlay.feed({ type: 'announce', added: offered ? objects : [], removed: offered ? [] : objects });
+    });
+    this.server = new SignalingClient(
+      ports.connect,
+      () => this.#socketUrl(),
+      (message) => this.#onServerMessage(message),
+      () => {
+        this.records.onServerDown();
+        this.connected.resolve();
+      },
+    );
+    this.records = new Records((message) => this.server.send(message), this.store);
+    this.vouching = new Vouching(this.store, this.records, () => this.hasCompany);
+    this.overlay = new Overlay({
+      send: (to, frame) => this.links.send(to, frame),
+      bootstrap: (payload) => this.server.send({ type: 'BOOTSTRAP', payload }),
+    });
+    this.links = new Links({
+      settings,
+      id,
+      stunUrl: () => `stun:${new URL(ports.serverUrl).hostname}:${this.#stunPort}`,
+      maxLinks: () => {
+        const status = this.overlay.status;
+        return settings.maxLinks + (status ? status.members.length + status.ring.length : 0);
+      },
+      signal: (dst, signal) => this.server.send({ ...signal, dst }),
+      onFrame: (from, frame) => this.#onFrame(from, frame),
+      onLinked: (peer, rttMs) => {
+        this.overlay.feed({ type: 'linked', peer, rttMs });
+        this.downloader.pump();
+      },
+      onUnlinked: (peer) => {
+        this.overlay.feed({ type: 'unlinked', peer });
+        this.uploader.onUnlinked(peer);
+        this.downloader.onUnlinked(peer);
+      },
+      onUnreachable: (peer, because) => {
+        this.overlay.feed({ type: 'unreachable', peer, because });
+        this.uploader.onUnlinked(peer);
+        this.downloader.avoid(peer);
+      },
+    });
+    this.downloader = new Downloader({ settings, links: this.links, id, send });
+    const { quota } = this.#state;
+    this.uploader = new Uploader({ settings, store: this.store, quota, id, send, serves: () => this.serves });
+  }
+
+  get id(): PeerId {
+    return this.#state.id;
+  }
+
+  get alone(): boolean {
+    return this.#state.alone;
+  }
+
+  get hasCompany(): boolean {
+    return !this.alone && this.server.state === 'up';
+  }
+
+  snapshot(): Snapshot {
+    const status = this.overlay.status;
+    if (status) this.#state.claim = status.role === 'directory' ? status.key : undefined;
+    if (this.server.state !== 'off') this.#state.activeAtMs = Date.now();
+    return this.#state;
+  }
+
+  /** The new page dials again at once what the old one found useful. */
+  attach(radio: Radio): void {
+    this.links.attach(radio);
+    this.goOnline();
+    const directory = this.overlay.status?.directory;
+    if (!this.hasCompany) return;
+    for (const peer of [directory, ...this.downloader.recentHolders.keys()]) {
+      if (peer && peer !== this.id) this.links.dial(peer);
+    }
+  }
+
+  detach(radio: Radio): void {
+    this.links.detach(radio);
+    if (this.server.state !== 'off') this.goOnline();
+  }
+
+  /** With no radio the peer stays online only for `graceMs`, in which the next page may bring one. */
+  goOnline(graceMs = this.settings.pageGraceMs): void {
+    if (this.server.state === 'off') {
+      if (Date.now() - this.#state.activeAtMs > IDENTITY_LIFETIME_MS) Object.assign(this.#state, newIdentity());
+      this.#state.activeAtMs = Date.now();
+      this.connected = deferred();
+      this.server.start();
+    }
+    clearTimeout(this.#offlineTimer);
+    if (!this.links.radios.length) this.#offlineTimer = setTimeout(() => this.goOffline(), graceMs);
+  }
+
+  /** Hands over any role while there are still links to do it on. */
+  leave(): void {
+    this.overlay.feed({ type: 'leave' });
+  }
+
+  goOffline(): void {
+    clearTimeout(this.#offlineTimer);
+    this.overlay.stop();
+    this.links.closeAll();
+    this.server.stop();
+    Object.assign(this.#state, { alone: true, claim: undefined, activeAtMs: Date.now() });
+    this.#ports.onNews();
+  }
+
+  relocate(locality: number): void {
+    this.locality = locality;
+    this.overlay.feed({ type: 'relocate', locality });
+  }
+
+  #socketUrl(): string {
+    const { id, token } = this.#state;
+    const url = new URL('peerjs', this.#ports.serverUrl.replace(/^http/, 'ws'));
+    const query = { key: 'peerjs', id, token, flower: `${SIGNALING_VERSION}`, site: this.#ports.siteUrl };
+    return `${url}?${new URLSearchParams(query)}`;
+  }
+
+  #onServerMessage(message: ServerMessage): void {
+    switch (message.type) {
+      case 'WELCOME':
+        this.#onWelcome(message.payload);
+        break;
+      case 'COMPANY':
+        this.#onCompany(message.payload.alone);
+        break;
+      case 'CONTACTS':
+        this.overlay.feed({ type: 'contacts', ...message.payload });
+        break;
+      case 'RECORDS':
+        this.records.onRecords(message.payload.records, message.payload.refusals);
+        break;
+      case 'PAGE':
+        this.records.onPage(message.payload);
+        break;
+      case 'EXPIRE':
+        this.links.onSignal(message.src, { type: 'LEAVE' });
+        break;
+      default:
+        if ('src' in message) this.links.onSignal(message.src, message);
+    }
+  }
+
+  #onWelcome({ site, alone, stunPort, settings }: Welcome): void {
+    const { overlay, id, locality, serves } = this;
+    this.#stunPort = stunPort;
+    this.#state.settings = settings;
+    Object.assign(this.settings, DEFAULT_SETTINGS, settings);
+    if (!overlay.status) {
+      overlay.create({ id, site, locality, serves }, this.settings, this.#state.claim);
+      overlay.feed({ type: 'announce', added: serves ? [...this.store.offered.keys()] : [], removed: [] });
+      for (const link of this.links.open) overlay.feed({ type: 'linked', ...link });
+    }
+    overlay.feed({ type: 'start' });
+    this.#onCompany(alone);
+    this.connected.resolve();
+  }
+
+  #onCompany(alone: boolean): void {
+    this.#state.alone = alone;
+    this.#ports.onNews();
+    this.vouching.review();
+  }
+
+  #onFrame(from: PeerId, frame: Bytes): void {
+    const message = transferCodec.decode(frame);
+    if (message?.type === 'cancel') this.uploader.onCancel(from, message.request);
+    else if (message && message.type !== 'get') this.downloader.onReply(from, message);
+    else if (!(message ? this.uploader.onGet(from, message) : this.overlay.onFrame(from, frame))) {
+      this.links.refuse(from);
+    }
+  }
+}
+
+const newIdentity = (): Pick<Snapshot, 'id' | 'token'> => ({ id: randomHex(8), token: randomHex(16) });

@@ -1,0 +1,59 @@
+import type { ObjectId, PeerId } from '../core/ids';
+import type { Signal } from '../core/signaling/protocol';
+import type { FileRecord } from '../core/signaling/record';
+
+export type Bytes = Uint8Array<ArrayBuffer>;
+
+/** Something that can hold WebRTC links: in a browser, an open page. `link` is PeerJS's `connectionId`. */
+export type Radio = (command: RadioCommand) => void;
+
+export type RadioCommand =
+  /** `offer`: this side dials. Otherwise the other side's offer follows as a signal. */
+  | { type: 'connect'; link: string; peer: PeerId; stunUrl: string; offer: boolean }
+  | { type: 'signal'; link: string; signal: Signal }
+  | { type: 'frame'; link: string; frame: Bytes }
+  | { type: 'close'; link: string };
+
+export type RadioEvent = { link: string; peer: PeerId } & (
+  | { type: 'signal'; signal: Signal }
+  | { type: 'open'; rttMs: number }
+  | { type: 'frame'; frame: Bytes }
+  | { type: 'close' }
+);
+
+export interface StoredFile {
+  path: string;
+  object: ObjectId;
+  size: number;
+  /** The hash of each chunk that is held; a hole for each that is not. */
+  hashes: (string | undefined)[];
+  /** Set once the notary has vouched for these bytes. Until then they are neither used nor offered. */
+  record?: FileRecord;
+  freshUntilMs: number;
+  usedAtMs: number;
+  /** When the origin sent it, if it came from there in one piece. */
+  receivedAtMs?: number;
+  /** Its `ETag` or `Last-Modified`, which tells a later response's version from this one without hashing. */
+  validator?: string;
+}
+
+/** Any call may reject, and none may hang. */
+export interface Storage {
+  loadFiles(): Promise<StoredFile[]>;
+  putFile(file: StoredFile): Promise<unknown>;
+  /** Removes its chunks too. */
+  removeFile(path: string): Promise<unknown>;
+  getChunk(path: string, index: number): Promise<Bytes | undefined>;
+  putChunk(path: string, index: number, bytes: Bytes): Promise<unknown>;
+}
+
+export interface Socket {
+  send(text: string): void;
+  close(): void;
+}
+
+export type Connect = (
+  url: string,
+  onMessage: (text: string) => void,
+  onClose: (code: number, reason: string) => void,
+) => Socket;

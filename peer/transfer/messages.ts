@@ -1,0 +1,32 @@
+import { bytes, codec, flag, type Tagged, uint } from '../../core/wire/codec';
+import { readWhole } from '../chunks';
+import { PROOF_BYTES } from '../hashing';
+import type { Bytes } from '../ports';
+
+/** Small enough that progress shows several times within `stallMs`, even on a slow link. */
+export const PART_BYTES = 16 * 1024;
+
+const shapes = {
+  /** `version` is the start of the chunk's hash, so that a holder of another version says so and sends nothing. */
+  get: { request: uint, object: uint, index: uint, version: uint, proof: bytes(PROOF_BYTES) },
+  /** `packed`: the parts together are the chunk deflated. */
+  part: { request: uint, last: flag, packed: flag, bytes: bytes(PART_BYTES) },
+  /** `busy`: it will not upload for now. Otherwise it lacks this chunk. */
+  deny: { request: uint, busy: flag },
+  /** The holder is itself waiting for the origin to send the chunk. */
+  wait: { request: uint },
+  cancel: { request: uint },
+};
+
+export type TransferMessage = Tagged<typeof shapes>;
+export const transferCodec = codec(1, shapes);
+
+export const versionTag = (hash: string): number =>
+  [...hash.slice(0, 4)].reduce((tag, letter) => tag * 128 + letter.charCodeAt(0), 0);
+
+/** Undefined if the result would be longer than `maxBytes`. */
+export const transform = (
+  input: Bytes,
+  through: CompressionStream | DecompressionStream,
+  maxBytes: number,
+): Promise<Bytes | undefined> => readWhole(new Response(input).body?.pipeThrough(through) ?? null, maxBytes);

@@ -1,0 +1,124 @@
+import { CHUNK_BYTES, type FileRecord } from '../../core/signaling/record';
+import type { OriginReason, Source } from '../../core/stats';
+import { chunker, piecesOf } from '../chunks';
+import { hashChunk } from '../hashing';
+import { bodySpan, headerOf } from '../http';
+import type { Peer } from '../peer';
+import type { Bytes, StoredFile } from '../ports';
+import type { Failure, Want } from './downloader';
+import { Holders, type Urgency } from './holders';
+
+/** 2 MB: a full window for each of six holders, with some to spare. */
+const READ_AHEAD_CHUNKS = 32;
+/** The origin's first run. Each further one in a row is twice as long, and peers get another chance in between. */
+const FIRST_RUN_CHUNKS = 32;
+
+export interface Reading {
+  record: FileRecord;
+  first: number;
+  last: number;
+  urgency: Urgency;
+  /** When the visitor began to wait. */
+  sinceMs: number;
+  signal?: AbortSignal;
+  /** Set once the page has been promised this version. Until then a failure of peers ends the reading. */
+  origin?: (headers: Record<string, string>) => Promise<Response>;
+  onChunk?(from: Source, bytes: number, holders: Holders, because?: OriginReason): void;
+}
+
+/** Gives checked chunks in order: from the store, else from peers, else by range from the origin. */
+export async function* readChunks(peer: Peer, reading: Reading): AsyncGenerator<Bytes, Failure | undefined> {
+  const { store, downloader } = peer;
+  const { record, last, signal } = reading;
+  const file = await store.openFor(record);
+  const holders = new Holders(peer.overlay, record, file.object, reading.urgency);
+  const wants = new Map<number, Want>();
+  const want = (index: number, sinceMs: number): Want => {
+    const wanted = wants.get(index) ?? downloader.want(holders, index, sinceMs);
+    if (!wants.has(index)) wanted.promise.then((result) => keep(index, result));
+    wants.set(index, wanted);
+    return wanted;
+  };
+  const keep = async (index: number, result: Bytes | Failure): Promise<void> => {
+    if (typeof result !== 'string') await store.write(file, index, result, record.hashes[index] as string);
+  };
+  const releaseAll = (): void => {
+    for (const wanted of wants.values()) downloader.release(wanted);
+    wants.clear();
+  };
+  signal?.addEventListener('abort', releaseAll);
+  let runChunks = FIRST_RUN_CHUNKS;
+  try {
+    for (let index = reading.first; index <= last && !signal?.aborted; ) {
+      const sinceMs = index === reading.first ? reading.sinceMs : Date.now();
+      for (let ahead = index; ahead <= Math.min(last, index + READ_AHEAD_CHUNKS); ahead++) {
+        if (!file.hashes[ahead]) want(ahead, sinceMs);
+      }
+      const own = !wants.has(index) && file.hashes[index] === record.hashes[index] && (await store.read(file, index));
+      const wanted = own ? undefined : want(index, sinceMs);
+      const chunk = own || (await (wanted as Want).promise);
+      if (typeof chunk !== 'string') {
+        if (wanted && wants.delete(index)) downloader.release(wanted);
+        await keep(index, chunk);
+        reading.onChunk?.(own ? 'cache' : 'peers', chunk.length, wanted?.holders ?? holders);
+        if (++index % READ_AHEAD_CHUNKS === 0) holders.renew();
+        yield chunk;
+        continue;
+      }
+      releaseAll();
+      if (!reading.origin || signal?.aborted) return chunk;
+      let end = index;
+      while (end < Math.min(last, index + runChunks - 1) && !file.hashes[end + 1]) end++;
+      // A short gap before chunks that we hold already is no reason to stay away from peers for longer.
+      if (end === index + runChunks - 1) runChunks *= 2;
+      for await (const bytes of readFromOrigin(peer, file, reading, index, end)) {
+        reading.onChunk?.('origin', bytes.length, holders, chunk);
+        index++;
+        yield bytes;
+      }
+      holders.renew();
+    }
+  } finally {
+    releaseAll();
+  }
+  return undefined;
+}
+
+/** Throws rather than give a byte of another version. */
+async function* readFromOrigin(
+  { store, downloader }: Peer,
+  file: StoredFile,
+  { record, origin, last }: Reading,
+  first: number,
+  end: number,
+): AsyncGenerator<Bytes> {
+  const etag = headerOf(record, 'etag');
+  const validator = etag?.startsWith('"') ? etag : headerOf(record, 'last-modified');
+  const range = `bytes=${first * CHUNK_BYTES}-${Math.min(record.size, (end + 1) * CHUNK_BYTES) - 1}`;
+  const startMs = Date.now();
+  let next = first;
+  store.arriving.set(file, next);
+  try {
+    const response = await origin?.({ range, ...(validator && { 'if-range': validator }) });
+    if (!response?.ok) throw new Error(`The origin answered ${response?.status}`);
+    // An origin that ignores ranges is asked only once.
+    const stop = response.status === 206 ? end : last;
+    const cut = chunker(record.size, bodySpan(response).offset);
+    for await (const piece of piecesOf(response.body)) {
+      for (const [index, bytes] of cut(piece)) {
+        if (index !== next) continue;
+        const hash = await hashChunk(bytes);
+        if (hash !== record.hashes[index]) throw new Error('The file changed during the transfer');
+        await store.write(file, index, bytes, hash);
+        store.arriving.set(file, ++next);
+        yield bytes;
+        if (index < stop) continue;
+        downloader.onOriginMeasured((next - first) * CHUNK_BYTES, Date.now() - startMs);
+        return;
+      }
+    }
+    throw new Error('The origin cut the file short');
+  } finally {
+    store.arriving.delete(file);
+  }
+}
