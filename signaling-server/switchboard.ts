@@ -85,6 +85,7 @@ export class Switchboard {
     this.#connections.set(connection.id, connection);
     account.connections++;
     socket.on('message', (data: Buffer, isBinary) => this.#receive(connection, data, isBinary));
+    socket.on('ping', (data) => connection.charge(1, data.length));
     socket.on('close', () => this.#forget(connection));
     connection.send({ type: 'OPEN' });
     if (!room) return;

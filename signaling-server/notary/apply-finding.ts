@@ -1,10 +1,11 @@
 import type { RefusalReason } from '../../core/signaling/record';
-import { type Attestation, currentSince, type FileState } from './file-state';
+import { type Attestation, currentSince, type FileState, MIN_VALID_MS, validLeftMs } from './file-state';
 import type { Finding } from './inspect';
+import { hasValidator } from './terms';
 
 const REFUSAL_MS = 60_000;
-/** Finding this out can be dear. */
-const TOO_LARGE_MS = 60 * 60_000;
+/** For a refusal that it took a long download to learn. */
+const DEAR_REFUSAL_MS = 60 * 60_000;
 
 export const refused = (file: FileState, because: RefusalReason, forMs: number, nowMs: number): FileState => ({
   readAtMs: file.readAtMs,
@@ -20,21 +21,25 @@ export function applyFinding(file: FileState, finding: Finding, requestedAtMs: n
       const { headers, terms, arrivedAtMs, digest } = finding;
       const confirmation = { headers, terms, requestedAtMs, confirmedAtMs: arrivedAtMs };
       if (!digest) return before ? { readAtMs, attestation: { ...before, ...confirmation } } : file;
+      const ignoresConditions = finding.wasConditional && before?.version === digest.version;
       const currentSinceMs =
         before?.version === digest.version
           ? before.currentSinceMs
           : currentSince(headers, Boolean(before || file.hasChanged), arrivedAtMs);
       const attestation: Attestation = { ...digest, ...confirmation, hashedAtMs: requestedAtMs, currentSinceMs };
-      return { readAtMs, attestation };
+      // It went stale while it came, and only another download could confirm it: that would never end.
+      const isFutile = validLeftMs(attestation, nowMs) < MIN_VALID_MS && (!hasValidator(headers) || ignoresConditions);
+      return isFutile ? refused(file, 'not-cacheable', DEAR_REFUSAL_MS, nowMs) : { readAtMs, attestation };
     }
     case 'refused':
-      return refused(file, finding.because, finding.because === 'too-large' ? TOO_LARGE_MS : REFUSAL_MS, nowMs);
+      return refused(file, finding.because, finding.because === 'too-large' ? DEAR_REFUSAL_MS : REFUSAL_MS, nowMs);
     case 'failed':
       return { ...file, failedAtMs: nowMs };
     case 'unaffordable':
       return { readAtMs, neededBytes: finding.neededBytes };
     case 'unread':
-    case 'deferred':
       return { readAtMs, hasChanged: before !== undefined };
+    case 'deferred':
+      return file;
   }
 }

@@ -1,6 +1,7 @@
 import type { RefusalReason } from '../../core/signaling/record';
 import type { Limits } from '../limits';
-import { type Attestation, type FileState, validLeftMs } from './file-state';
+import { type Attestation, type FileState, MIN_VALID_MS, validLeftMs } from './file-state';
+import { EVIDENCE_LASTS_MS } from './origin-health';
 import { hasValidator } from './terms';
 
 /** The copy that the asker has from the origin. */
@@ -25,8 +26,6 @@ export type Decision =
   | { action: 'fetch'; conditional: boolean }
   | { action: 'dispute' };
 
-/** Less would be used up on the way to the visitor. */
-const MIN_VALID_MS = 500;
 const VALID_WHILE_DOWN_MS = 5_000;
 const UNPROVEN_RETRY_MS = 2_000;
 
@@ -40,7 +39,8 @@ export function decide(situation: Situation, limits: Limits): Decision {
       refusal.because === 'bad-status' && copy && copy.receivedAtMs > refusal.sinceMs + limits.probePeriodMs;
     if (!hasAppeared) return { action: 'refuse', because: refusal.because, retryAfterMs: refusal.untilMs - nowMs };
   }
-  const hasJustFailed = failedAtMs !== undefined && nowMs - failedAtMs < limits.probePeriodMs;
+  const failedAgoMs = nowMs - (failedAtMs ?? -Infinity);
+  const hasJustFailed = failedAgoMs < limits.probePeriodMs;
   const fetch = (conditional: boolean): Decision =>
     hasJustFailed
       ? { action: 'refuse', because: 'origin-failed', retryAfterMs: limits.probePeriodMs }
@@ -63,7 +63,7 @@ export function decide(situation: Situation, limits: Limits): Decision {
     return { action: 'vouch', attestation, validForMs: leftMs, refresh };
   }
   const graceMs = leftMs + terms.staleIfErrorMs;
-  if ((isOriginDown || hasJustFailed) && graceMs >= MIN_VALID_MS) {
+  if ((isOriginDown || failedAgoMs < EVIDENCE_LASTS_MS) && graceMs >= MIN_VALID_MS) {
     const validForMs = Math.min(graceMs, VALID_WHILE_DOWN_MS);
     return { action: 'vouch', attestation, validForMs, refresh: !hasJustFailed };
   }

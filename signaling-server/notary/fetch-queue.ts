@@ -9,10 +9,15 @@ export interface Slot {
 
 class Lane {
   #free: number;
-  readonly waiting: (() => void)[] = [];
+  readonly #urgent: (() => void)[] = [];
+  readonly #ordinary: (() => void)[] = [];
 
   constructor(slots: number) {
     this.#free = slots;
+  }
+
+  get waiting(): number {
+    return this.#urgent.length + this.#ordinary.length;
   }
 
   tryEnter(): boolean {
@@ -22,11 +27,11 @@ class Lane {
   }
 
   async enter(isUrgent: boolean): Promise<void> {
-    if (!this.tryEnter()) await new Promise<void>((start) => this.waiting[isUrgent ? 'unshift' : 'push'](start));
+    if (!this.tryEnter()) await new Promise<void>((start) => (isUrgent ? this.#urgent : this.#ordinary).push(start));
   }
 
   leave(): void {
-    const next = this.waiting.shift();
+    const next = this.#urgent.shift() ?? this.#ordinary.shift();
     if (next) next();
     else this.#free++;
   }
@@ -45,10 +50,10 @@ export class FetchQueue {
   }
 
   get isFull(): boolean {
-    return this.#small.waiting.length + this.#large.waiting.length >= this.#maxWaiting;
+    return this.#small.waiting + this.#large.waiting >= this.#maxWaiting;
   }
 
-  /** An urgent fetch goes to the head of its queue. */
+  /** Urgent fetches go before the others. */
   async run<Result>(
     place: { isLarge: boolean; isUrgent: boolean },
     fetch: (slot: Slot) => Promise<Result>,

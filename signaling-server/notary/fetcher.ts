@@ -113,7 +113,7 @@ export class Fetcher {
       this.links.set(path, finding.source);
     const after = applyFinding(before, finding, requestedAtMs, nowMs);
     const wasRead =
-      finding.is !== 'failed' && finding.is !== 'unaffordable' && (wants !== 'confirmation' || finding.is !== 'unread');
+      finding.is === 'shareable' || finding.is === 'refused' || (finding.is === 'unread' && wants === 'page');
     this.files.set(path, wasRead ? { ...after, readAtMs: nowMs } : after);
     return finding;
   }

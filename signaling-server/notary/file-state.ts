@@ -32,6 +32,8 @@ export interface FileState {
   readAtMs?: number;
 }
 
+/** A record that is valid for less would expire on its way to the visitor. */
+export const MIN_VALID_MS = 500;
 /** Dates have whole seconds, and two are compared. */
 const DATE_ERROR_MS = 1_000;
 /** With no date to go by, a copy this much older than our first sight of the file is taken for an earlier version. */

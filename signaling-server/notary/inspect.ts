@@ -31,7 +31,15 @@ export interface Inspection {
 
 export type Finding =
   /** With no digest, the stored version was confirmed. */
-  | { is: 'shareable'; headers: ResponseHeaders; terms: Terms; arrivedAtMs: number; digest?: Digest; source?: Source }
+  | {
+      is: 'shareable';
+      headers: ResponseHeaders;
+      terms: Terms;
+      arrivedAtMs: number;
+      wasConditional: boolean;
+      digest?: Digest;
+      source?: Source;
+    }
   /** A page that cannot be shared still shows which files are public. */
   | { is: 'refused'; because: RefusalReason; source?: Source }
   | { is: 'failed'; cause: string; isUnreachable: boolean }
@@ -85,7 +93,7 @@ async function examine(response: IncomingMessage, inspection: Inspection, contex
     const updated = status === 304 ? updatedHeaders(stored, headers) : headers;
     const terms = termsOf(updated);
     if (typeof terms === 'string') return { is: 'refused', because: terms };
-    return { is: 'shareable', headers: updated, terms, arrivedAtMs };
+    return { is: 'shareable', headers: updated, terms, arrivedAtMs, wasConditional: true };
   }
   if (status >= 300 && status < 400 && headers.location) {
     // It is not followed. But where strangers are sent is as public as a link's target.
@@ -102,7 +110,7 @@ async function examine(response: IncomingMessage, inspection: Inspection, contex
 async function examineBody(
   response: IncomingMessage,
   { headers, arrivedAtMs }: { headers: ResponseHeaders; arrivedAtMs: number },
-  { path, wants, slot, spend }: Inspection,
+  { path, wants, stored, slot, spend }: Inspection,
   { site, limits }: Context,
 ): Promise<Finding> {
   const type = headers['content-type'] ?? '';
@@ -125,5 +133,13 @@ async function examineBody(
   if (typeof body === 'string') return { is: 'refused', because: body };
   const source = hasLinks ? readSource(path, body.start, type, site, limits.maxLinksPerSource) : undefined;
   if (typeof terms === 'string') return { is: 'refused', because: terms, source };
-  return { is: 'shareable', headers, terms, arrivedAtMs, digest: body.digest, source };
+  return {
+    is: 'shareable',
+    headers,
+    terms,
+    arrivedAtMs,
+    wasConditional: stored !== undefined,
+    digest: body.digest,
+    source,
+  };
 }

@@ -1,6 +1,6 @@
 import type { PeerId } from '../../core/ids';
 import type { FileAsk, PageAsk } from '../../core/signaling/protocol';
-import type { FileRecord, Refusal, RefusalReason } from '../../core/signaling/record';
+import type { FileRecord, Refusal } from '../../core/signaling/record';
 import type { AddressAccount } from '../address-book';
 import type { Limits } from '../limits';
 import type { Log } from '../log';
@@ -34,7 +34,7 @@ const RETRY_MS = { alone: 1_000, excluded: 60 * 60_000, 'over-limit': 10_000, 'o
 
 export const refusal = (path: string, because: keyof typeof RETRY_MS): Refusal => ({
   path,
-  because: because satisfies RefusalReason,
+  because,
   retryAfterMs: RETRY_MS[because],
 });
 
@@ -58,7 +58,6 @@ export class Notary {
     if (!this.#mayTouch(path)) return refusal(path, 'excluded');
     this.#fetcher.demand.note(path, asker.id);
     const copy = received && { version: received.version, receivedAtMs: Date.now() - received.ageMs };
-    // Resting means making no fetch. A record that is still valid costs nothing, but is of no use either.
     if (!this.#options.hasCompany()) return refusal(path, 'alone');
 
     let decision = this.#decide(path, copy);
@@ -129,7 +128,13 @@ export class Notary {
 
   #isProven(path: string): boolean {
     const { links, demand } = this.#fetcher;
-    return this.#options.site.entryPaths.includes(path) || links.isLinked(path) || demand.isShared(path);
+    const { entryPaths, root } = this.#options.site;
+    return (
+      entryPaths.includes(path) ||
+      path === `${root.pathname}index.html` ||
+      links.isLinked(path) ||
+      demand.isShared(path)
+    );
   }
 
   #decide(path: string, copy?: Copy): Decision {

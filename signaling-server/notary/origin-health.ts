@@ -1,5 +1,5 @@
 /** Older failures say nothing about now. */
-const EVIDENCE_LASTS_MS = 30_000;
+export const EVIDENCE_LASTS_MS = 30_000;
 
 /** Whether a whole origin is down. One broken file must not make it seem so, or stale records would be given out. */
 export class OriginHealth {

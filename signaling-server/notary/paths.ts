@@ -23,7 +23,8 @@ function loosely(text: string): string {
 function staysInside(path: string, root: string): boolean {
   if (!path.startsWith(root) || path.startsWith('//') || /[^!-~]|#/.test(path)) return false;
   const pathname = pathnameOf(path);
-  return !pathname.includes('\\') && !/\/\.\.?\s*(\/|;|$)|[\0\r\n]/.test(loosely(pathname));
+  // Some servers read `%u002e`, or the overlong `%c0%ae`, as a dot.
+  return !/\\|%(u|c[01])/i.test(pathname) && !/\/\.\.?\s*(\/|;|$)|[\0\r\n]/.test(loosely(pathname));
 }
 
 function matches([first = '', ...rest]: string[], text: string): boolean {
@@ -43,8 +44,8 @@ export function pathFilter(root: string, exclude: string[]): (path: string) => b
     .map((pattern) => loosely(pattern).split('*'));
   return (path) => {
     if (!staysInside(path, root)) return false;
-    // Some servers ignore what follows a semicolon in a folder's name.
-    const spellings = patterns.length ? [loosely(path), loosely(path.replace(/;[^/?]*/g, ''))] : [];
+    // Some servers ignore what follows a semicolon in a folder's name, and `/members` leads to `/members/`.
+    const spellings = patterns.length ? [path, path.replace(/;[^/?]*/g, ''), `${pathnameOf(path)}/`].map(loosely) : [];
     return !spellings.some((spelling) => patterns.some((pattern) => matches(pattern, spelling)));
   };
 }

@@ -92,7 +92,8 @@ export function conditionalHeaders({ etag, 'last-modified': lastModified }: Resp
 
 /** Some origins ignore conditions. A 200 with the same strong tag says as much as a 304. */
 export const hasSameStrongTag = (before: ResponseHeaders, after: ResponseHeaders): boolean =>
-  before.etag?.startsWith('"') === true && before.etag === after.etag;
+  before.etag?.startsWith('"') === true &&
+  ['etag', 'last-modified', 'content-length'].every((name) => before[name] === after[name]);
 
 /** The stored headers as a 304 updates them. It has no body, so what it says of one is ignored. */
 export function updatedHeaders(stored: ResponseHeaders, confirmation: ResponseHeaders): ResponseHeaders {

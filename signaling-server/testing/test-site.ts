@@ -1,0 +1,59 @@
+import { createHash } from 'node:crypto';
+import { onTestFinished, vi } from 'vitest';
+import type { FileAsk } from '../../core/signaling/protocol';
+import { type RunningServer, type ServerOptions, startServer } from '../server';
+import { startOrigin, type TestOrigin } from './test-origin';
+import { TestPeer } from './test-peer';
+
+export const SITE = 'https://example.org/';
+
+/** A server that lasts until the test ends. `SITE` is only a name: nothing is ever fetched from it. */
+export async function startTestServer(options?: Partial<ServerOptions>): Promise<RunningServer> {
+  const sites = [{ url: SITE, fetchFrom: 'http://127.0.0.1:0' }];
+  const server = await startServer({ sites, host: 'localhost', port: 0, ...options });
+  onTestFinished(server.close);
+  return server;
+}
+
+export interface TestSite {
+  origin: TestOrigin;
+  server: RunningServer;
+  first: TestPeer;
+  second: TestPeer;
+  join(): Promise<TestPeer>;
+}
+
+/** An origin, its server, and two visitors online. The notary is patient, so that a busy machine changes no answer. */
+export async function startSite({
+  root = '/',
+  ...options
+}: Partial<ServerOptions> & { root?: string } = {}): Promise<TestSite> {
+  const origin = await startOrigin();
+  const site = origin.url + root;
+  const limits = { patienceMs: 30_000, silenceMs: Infinity, ...options.limits };
+  const server = await startTestServer({ sites: [{ url: site }], ...options, limits });
+  const join = (): Promise<TestPeer> => TestPeer.join(server.port, { site });
+  return { origin, server, join, first: await join(), second: await join() };
+}
+
+/** Stops the clock, and gives a way to move it on. Timers and sockets stay real. */
+export function freezeClock(): (byMs: number) => void {
+  vi.useFakeTimers({ toFake: ['Date'], now: Date.UTC(2030, 0, 1, 12) });
+  onTestFinished(() => void vi.useRealTimers());
+  return (byMs) => void vi.setSystemTime(Date.now() + byMs);
+}
+
+/** Worked out from the contract, apart from the notary's own code. */
+export function expectedDigest(content: string | Buffer): { size: number; hashes: string[]; version: string } {
+  const body = Buffer.from(content);
+  const sha256 = (data: string | Buffer): string => createHash('sha256').update(data).digest('base64');
+  const hashes = Array.from({ length: Math.ceil(body.length / 65_536) }, (_, i) =>
+    sha256(body.subarray(i * 65_536, (i + 1) * 65_536)),
+  );
+  return { size: body.length, hashes, version: sha256(hashes.join('')).slice(0, 16) };
+}
+
+/** What a visitor says of a body that the origin gave it. */
+export const got = (body: string | Buffer, ageMs = 0): Partial<FileAsk> => ({
+  received: { version: expectedDigest(body).version, ageMs },
+});
