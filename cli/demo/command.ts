@@ -2,10 +2,8 @@ import { existsSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import type { Command } from 'commander';
 import { parseFolder, parsePort, parseWholeNumber } from '../flags';
-import { type DemoOptions, startDemo } from './demo';
-import { ROUTE_RULE } from './route';
+import type { DemoOptions } from './demo';
 import { savingsTable } from './savings';
-import { compareVisits } from './visits';
 
 /** Each takes about 100 MB of memory. */
 const MAX_VISITORS = 24;
@@ -22,6 +20,8 @@ function demoSiteFolder(): string {
 }
 
 async function serve(site: Site): Promise<void> {
+  // Loaded late, so that the other commands start without the servers.
+  const { startDemo } = await import('./demo');
   const demo = await startDemo({ ...site, sharing: true });
   const alias = (letter: string): string => demo.url.replace('//', `//${letter}.`);
   console.log(`Serving ${site.folder} at ${demo.url}
@@ -35,6 +35,7 @@ Press Ctrl+C to stop.`);
 }
 
 async function compare(site: Site, visitors: number): Promise<void> {
+  const [{ compareVisits }, { ROUTE_RULE }] = await Promise.all([import('./visits'), import('./route')]);
   console.log(`Headless visitors read ${site.folder}\nThey arrive one after another and stay online.\n${ROUTE_RULE}\n`);
   const { plain, shared } = await compareVisits(site, visitors, console.log);
   console.log(`\n${savingsTable(plain, shared)}`);

@@ -1,0 +1,17 @@
+import type { Figures, Lab, Side } from '../../lab/lab';
+import type { Row } from '../case';
+import { PEER_SHARE_ROW, transfer } from '../transfer';
+
+export { installWebTorrent as prepare } from '../webtorrent';
+
+export const sides: Side[] = ['plain', 'flower', 'webtorrent'];
+
+export const about = '6.4 MB from one holder.';
+
+export const rows: Row[] = [
+  { label: 'time', figure: 'elapsedMs', unit: 'ms', compare: 'torrentSpeed', atLeast: 4 },
+  { label: 'share of line rate', figure: 'lineRate', unit: 'share', atLeast: 0.85 },
+  PEER_SHARE_ROW,
+];
+
+export const run = (lab: Lab): Promise<Figures> => transfer(lab, { size: 6_400_000, holders: 1 });

@@ -1,0 +1,46 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { followLink } from '../../cli/demo/browse';
+import type { Visitor } from '../harness/visitor';
+import { HANDBOOK, PICTURE_PAGE } from '../lab/handbook';
+import type { Figures, Lab } from '../lab/lab';
+
+/** Where the "Next" link leads from the first page, three times over. */
+const NEXT_PAGES = ['/sect.main-desktop-tools.html', '/sect.web-browsers.html', '/sect.development.html'];
+const READ_MS = 2_000;
+
+/** From the start of the navigation to the end of the load event, once the page has been read. */
+async function readPage(lab: Lab, { page }: Visitor): Promise<number> {
+  await sleep(READ_MS);
+  const { loadMs, broken } = await page.evaluate(() => ({
+    loadMs: (performance.getEntriesByType('navigation')[0] as PerformanceNavigationTiming).loadEventEnd,
+    broken: [...document.images].filter((image) => !image.naturalWidth).map((image) => image.src),
+  }));
+  if (broken.length) throw new Error(`Pictures did not load: ${broken.join(' ')}`);
+  lab.note(`${Math.round(loadMs)} ms ${page.url()}`);
+  return loadMs;
+}
+
+async function walk(lab: Lab, visitor: Visitor, hoverMs: number): Promise<Figures> {
+  const startBytes = lab.ownerBytes();
+  await visitor.open(PICTURE_PAGE);
+  const firstLoadMs = await readPage(lab, visitor);
+  const firstBytes = lab.ownerBytes() - startBytes;
+  let laterLoadMs = 0;
+  for (const path of NEXT_PAGES) {
+    await followLink(visitor.page, path, hoverMs);
+    laterLoadMs += await readPage(lab, visitor);
+  }
+  const laterBytes = lab.ownerBytes() - startBytes - firstBytes;
+  return { firstBytes, firstLoadMs, laterBytes, laterLoadMs, allLoadMs: firstLoadMs + laterLoadMs };
+}
+
+/** Visitors read four pages of the handbook, one visitor after another, and stay. The last is measured. */
+export async function clickThrough(lab: Lab, visitors: number, hoverMs: number): Promise<Figures> {
+  await lab.serve(HANDBOOK);
+  const [last, ...earlier] = await lab.browsers(visitors);
+  for (const visitor of earlier) await walk(lab, visitor, hoverMs);
+  const figures = await walk(lab, last, hoverMs);
+  const wholeRunBytes = lab.ownerBytes();
+  await lab.explain(last);
+  return { ...figures, wholeRunBytes };
+}

@@ -1,0 +1,58 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { randomBody, sha256 } from '../harness/bodies';
+import type { Visitor } from '../harness/visitor';
+import type { Figures, Lab } from '../lab/lab';
+import { PEER_UPLINK_BPS } from '../lab/trial';
+import type { Row } from './case';
+import { FILE_PATH, siteWith } from './stream-file';
+import { torrentTransfer } from './webtorrent';
+
+/** How long the measured visitor has been on the page when it asks. */
+const READ_MS = 2_000;
+
+export interface Transfer {
+  size: number;
+  holders: number;
+  /** A visitor who holds nothing comes first and is the directory peer, so that a holder must be dialled. */
+  bystander?: boolean;
+}
+
+export const PEER_SHARE_ROW: Row = { label: 'bytes from peers', figure: 'peerShare', unit: 'share', atLeast: 0.9 };
+
+async function seed(lab: Lab, { holders, bystander }: Transfer): Promise<Visitor[]> {
+  const visitors = await lab.browsers(holders + Number(bystander ?? false));
+  for (const visitor of visitors) {
+    await visitor.join();
+    await visitor.until(({ role }) => role === 'directory' || role === 'content');
+    if (!bystander || visitor !== visitors[0]) await visitor.download(FILE_PATH);
+  }
+  return visitors.slice(-holders);
+}
+
+/** One visitor fetches a file that others hold. */
+export async function transfer(lab: Lab, plan: Transfer): Promise<Figures> {
+  const file = randomBody(plan.size);
+  const lineRateMs = (1000 * 8 * plan.size) / (plan.holders * PEER_UPLINK_BPS);
+  if (lab.side === 'webtorrent') {
+    const elapsedMs = await torrentTransfer(lab, file, plan.holders);
+    return { elapsedMs, lineRate: lineRateMs / elapsedMs };
+  }
+  await lab.serve(siteWith(file));
+  const [visitor] = await lab.browsers(1);
+  const holders = lab.side === 'flower' ? await seed(lab, plan) : [];
+  await lab.arrive(visitor);
+  const ids = await Promise.all(
+    holders.map(async (it) => (await it.until(({ stored }) => stored.bytes >= plan.size)).peer),
+  );
+  await sleep(READ_MS);
+  const links = holders.length ? (await visitor.stats()).links.filter(({ peer }) => ids.includes(peer)) : [];
+
+  const before = { owner: lab.ownerBytes(), origin: lab.originBytes() };
+  const { elapsedMs, sha256: hash } = await visitor.download(FILE_PATH);
+  const ownerBytes = lab.ownerBytes() - before.owner;
+  const peerShare = Math.max(0, 1 - (lab.originBytes() - before.origin) / plan.size);
+  await lab.explain(visitor);
+  if (hash !== sha256(file)) throw new Error("The page got other bytes than the origin's.");
+  if (lab.side === 'plain') return { elapsedMs, ownerBytes };
+  return { elapsedMs, ownerBytes, peerShare, lineRate: lineRateMs / elapsedMs, openLinks: links.length };
+}
