@@ -16,11 +16,11 @@ async function whyNoBrowser(): Promise<string | undefined> {
 }
 
 function downloadPlaywrightBrowser(): void {
-  console.error("No browser found. Trying Playwright's download…");
+  console.error("No browser found. Trying Playwright's download, which may take a few minutes…");
   const args = ['node_modules/playwright-core/cli.js', 'install', '--no-shell', 'chromium'];
   const env = { PLAYWRIGHT_DOWNLOAD_CONNECTION_TIMEOUT: '10000', ...process.env };
-  if (!run(process.execPath, args, { env, stdio: ['ignore', 'inherit', 'ignore'], timeout: DOWNLOAD_TIMEOUT_MS })) {
-    console.error("Playwright's download failed.");
+  if (!run(process.execPath, args, { env, stdio: 'ignore', timeout: DOWNLOAD_TIMEOUT_MS })) {
+    console.error("Playwright's download failed. To see why, run: npx playwright install chromium");
   }
 }
 
