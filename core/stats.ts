@@ -22,7 +22,7 @@ export interface Stats {
   /** Since the worker last started. */
   bytes: Record<Source | 'uploaded', number>;
   /** What this visitor can serve to others. */
-  stored: { files: number; bytes: number };
+  stored: { files: number; bytes: number; paths: string[] };
   /** The latest files that the visitor's pages loaded, oldest first. */
   files: Delivery[];
 }
@@ -38,7 +38,7 @@ export const NO_STATS: Stats = {
   ring: [],
   links: [],
   bytes: { peers: 0, origin: 0, cache: 0, uploaded: 0 },
-  stored: { files: 0, bytes: 0 },
+  stored: { files: 0, bytes: 0, paths: [] },
   files: [],
 };
 

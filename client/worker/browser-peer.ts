@@ -71,7 +71,11 @@ export class BrowserPeer {
       ring: status?.ring.map(({ peer }) => peer) ?? [],
       links: links.open,
       bytes: { ...this.#ledger.bytes, uploaded: uploader.bytes },
-      stored: { files: offered.length, bytes: offered.reduce((sum, file) => sum + heldBytes(file), 0) },
+      stored: {
+        files: offered.length,
+        bytes: offered.reduce((sum, file) => sum + heldBytes(file), 0),
+        paths: offered.map(({ path }) => path),
+      },
       files: this.#ledger.files,
     };
   }

@@ -1,0 +1,61 @@
+import type { Stats } from '../core/stats';
+import type { Origin } from './harness/origin';
+import { expect, sha256 } from './harness/test';
+import type { Visitor } from './harness/visitor';
+import type { VisitorOptions, World } from './harness/world';
+
+/** Tests are not timed, so a busy machine must not make a visitor give up on peers. The benchmarks use the defaults. */
+export const PATIENT = {
+  firstByteMs: 10_000,
+  stallMs: 4_000,
+  minLargeBps: 0,
+  minSmallBps: 0,
+  minFollowBps: 0,
+  pushThreshold: 0,
+  pushDelayMs: 0,
+};
+
+export const isSettled = ({ role, links, directory }: Stats): boolean =>
+  role === 'directory' || (role === 'content' && links.some(({ peer }) => peer === directory));
+
+/** A visitor who has a place in an overlay. */
+export async function member(world: World, options?: VisitorOptions, path = '/'): Promise<Visitor> {
+  const visitor = await world.visitor(options);
+  await visitor.join(path);
+  await visitor.until(isSettled);
+  return visitor;
+}
+
+/** A visitor who has taken these files from the origin. They are offered once there is company. */
+export async function holder(world: World, paths: string[], options?: VisitorOptions): Promise<Visitor> {
+  const visitor = await member(world, options);
+  for (const path of paths) await visitor.download(path);
+  return visitor;
+}
+
+/** Waits until the visitor offers these files. With `PATIENT`, it has by then told its directory peer. */
+export async function offering(visitor: Visitor, paths: string[]): Promise<void> {
+  await visitor.until((stats) => paths.every((path) => stats.stored.paths.includes(path)) && isSettled(stats));
+}
+
+export const idOf = async (visitor: Visitor): Promise<string> => (await visitor.stats()).peer as string;
+
+/** The visitor gets the right bytes, and by the origin's own log none of them from the origin. */
+export async function expectFromPeers(visitor: Visitor, origin: Origin, path: string, body: Buffer | string) {
+  const before = origin.bytesSent(path);
+  const download = await visitor.download(path);
+  expect([download.status, download.sha256]).toEqual([200, sha256(body)]);
+  expect(origin.bytesSent(path) - before, `bytes of ${path} from the origin`).toBe(0);
+  expect(download.headers['cache-status']).toBe('flower-cdn; hit; detail=peers');
+  return download;
+}
+
+export async function expectFromOrigin(visitor: Visitor, origin: Origin, path: string, body: Buffer | string) {
+  const before = origin.bytesSent(path);
+  expect((await visitor.download(path)).sha256).toBe(sha256(body));
+  expect(origin.bytesSent(path) - before, `bytes of ${path} from the origin`).toBe(Buffer.byteLength(body));
+}
+
+export async function deliveryOf(visitor: Visitor, path: string) {
+  return (await visitor.stats()).files.findLast((file) => file.path === path);
+}
