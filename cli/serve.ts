@@ -1,11 +1,11 @@
 import { isIPv6 } from 'node:net';
 import type { Command } from 'commander';
-import type { Settings } from '../core/settings';
+import { PAGE_MODES, type Settings } from '../core/settings';
 import { DataDirError } from '../signaling-server/data-dir';
 import type { RunningServer } from '../signaling-server/server';
 import { siteRoot } from '../signaling-server/sites';
 import { explainListenError, parseChoice, parseHttpUrl, parsePort } from './flags';
-import { describeSettings, PAGE_MODES, parseLandmark, parseSetting } from './settings-flag';
+import { describeSettings, parseLandmark, parseSetting } from './settings-flag';
 import { UsageError } from './usage-error';
 
 interface ServeFlags {
@@ -15,7 +15,7 @@ interface ServeFlags {
   data: string;
   exclude?: string[];
   landmark?: string[];
-  pages?: string;
+  pages?: Settings['pages'];
   set?: Partial<Settings>;
 }
 
@@ -48,7 +48,7 @@ async function start({ site, host, port, data, exclude, landmark, pages, set }: 
   if (!site) throw new UsageError('No site was named. Add one, like --site https://example.org');
   // Loaded only now, so that the other commands start quickly.
   const [{ startServer }, { pino }] = await Promise.all([import('../signaling-server/server'), import('pino')]);
-  const settings = { ...set, ...(landmark && { landmarks: landmark }), ...(pages && { pages }) } as Partial<Settings>;
+  const settings = { ...set, ...(landmark && { landmarks: landmark }), ...(pages && { pages }) };
   const log = pino({ base: null }, process.stderr);
   try {
     return await startServer({
@@ -66,7 +66,8 @@ async function start({ site, host, port, data, exclude, landmark, pages, set }: 
   }
 }
 
-async function serve(flags: ServeFlags): Promise<void> {
+async function serve(flags: ServeFlags, { args: [stray] }: Command): Promise<void> {
+  if (stray) throw new UsageError(`"${stray}" has no flag before it. Name a site like --site https://example.org`);
   const server = await start(flags);
   // A second signal finds no handler, and so ends the process at once.
   for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, () => void server.close());
@@ -108,5 +109,6 @@ export function addServeCommand(program: Command): void {
       ...parseSetting(text),
     }))
     .addHelpText('after', HELP)
+    .allowExcessArguments()
     .action(serve);
 }

@@ -1,4 +1,4 @@
-import { DEFAULT_SETTINGS, type Settings } from '../core/settings';
+import { DEFAULT_SETTINGS, PAGE_MODES, type Settings } from '../core/settings';
 import { parseChoice, parseHttpUrl, parseWholeNumber } from './flags';
 import { UsageError } from './usage-error';
 
@@ -6,9 +6,9 @@ import { UsageError } from './usage-error';
 const MAX_MS = 2 ** 31 - 1;
 /** A shorter period would keep every visitor's browser busy. */
 const MIN_PERIOD_MS = 10;
-const MAY_BE_ZERO = /^(summaryObjects|pushDelayMs|blockedForMs|neighbours)$|Bytes/;
-
-export const PAGE_MODES = ['fallback', 'always', 'never'] as const;
+/** Anywhere else, zero would stop a peer from working at all. */
+const MAY_BE_ZERO =
+  /^(pushDelayMs|blockedForMs|neighbours|min\w+Bps|max(Download|Speculative|Store)Bytes|maxUploadBytesPerDay)$/;
 
 export const parseLandmark = (flag: string, text: string): string => parseHttpUrl(flag, text).href;
 
