@@ -7,7 +7,9 @@ import { hasValidator } from './terms';
 /** The copy that the asker has from the origin. */
 export interface Copy {
   version: string;
+  /** Only as exact as the visitor's word. */
   receivedAtMs: number;
+  reportedAtMs: number;
 }
 
 export interface Situation {
@@ -49,14 +51,18 @@ export function decide(situation: Situation, limits: Limits): Decision {
     return isProven ? fetch(false) : { action: 'refuse', because: 'unproven', retryAfterMs: UNPROVEN_RETRY_MS };
   }
 
-  if (copy && copy.version !== attestation.version && copy.receivedAtMs >= attestation.currentSinceMs) {
-    // Validators can miss a change, so a small file is fetched whole before anyone is contradicted.
-    const isLarge = attestation.size > limits.largeFileBytes;
-    const checkedAtMs = isLarge ? attestation.requestedAtMs : attestation.hashedAtMs;
-    return checkedAtMs >= copy.receivedAtMs ? { action: 'dispute' } : fetch(isLarge);
+  const { terms, headers } = attestation;
+  if (copy && copy.version !== attestation.version) {
+    if (copy.receivedAtMs >= attestation.currentSinceMs) {
+      // Validators can miss a change, so a small file is fetched whole before anyone is contradicted.
+      const isLarge = attestation.size > limits.largeFileBytes;
+      const checkedAtMs = isLarge ? attestation.requestedAtMs : attestation.hashedAtMs;
+      return checkedAtMs >= copy.reportedAtMs ? { action: 'dispute' } : fetch(isLarge);
+    }
+    // The copy seems to be an earlier version, but such a file may change at any moment.
+    if (terms.revalidate && attestation.requestedAtMs < copy.reportedAtMs) return fetch(true);
   }
 
-  const { terms, headers } = attestation;
   const leftMs = validLeftMs(attestation, nowMs);
   if (leftMs >= MIN_VALID_MS) {
     const refresh = leftMs < terms.validMs / 2 && hasValidator(headers) && !hasJustFailed;

@@ -67,7 +67,13 @@ export class Fetcher {
     // What stopped another asker's fetch need not stop this one's, so the caller decides again.
     if (underWay) return underWay.then(() => undefined);
     if (this.#queue.isFull || !this.#isAffordable(order) || !account.fetches.take(1, Date.now())) return 'over-limit';
-    const flight = this.#fly(order).finally(() => this.#flights.delete(path));
+    const flight = this.#fly(order)
+      .catch((err): Obstacle => {
+        // Many fetches run with nobody waiting, where an error would end the process.
+        this.#log.error({ err }, 'The notary failed on a file');
+        return 'origin-failed';
+      })
+      .finally(() => this.#flights.delete(path));
     this.#flights.set(path, flight);
     return flight;
   }

@@ -178,6 +178,21 @@ describe('a visitor with other bytes than the record', () => {
     expect(await second.ask('/a.png', got('two'))).toMatchObject(expectedDigest('two'));
   });
 
+  it('is believed over a record that was made after the time which it gives', async () => {
+    const { origin, second, advance } = await vouched();
+    origin.put('/a.png', 'two');
+    advance(100);
+    expect(await second.ask('/a.png', got('two', 900))).toMatchObject(expectedDigest('two'));
+  });
+
+  it('has a no-cache file confirmed, however old its copy seems', async () => {
+    const headers = { 'cache-control': 'no-cache' };
+    const { origin, second, advance } = await vouched(headers);
+    origin.put('/a.png', 'two', headers);
+    advance(100);
+    expect(await second.ask('/a.png', got('two', 3_600_000))).toMatchObject(expectedDigest('two'));
+  });
+
   it('cannot make the notary download a large file again', async () => {
     const { origin, second, advance } = await vouched({}, { largeFileBytes: 500 }, randomBytes(1_000));
     advance(100);

@@ -10,6 +10,7 @@ import { type Copy, type Decision, decide } from './decide';
 import { Fetcher } from './fetcher';
 import { toRecord } from './file-state';
 import type { LinkKind } from './link-index';
+import { EVIDENCE_LASTS_MS } from './origin-health';
 import { isPlainStaticPath, isStaticPath, pathFilter } from './paths';
 import { hasValidator } from './terms';
 
@@ -57,7 +58,8 @@ export class Notary {
   async vouch({ path, known, received }: FileAsk, asker: Asker): Promise<FileRecord | Refusal> {
     if (!this.#mayTouch(path)) return refusal(path, 'excluded');
     this.#fetcher.demand.note(path, asker.id);
-    const copy = received && { version: received.version, receivedAtMs: Date.now() - received.ageMs };
+    const reportedAtMs = Date.now();
+    const copy = received && { version: received.version, receivedAtMs: reportedAtMs - received.ageMs, reportedAtMs };
     if (!this.#options.hasCompany()) return refusal(path, 'alone');
 
     let decision = this.#decide(path, copy);
@@ -189,8 +191,8 @@ export class Notary {
     const { readAtMs = -Infinity, failedAtMs = -Infinity } = this.#fetcher.stateOf(path);
     const nowMs = Date.now();
     if (nowMs - readAtMs < limits.rereadPageMs || nowMs - failedAtMs < limits.probePeriodMs) return;
-    const isOriginDown = this.#fetcher.health.isDown(nowMs);
+    const isFailing = this.#fetcher.health.isDown(nowMs) || nowMs - failedAtMs < EVIDENCE_LASTS_MS;
     const flight = this.#fetcher.fetch({ path, wants: 'page', conditional: true, account });
-    if (!isOriginDown) await flight;
+    if (!isFailing) await flight;
   }
 }
