@@ -1,11 +1,10 @@
 import type { PeerId } from '../core/ids';
-import type { Key } from '../core/ring/keys';
 import { DEFAULT_SETTINGS, type Settings } from '../core/settings';
 import { type ServerMessage, SIGNALING_VERSION, type Welcome } from '../core/signaling/protocol';
 import { randomHex } from './hashing';
 import { Links } from './links';
 import { Overlay } from './overlay';
-import type { Bytes, Connect, Radio, Storage } from './ports';
+import type { Bytes, Connect, Radio, Snapshot, Storage } from './ports';
 import { Records } from './records';
 import { SignalingClient } from './signaling-client';
 import { Store } from './store';
@@ -19,18 +18,6 @@ import { deferred, type Timer } from './waiting';
 const IDENTITY_LIFETIME_MS = 1_800_000;
 /** A peer stopped for less than this carries on where it was. */
 const RESUME_WITHIN_MS = 15_000;
-
-/** What outlives the process. */
-export interface Snapshot {
-  id: PeerId;
-  token: string;
-  activeAtMs: number;
-  alone: boolean;
-  /** The key, if it was a directory peer. */
-  claim?: Key;
-  settings: Partial<Settings>;
-  quota: { day: number; bytes: number };
-}
 
 export interface PeerPorts {
   serverUrl: string;

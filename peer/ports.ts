@@ -1,4 +1,6 @@
 import type { ObjectId, PeerId } from '../core/ids';
+import type { Key } from '../core/ring/keys';
+import type { Settings } from '../core/settings';
 import type { Signal } from '../core/signaling/protocol';
 import type { FileRecord } from '../core/signaling/record';
 
@@ -35,6 +37,20 @@ export interface StoredFile {
   receivedAtMs?: number;
   /** Its `ETag` or `Last-Modified`, which tells a later response's version from this one without hashing. */
   validator?: string;
+}
+
+/** What outlives the process. */
+export interface Snapshot {
+  id: PeerId;
+  token: string;
+  activeAtMs: number;
+  alone: boolean;
+  /** The key, if it was a directory peer. */
+  claim?: Key;
+  /** The server's count of purges when the store was last in step with it. */
+  purges?: number;
+  settings: Partial<Settings>;
+  quota: { day: number; bytes: number };
 }
 
 /** Any call may reject, and none may hang. */

@@ -1,18 +1,11 @@
 import { localityOfZone } from '../../core/locality';
 import type { OffReason } from '../../core/stats';
 
-interface Hints {
-  globalPrivacyControl?: boolean;
-  connection?: EventTarget & { saveData?: boolean; metered?: boolean; type?: string };
-}
-
-const hints = (): Hints => navigator as Hints;
-
 /** Why this browser cannot share, or has asked not to. */
 export function obstacle(): OffReason | undefined {
   if (!isSecureContext) return 'insecure-context';
-  if (hints().globalPrivacyControl) return 'privacy-signal';
-  if (hints().connection?.saveData) return 'save-data';
+  if (navigator.globalPrivacyControl) return 'privacy-signal';
+  if (navigator.connection?.saveData) return 'save-data';
   if (typeof RTCPeerConnection !== 'function') return 'no-webrtc';
   try {
     return navigator.serviceWorker && navigator.locks ? undefined : 'no-service-worker';
@@ -24,15 +17,14 @@ export function obstacle(): OffReason | undefined {
 
 /** Phones, tablets and metered links take from peers, and give nothing. */
 export function mayUpload(): boolean {
-  const { userAgent, maxTouchPoints } = navigator;
-  const { connection } = hints();
+  const { userAgent, maxTouchPoints, connection } = navigator;
   // An iPad calls itself a Mac.
   const handheld = /Mobi|Android|iP(hone|ad)/.test(userAgent) || (/Macintosh/.test(userAgent) && maxTouchPoints > 1);
   return !handheld && !connection?.metered && connection?.type !== 'cellular';
 }
 
 export function onConnectionChange(listener: () => void): void {
-  hints().connection?.addEventListener?.('change', listener);
+  navigator.connection?.addEventListener?.('change', listener);
 }
 
 export function zoneLocality(): number {

@@ -6,13 +6,6 @@ import { loaded } from './registration';
 /** A pointer that only crosses a link is gone sooner. */
 const HOVER_MS = 40;
 
-const KINDS: Partial<Record<string, Loaded['kind']>> = {
-  navigation: 'page',
-  img: 'embedded',
-  css: 'embedded',
-  script: 'embedded',
-};
-
 /** Tells the worker what only the page can see: what it has loaded, and where the visitor is about to go. */
 export function sendHints(post: (message: PageMessage) => void, signal: AbortSignal): void {
   const listen = (type: string, listener: (event: Event) => void): void =>
@@ -52,7 +45,8 @@ export function sendHints(post: (message: PageMessage) => void, signal: AbortSig
 const describe = (entry: PerformanceResourceTiming): Loaded => ({
   url: entry.name,
   bytes: entry.decodedBodySize,
-  kind: KINDS[entry.initiatorType] ?? 'other',
+  kind:
+    entry.entryType === 'navigation' ? 'page' : /^(img|css|script)$/.test(entry.initiatorType) ? 'embedded' : 'other',
   unseen: !entry.workerStart,
   cached: entry.transferSize < entry.encodedBodySize,
 });

@@ -9,12 +9,6 @@ import { activeWorker, loaded } from './registration';
 import { Session } from './session';
 import { WorkerLine } from './worker-line';
 
-declare global {
-  interface Window {
-    flowerCDN?: { stats(): Promise<Stats>; enable(): Promise<void>; disable(): Promise<void> };
-  }
-}
-
 /** The page's side of `flower.js`: consent, the notice, and `window.flowerCDN`. */
 export function startPage({ consent, words: ownWords }: InstallConfig): void {
   if (window.flowerCDN) return;

@@ -1,24 +1,17 @@
 import type { InstallConfig } from '../../core/install';
 import type { Stats } from '../../core/stats';
-import { Peer, type Snapshot } from '../../peer/peer';
+import { Peer } from '../../peer/peer';
 import type { Connect } from '../../peer/ports';
 import { heldBytes } from '../../peer/store';
 import { delay, within } from '../../peer/waiting';
 import type { Database } from './database';
 import { Ledger } from './ledger';
 import { Pages } from './pages';
-import { type MediaState, Router } from './router';
+import { Router } from './router';
+import type { SavedState } from './saved-state';
 
 const FAREWELL_MS = 300;
 const DELETE_TIMEOUT_MS = 3_000;
-
-/** What the worker needs when the browser starts it again. */
-export interface SavedState {
-  peer?: Snapshot;
-  media: MediaState;
-  /** The text of `flower.js`, which is served to pages without a round trip. */
-  script?: string;
-}
 
 const connect: Connect = (url, onMessage, onClose) => {
   const socket = new WebSocket(url);

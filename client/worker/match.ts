@@ -2,15 +2,6 @@ import { MAX_PATH_LENGTH } from '../../core/signaling/protocol';
 import { hasStaticExtension } from '../../core/static-files';
 import type { Urgency } from '../../peer/transfer/holders';
 
-const URGENCIES: Partial<Record<RequestDestination, Urgency>> = {
-  style: 'blocking',
-  script: 'blocking',
-  font: 'blocking',
-  image: 'normal',
-  track: 'normal',
-  audio: 'media',
-  video: 'media',
-};
 /** Any other header might change the origin's answer, or make the request conditional. */
 const PLAIN_HEADER =
   /^(accept(-language|-encoding)?|range|user-agent|sec-.*|dnt|origin|referer|upgrade-insecure-requests)$/;
@@ -33,5 +24,8 @@ export const isPlainGet = ({ method, cache, integrity, headers }: Request): bool
 
 /** Undefined unless the request is for a static file. */
 export function urgencyOf({ destination }: Request, path: string): Urgency | undefined {
-  return URGENCIES[destination] ?? (isStaticPath(path) && !/worker|worklet/.test(destination) ? 'normal' : undefined);
+  if (/^(style|script|font)$/.test(destination)) return 'blocking';
+  if (/^(audio|video)$/.test(destination)) return 'media';
+  if (/worker|worklet/.test(destination)) return undefined;
+  return /^(image|track)$/.test(destination) || isStaticPath(path) ? 'normal' : undefined;
 }

@@ -8,6 +8,7 @@ import type { Ledger } from './ledger';
 import { navigate } from './navigation';
 import type { Pages } from './pages';
 import { respond } from './respond';
+import type { MediaState } from './saved-state';
 import { worker } from './scope';
 
 /** Turns the requests that are ours into jobs, with what the worker knows of the page that made them. */
@@ -73,6 +74,3 @@ export class Router {
     return personal;
   }
 }
-
-/** For each page that was open before the worker was: the media that it has started since. */
-export type MediaState = Record<string, string[]>;

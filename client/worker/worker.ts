@@ -1,10 +1,11 @@
 import type { InstallConfig } from '../../core/install';
 import { within } from '../../peer/waiting';
 import { type Broadcast, type Call, nameFor, PAGE_PROTOCOL_VERSION } from '../messages';
-import { BrowserPeer, type SavedState } from './browser-peer';
+import { BrowserPeer } from './browser-peer';
 import { Database } from './database';
 import { isPlainGet, pathIn, urgencyOf } from './match';
 import { isOwnWorker, readOwnScript, wasDeleted } from './own-script';
+import type { SavedState } from './saved-state';
 import { worker } from './scope';
 
 /** A request does not wait longer than this for the database to open. */

@@ -1,0 +1,12 @@
+import type { Snapshot } from '../../peer/ports';
+
+/** What the worker needs when the browser starts it again. */
+export interface SavedState {
+  peer?: Snapshot;
+  media: MediaState;
+  /** The text of `flower.js`, which is served to pages without a round trip. */
+  script?: string;
+}
+
+/** For each page that was open before the worker was: the media that it has started since. */
+export type MediaState = Record<string, string[]>;
