@@ -52,14 +52,14 @@ export function parseFolder(text: string): string {
 }
 
 /** Turns a failure to listen into advice. Any other error comes back as it is. */
-export function explainListenError(error: unknown, portFlag = '--port'): unknown {
+export function explainListenError(error: unknown): unknown {
   const { code, port, address, hostname, syscall } = error as Record<string, string | undefined>;
   const what = `${syscall === 'bind' ? 'UDP port' : 'Port'} ${port}`;
   switch (code) {
     case 'EADDRINUSE':
-      return new UsageError(`${what} is in use. Stop the program that has it, or choose another with ${portFlag}.`);
+      return new UsageError(`${what} is in use. Stop the program that has it, or choose another with --port.`);
     case 'EACCES':
-      return port ? new UsageError(`${what} is closed to this user. Choose one above 1023 with ${portFlag}.`) : error;
+      return port ? new UsageError(`${what} is closed to this user. Choose one above 1023 with --port.`) : error;
     case 'EADDRNOTAVAIL':
     case 'EAFNOSUPPORT':
     case 'ENOTFOUND':

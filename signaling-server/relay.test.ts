@@ -3,7 +3,7 @@ import { describe, expect, it, vi } from 'vitest';
 import { parseFlowerMessage, parseStockMessage } from './messages';
 import { relay } from './relay';
 import { TestPeer } from './testing/test-peer';
-import { freezeClock, SITE, startTestServer } from './testing/test-site';
+import { freezeClock, HAS_IPV6, SITE, startTestServer } from './testing/test-site';
 
 const offer = (dst, sdp = 'v=0') => ({
   type: 'OFFER',
@@ -161,7 +161,7 @@ describe('limits', () => {
   it('refuse one connection too many from an address, until one leaves', async () => {
     const { port, alice, bob } = await pair({ maxConnectionsPerAddress: 2 });
     await expect(TestPeer.join(port)).rejects.toThrow('429');
-    await TestPeer.join(port, { host: '[::1]' });
+    if (HAS_IPV6) await TestPeer.join(port, { host: '[::1]' });
     alice.socket.close();
     await bob.next('COMPANY');
     await TestPeer.join(port);

@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { makeKey, siteHash } from '../core/ring/keys';
 import { TestPeer } from './testing/test-peer';
-import { SITE, startTestServer } from './testing/test-site';
+import { HAS_IPV6, SITE, startTestServer } from './testing/test-site';
 
 const OTHER = 'https://example.net/club/';
 const twoSites = { sites: [SITE, OTHER].map((url) => ({ url, fetchFrom: 'http://127.0.0.1:0' })) };
@@ -12,10 +12,13 @@ async function contacts(peer, key, member = false) {
 }
 
 describe('routes', () => {
-  it.each(['127.0.0.1', '[::1]'])('answers /healthz on %s when told to listen on localhost', async (host) => {
-    const { port } = await startTestServer();
-    expect((await fetch(`http://${host}:${port}/healthz?probe=1`)).status).toBe(200);
-  });
+  it.each(HAS_IPV6 ? ['127.0.0.1', '[::1]'] : ['127.0.0.1'])(
+    'answers /healthz on %s when told to listen on localhost',
+    async (host) => {
+      const { port } = await startTestServer();
+      expect((await fetch(`http://${host}:${port}/healthz?probe=1`)).status).toBe(200);
+    },
+  );
 
   it('gives a stock client a new id, across origins', async () => {
     const { port } = await startTestServer();

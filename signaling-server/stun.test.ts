@@ -4,29 +4,29 @@ import fc from 'fast-check';
 import { expect, it, onTestFinished } from 'vitest';
 import { DEFAULT_LIMITS } from './limits';
 import { bindingResponse, StunResponder } from './stun';
-import { startTestServer } from './testing/test-site';
+import { HAS_IPV6, startTestServer } from './testing/test-site';
 
 const REQUEST = Buffer.from('000100002112a4420102030405060708090a0b0c', 'hex');
 const SENDER = { address: '198.51.100.7', port: 4000 };
 
-it.each([
-  ['udp4', '127.0.0.1', '7f000001'],
-  ['udp6', '::1', '1'.padStart(32, '0')],
-])('tells a %s client its address, on the port number of the sockets', async (type, address, hex) => {
-  const server = await startTestServer();
-  const client = createSocket(type);
-  onTestFinished(() => client.close());
-  client.send('not STUN', server.port, address);
-  client.send(REQUEST, server.port, address);
-  const [response] = await once(client, 'message');
-  expect(response.readUInt16BE(0)).toBe(0x0101);
-  expect(response.readUInt16BE(2)).toBe(response.length - 20);
-  expect(response.subarray(4, 20)).toEqual(REQUEST.subarray(4));
-  expect([...response.subarray(20, 26)]).toEqual([0, 0x20, 0, 4 + hex.length / 2, 0, type === 'udp4' ? 1 : 2]);
-  expect(response.readUInt16BE(26) ^ 0x2112).toBe(client.address().port);
-  expect(response.subarray(28).map((byte, i) => byte ^ REQUEST[4 + i])).toEqual(Buffer.from(hex, 'hex'));
-  expect(server.traffic().stunBytes).toBe(response.length);
-});
+it.each([['udp4', '127.0.0.1', '7f000001'], ...(HAS_IPV6 ? [['udp6', '::1', '1'.padStart(32, '0')]] : [])])(
+  'tells a %s client its address, on the port number of the sockets',
+  async (type, address, hex) => {
+    const server = await startTestServer();
+    const client = createSocket(type);
+    onTestFinished(() => client.close());
+    client.send('not STUN', server.port, address);
+    client.send(REQUEST, server.port, address);
+    const [response] = await once(client, 'message');
+    expect(response.readUInt16BE(0)).toBe(0x0101);
+    expect(response.readUInt16BE(2)).toBe(response.length - 20);
+    expect(response.subarray(4, 20)).toEqual(REQUEST.subarray(4));
+    expect([...response.subarray(20, 26)]).toEqual([0, 0x20, 0, 4 + hex.length / 2, 0, type === 'udp4' ? 1 : 2]);
+    expect(response.readUInt16BE(26) ^ 0x2112).toBe(client.address().port);
+    expect(response.subarray(28).map((byte, i) => byte ^ REQUEST[4 + i])).toEqual(Buffer.from(hex, 'hex'));
+    expect(server.traffic().stunBytes).toBe(response.length);
+  },
+);
 
 it('answers a request with attributes, but not one whose attribute overruns it', () => {
   const withAttribute = (length) => {

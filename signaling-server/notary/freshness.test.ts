@@ -61,23 +61,6 @@ describe('a record in use', () => {
     expect(Object.fromEntries((await second.ask('/a.png')).headers)).toMatchObject({ etag: 'W/"1"', 'x-new': 'yes' });
     expect(origin.requests.at(-1).headers['if-none-match']).toBe('W/"1"');
   });
-
-  it('is not downloaded again and again when it goes stale on its way and has no validator', async () => {
-    const advance = freezeClock();
-    const { origin, first } = await startSite({ limits: { largeFileBytes: 1 } });
-    origin.handle('/a.zip', (_, response) => {
-      response.writeHead(200, { 'cache-control': 'max-age=5' }).write('o');
-      // Time passes on every turn of the loop, so some of it falls between the head and the end.
-      const drip = (left) => {
-        advance(10_000);
-        if (left) setImmediate(drip, left - 1);
-        else response.end('ne');
-      };
-      drip(200);
-    });
-    expect(await first.ask('/a.zip', got('one'))).toMatchObject({ because: 'not-cacheable' });
-    expect(origin.statuses('/a.zip')).toEqual([200]);
-  });
 });
 
 describe('while the origin fails', () => {

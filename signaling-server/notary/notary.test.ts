@@ -3,7 +3,7 @@ import { brotliCompressSync, gzipSync } from 'node:zlib';
 import { describe, expect, it } from 'vitest';
 import { startOrigin } from '../testing/test-origin';
 import { TestPeer } from '../testing/test-peer';
-import { expectedDigest, freezeClock, got, SITE, startSite, startTestServer } from '../testing/test-site';
+import { expectedDigest, freezeClock, got, HAS_IPV6, SITE, startSite, startTestServer } from '../testing/test-site';
 
 describe('a record', () => {
   it.each([0, 1, 65_536, 65_537, 1_500_000])('has the size and hashes of a file of %i bytes', async (size) => {
@@ -81,7 +81,7 @@ describe('the notary', () => {
     ]);
   });
 
-  it('reaches a localhost origin that listens only on ::1', async () => {
+  it.runIf(HAS_IPV6)('reaches a localhost origin that listens only on ::1', async () => {
     const origin = await startOrigin('::1');
     origin.put('/a.png', 'one');
     const { port } = await startTestServer({ sites: [{ url: origin.url }] });

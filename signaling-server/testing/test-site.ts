@@ -1,4 +1,5 @@
 import { createHash } from 'node:crypto';
+import { networkInterfaces } from 'node:os';
 import { onTestFinished, vi } from 'vitest';
 import type { FileAsk } from '../../core/signaling/protocol';
 import { type RunningServer, type ServerOptions, startServer } from '../server';
@@ -6,6 +7,11 @@ import { startOrigin, type TestOrigin } from './test-origin';
 import { TestPeer } from './test-peer';
 
 export const SITE = 'https://example.org/';
+
+/** Many containers have no IPv6, not even on loopback. */
+export const HAS_IPV6 = Object.values(networkInterfaces()).some((each) =>
+  each?.some(({ address }) => address === '::1'),
+);
 
 /** A server that lasts until the test ends. `SITE` is only a name: nothing is ever fetched from it. */
 export async function startTestServer(options?: Partial<ServerOptions>): Promise<RunningServer> {
