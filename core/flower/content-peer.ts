@@ -11,6 +11,7 @@ export class ContentPeer {
   heir: string | undefined;
   readonly #changed = new Set<ObjectId>();
   #pushPending = false;
+  #wholeAtMs = -Infinity;
   readonly #context: Context;
   readonly #courier: Courier;
   readonly #list: ContentList;
@@ -29,6 +30,14 @@ export class ContentPeer {
     if (this.#pushPending || this.#changed.size < pushThreshold * this.#list.objects.size) return;
     this.#pushPending = true;
     setTimer(this.#context, 'push', pushDelayMs);
+  }
+
+  /** Not twice running, or a directory peer could have the list sent without end. */
+  pushWhole(): void {
+    const { nowMs, settings } = this.#context;
+    if (nowMs - this.#wholeAtMs < settings.keepalivePeriodMs / 2) return;
+    this.#wholeAtMs = nowMs;
+    this.push(true);
   }
 
   push(whole = false): void {

@@ -1,7 +1,10 @@
 import type { Identity, LookupAction } from '../lookup';
 import type { Random } from '../random';
+import type { RingEntry } from '../ring/routing-table';
 import type { Settings } from '../settings';
-import type { FlowerMessage } from './messages';
+import type { FlowerMessage, Of } from './messages';
+
+type SentRingEntry = Of<'ring'>['entries'][number];
 
 /** What the parts of one Flower machine share while it handles an input. */
 export interface Context {
@@ -16,13 +19,20 @@ export function setTimer(context: Context, name: string, afterMs: number): void 
   context.actions.push({ type: 'timer', name, afterMs });
 }
 
+/** Another peer's word on an age could otherwise grow past what a frame may hold. */
+const MAX_AGE_MS = 2 ** 40;
+
 /** Clocks differ, so times travel as ages. */
-export const withAge = <T extends { heardAtMs: number }>({ nowMs }: Context, entry: T): T & { ageMs: number } => ({
-  ...entry,
-  ageMs: nowMs - entry.heardAtMs,
+export const ageOf = ({ nowMs }: Context, atMs: number): number => Math.min(MAX_AGE_MS, nowMs - atMs);
+
+export const withAge = (context: Context, { peer, key, heardAtMs }: RingEntry): SentRingEntry => ({
+  peer,
+  key,
+  ageMs: ageOf(context, heardAtMs),
 });
 
-export const withTime = <T extends { ageMs: number }>({ nowMs }: Context, entry: T): T & { heardAtMs: number } => ({
-  ...entry,
-  heardAtMs: nowMs - entry.ageMs,
+export const withTime = ({ nowMs }: Context, { peer, key, ageMs }: SentRingEntry): RingEntry => ({
+  peer,
+  key,
+  heardAtMs: nowMs - ageMs,
 });

@@ -4,7 +4,7 @@ import { type Context, setTimer } from './context';
 import { type FlowerMessage, flowerCodec, type Of } from './messages';
 
 const MAX_PEERS = 256;
-const MAX_UNCONFIRMED = 8;
+const MAX_UNCONFIRMED = 32;
 const MAX_RELAY_TRIES = 3;
 
 interface Route {
@@ -18,6 +18,8 @@ interface Route {
 export interface CourierEvents {
   deliver(from: PeerId, message: FlowerMessage): void;
   failed(peer: PeerId): void;
+  /** The link that carried the peer's messages closed, so some may be lost. */
+  interrupted(peer: PeerId): void;
   /** Peers that might reach one that we cannot, the likeliest first. */
   relays(): PeerId[];
 }
@@ -45,7 +47,8 @@ export class Courier {
       return;
     }
     const route = this.#route(to);
-    if (!this.linked.has(to)) route.unconfirmed = [...route.unconfirmed.slice(1 - MAX_UNCONFIRMED), message];
+    if ((route.awaited || !this.linked.has(to)) && route.unconfirmed.push(message) > MAX_UNCONFIRMED)
+      route.unconfirmed.shift();
     if (route.relay) {
       this.sendDirectly(route.relay, { type: 'relay', delivered: false, peer: to, frame: flowerCodec.encode(message) });
     } else this.sendDirectly(to, message);
@@ -57,15 +60,18 @@ export class Courier {
 
   /** Sends, and takes silence for failure. */
   ask(to: PeerId, message: FlowerMessage): void {
-    this.send(to, message);
-    if (to === this.#context.identity.id) return;
     const route = this.#route(to);
     if (!route.awaited) this.#await(to, route);
+    this.send(to, message);
   }
 
   /** Whether news of a peer is older than our seeing it fail. */
   isStale(peer: PeerId, heardAtMs: number): boolean {
     return heardAtMs <= (this.#failedAtMs.get(peer) ?? Number.NEGATIVE_INFINITY);
+  }
+
+  isRelayed(peer: PeerId): boolean {
+    return !!this.#routes.get(peer)?.relay;
   }
 
   isBlocked(peer: PeerId): boolean {
@@ -75,10 +81,12 @@ export class Courier {
 
   /** Leaves out peers that we cannot link to. One never measured counts as average, so that it gets its turn. */
   nearestFirst(peers: PeerId[]): PeerId[] {
-    const measured = peers.flatMap((peer) => this.#rttsMs.get(peer) ?? []);
-    const averageMs = measured.reduce((sum, rttMs) => sum + rttMs, 0) / (measured.length || 1) + 1;
-    const rttMs = (peer: PeerId): number => this.#rttsMs.get(peer) ?? averageMs;
-    return peers.filter((peer) => !this.isBlocked(peer)).sort((a, b) => rttMs(a) - rttMs(b));
+    const ranked = peers
+      .filter((peer) => !this.isBlocked(peer))
+      .map((peer) => ({ peer, rttMs: this.#rttsMs.get(peer) }));
+    const measured = ranked.filter(({ rttMs }) => rttMs !== undefined);
+    const averageMs = measured.reduce((sum, { rttMs = 0 }) => sum + rttMs, 0) / (measured.length || 1) + 1;
+    return ranked.sort((a, b) => (a.rttMs ?? averageMs) - (b.rttMs ?? averageMs)).map(({ peer }) => peer);
   }
 
   onLinked(peer: PeerId, rttMs: number): void {
@@ -86,12 +94,28 @@ export class Courier {
     this.#rttsMs.set(peer, rttMs);
     this.#blockedAtMs.delete(peer);
     const route = this.#routes.get(peer);
-    if (route) Object.assign(route, { relay: undefined, unconfirmed: [] });
+    if (!route) return;
+    route.relay = undefined;
+    if (!route.awaited) route.unconfirmed = [];
+  }
+
+  /** A click loses what was on the link, which must not pass for the peer's silence. */
+  onUnlinked(peer: PeerId): void {
+    this.linked.delete(peer);
+    for (const [target, route] of [...this.#routes]) {
+      if ((route.relay ?? target) !== peer) continue;
+      if (route.awaited) this.#resend(target, route);
+      this.#events.interrupted(target);
+    }
   }
 
   onMessage(from: PeerId, message: FlowerMessage): void {
     const route = this.#routes.get(from);
-    if (route) Object.assign(route, { awaited: false, tried: [], unconfirmed: [] });
+    if (route) {
+      route.awaited = false;
+      route.tried = [];
+      route.unconfirmed = [];
+    }
     this.#failedAtMs.delete(from);
     if (message.type === 'relay') this.#onRelay(from, message);
     else if (message.type !== 'bounce') this.#events.deliver(from, message);
@@ -131,8 +155,9 @@ export class Courier {
     if (peer === this.#context.identity.id) return;
     if (delivered) {
       const message = flowerCodec.decode(frame);
-      if (!message || message.type === 'relay' || message.type === 'bounce') return;
-      if (!this.linked.has(peer)) this.#route(peer).relay = from;
+      // A relay could put words in anyone's mouth, so a peer that has a link speaks only over that.
+      if (!message || message.type === 'relay' || message.type === 'bounce' || this.linked.has(peer)) return;
+      this.#route(peer).relay = from;
       this.onMessage(peer, message);
     } else if (this.#context.identity.serves) {
       this.#relayedFor.set(peer, from);
@@ -150,18 +175,25 @@ export class Courier {
       this.#fail(peer);
       return;
     }
-    for (const message of route.unconfirmed.splice(0)) this.send(peer, message);
+    this.#resend(peer, route);
     if (route.awaited) this.#await(peer, route);
+  }
+
+  #resend(peer: PeerId, route: Route): void {
+    for (const message of route.unconfirmed.splice(0)) this.send(peer, message);
   }
 
   #await(peer: PeerId, route: Route): void {
     route.awaited = true;
-    setTimer(this.#context, `silence ${peer}`, this.#context.settings.replyTimeoutMs);
+    setTimer(this.#context, peer, this.#context.settings.replyTimeoutMs);
   }
 
   #route(peer: PeerId): Route {
-    const route = this.#routes.get(peer) ?? { tried: [], unconfirmed: [], awaited: false };
-    this.#routes.set(peer, route);
+    let route = this.#routes.get(peer);
+    if (!route) {
+      route = { relay: undefined, tried: [], unconfirmed: [], awaited: false };
+      this.#routes.set(peer, route);
+    }
     return route;
   }
 }

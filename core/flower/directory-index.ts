@@ -20,20 +20,27 @@ export class DirectoryIndex {
   readonly members = new Map<PeerId, Member>();
   /** Optimistic entries: members that asked for an object, and so will soon hold it. Oldest first. */
   readonly #expected = new CappedMap<ObjectId, { peer: PeerId; atMs: number }[]>(MAX_OBJECTS);
+  readonly holders = new Map<ObjectId, Set<Member>>();
+  /** How often an object has got its first holder or lost its last. */
+  changes = 0;
 
-  add(member: Omit<Member, 'list'>): Member {
-    const entry = { ...member, list: this.members.get(member.peer)?.list ?? new ContentList() };
-    this.members.set(member.peer, entry);
-    return entry;
+  /** A member that joins again keeps its list. */
+  add(peer: PeerId, key: Key, serves: boolean, startedAtMs: number, heardAtMs: number): Member {
+    const list = this.members.get(peer)?.list ?? new ContentList();
+    const member = Object.assign(this.members.get(peer) ?? {}, { peer, key, serves, startedAtMs, heardAtMs, list });
+    this.members.set(peer, member);
+    return member;
   }
 
   remove(peer: PeerId): void {
+    const member = this.members.get(peer);
+    if (member) this.update(member, [], member.list.objects);
     this.members.delete(peer);
   }
 
-  update({ list }: Member, added: ObjectId[], removed: Iterable<ObjectId>): void {
-    for (const object of removed) list.set(object, false);
-    for (const object of added) list.set(object, true);
+  update(member: Member, added: Iterable<ObjectId>, removed: Iterable<ObjectId>): void {
+    for (const object of removed) this.#set(member, object, false);
+    for (const object of added) this.#set(member, object, true);
   }
 
   expect(object: ObjectId, peer: PeerId, atMs: number): void {
@@ -41,14 +48,19 @@ export class DirectoryIndex {
     this.#expected.set(object, [...others, { peer, atMs }].slice(-MAX_EXPECTED_PER_OBJECT));
   }
 
-  holders(object: ObjectId): PeerId[] {
-    const holders: PeerId[] = [];
-    for (const { peer, list } of this.members.values()) if (list.objects.has(object)) holders.push(peer);
-    return holders;
-  }
-
   expectedHolders(object: ObjectId, sinceMs: number): PeerId[] {
     const entries = this.#expected.get(object) ?? [];
     return entries.filter(({ peer, atMs }) => atMs > sinceMs && this.members.has(peer)).map(({ peer }) => peer);
+  }
+
+  #set(member: Member, object: ObjectId, held: boolean): void {
+    if (!member.list.set(object, held)) return;
+    const holders = this.holders.get(object) ?? new Set();
+    if (held) holders.add(member);
+    else holders.delete(member);
+    if (holders.size !== Number(held)) return;
+    this.changes++;
+    if (held) this.holders.set(object, holders);
+    else this.holders.delete(object);
   }
 }

@@ -1,10 +1,10 @@
 import type { ObjectId, PeerId } from '../ids';
 import { sample } from '../random';
 import { baseKey, type Key, siteOf } from '../ring/keys';
-import { ownerOf, responsibleFor } from '../ring/route';
+import { least, ownerOf, responsibleFor } from '../ring/route';
 import type { RingEntry } from '../ring/routing-table';
 import type { ContentList } from './content-list';
-import { type Context, setTimer, withAge } from './context';
+import { ageOf, type Context, setTimer, withAge } from './context';
 import type { Courier } from './courier';
 import { DirectoryIndex, type Member } from './directory-index';
 import type { FlowerMessage, Of } from './messages';
@@ -19,10 +19,12 @@ export class DirectoryPeer {
   readonly ring: RingMember;
   readonly index = new DirectoryIndex();
   readonly queries: QueryProcessor;
+  readonly #self: Member;
   readonly #neighbours: NeighbourSummaries;
   readonly #context: Context;
   readonly #courier: Courier;
   readonly #stepDown: (next: RingEntry) => void;
+  #heir: PeerId | undefined;
   #spreadPending = false;
 
   constructor(
@@ -45,8 +47,8 @@ export class DirectoryPeer {
       lacksSummary: (peer) => !this.#neighbours.received.has(peer),
     });
     const { identity, nowMs } = context;
-    const self = { peer: identity.id, key, serves: true, startedAtMs: nowMs, heardAtMs: nowMs, list };
-    this.index.members.set(identity.id, self);
+    this.#self = this.index.add(identity.id, key, true, nowMs, nowMs);
+    this.index.update(this.#self, list.objects, []);
   }
 
   /** Everyone but the directory peer itself. */
@@ -77,10 +79,15 @@ export class DirectoryPeer {
     }
   }
 
+  onChanged(object: ObjectId, held: boolean): void {
+    this.index.update(this.#self, held ? [object] : [], [object]);
+    this.#spreadSoon();
+  }
+
   onEntry({ peer, key, serves, uptimeMs, objects }: Of<'entry'>): void {
     const { nowMs } = this.#context;
     if (this.index.members.has(peer) || !this.#hasRoom()) return;
-    const member = this.index.add({ peer, key, serves, startedAtMs: nowMs - uptimeMs, heardAtMs: nowMs });
+    const member = this.index.add(peer, key, serves, nowMs - uptimeMs, nowMs);
     this.index.update(member, objects, []);
   }
 
@@ -97,22 +104,14 @@ export class DirectoryPeer {
     for (const { peer, heardAtMs } of this.members) {
       if (nowMs - heardAtMs > settings.memberExpiryMs) this.index.remove(peer);
     }
+    this.#heir = undefined;
     this.ring.stabilise();
-    this.spreadSummary();
+    this.spreadSummary(0);
   }
 
-  /** A new neighbour, or a small overlay's first files, should not wait a whole period. */
-  spreadSoon(): void {
-    if (!this.#spreadPending) setTimer(this.#context, 'spread', this.#context.settings.stabilisePeriodMs / 8);
-    this.#spreadPending = true;
-  }
-
-  spreadSummary(): void {
+  spreadSummary(threshold = this.#context.settings.pushThreshold): void {
     this.#spreadPending = false;
-    if (!this.ring.table.neighbours.length) return;
-    const objects = new Set<ObjectId>();
-    for (const { list } of this.index.members.values()) for (const object of list.objects) objects.add(object);
-    this.#neighbours.spread(this.ring.table, objects);
+    this.#neighbours.spread(this.ring.table, this.index, threshold);
   }
 
   /** Section 5.2: the heir gets the index and the routing table. Returns the heir, if there is one. */
@@ -120,11 +119,16 @@ export class DirectoryPeer {
     return this.#appoint(this.key, this.members);
   }
 
+  /** A new neighbour, or a small overlay's first files, should not wait a whole period. */
+  #spreadSoon(): void {
+    if (!this.#spreadPending) setTimer(this.#context, 'spread', this.#context.settings.stabilisePeriodMs / 8);
+    this.#spreadPending = true;
+  }
+
   #onJoin(from: PeerId, { key, serves, uptimeMs, checksum }: Of<'join'>): void {
     const { nowMs, settings, random } = this.#context;
-    const member = { peer: from, key, serves, startedAtMs: nowMs - uptimeMs, heardAtMs: nowMs };
     this.forgetNeighbour(from);
-    if (!this.#owns(member) || !(this.index.members.has(from) || this.#hasRoom())) {
+    if (!this.#owns({ key, serves }) || !(this.index.members.has(from) || this.#hasRoom())) {
       this.#turnAway(from);
       return;
     }
@@ -134,7 +138,7 @@ export class DirectoryPeer {
       ageMs: peer === this.ring.table.self.peer ? 0 : nowMs - heardAtMs,
       summary: list.summary(settings),
     }));
-    this.#admit(this.index.add(member), checksum, seeds);
+    this.#admit(this.index.add(from, key, serves, nowMs - uptimeMs, nowMs), checksum, seeds);
     if (this.index.members.size > settings.maxOverlaySize) this.#split();
   }
 
@@ -145,17 +149,17 @@ export class DirectoryPeer {
       return;
     }
     member.heardAtMs = this.#context.nowMs;
-    this.index.update(member, added, whole ? [...member.list.objects] : removed);
+    this.index.update(member, added, whole ? member.list.objects : removed);
     // Asking again for a whole list that does not match itself would never end.
     this.#admit(member, whole ? member.list.checksum : checksum, []);
-    if (added.length) this.spreadSoon();
+    if (added.length) this.#spreadSoon();
   }
 
   #onRing(from: PeerId, message: Of<'ring'>): void {
     const { nowMs, settings } = this.#context;
     this.index.remove(from);
-    if (message.lacksSummary && this.#neighbours.sent.delete(from)) this.spreadSoon();
-    if (!this.#neighbours.sent.has(from) && siteOf(message.key) === siteOf(this.key)) this.spreadSoon();
+    if (message.lacksSummary) this.#neighbours.sent.delete(from);
+    if (!this.#neighbours.sent.has(from) && siteOf(message.key) === siteOf(this.key)) this.#spreadSoon();
     const joinsUs = ownerOf(this.ring.table.entries, this.key)?.peer === from && message.key < this.key;
     // Two overlays that together would be under half full become one again.
     if (joinsUs && message.size + this.index.members.size < settings.maxOverlaySize / 2) {
@@ -166,13 +170,15 @@ export class DirectoryPeer {
   /** Section 5.1: a holder that failed an asker is checked, and leaves the index if it has gone. */
   #checkSkipped(skipped: PeerId[]): void {
     const { linked } = this.#courier;
-    for (const member of this.members) {
-      if (skipped.includes(member.peer) && !linked.has(member.peer)) this.#admit(member, member.list.checksum, []);
+    for (const peer of skipped) {
+      const member = this.index.members.get(peer);
+      if (member && member !== this.#self && !linked.has(peer)) this.#admit(member, member.list.checksum, []);
     }
   }
 
   #admit({ peer, list }: Member, checksum: number, seeds: Of<'admit'>['seeds']): void {
-    const heir = this.#fittest(this.members)?.peer;
+    if (!this.#heir || !this.index.members.has(this.#heir)) this.#heir = this.#fittest(this.members)?.peer;
+    const heir = this.#heir;
     this.#courier.send(peer, { type: 'admit', key: this.key, heir, resend: checksum !== list.checksum, seeds });
   }
 
@@ -192,10 +198,11 @@ export class DirectoryPeer {
     return this.index.members.size < 2 * this.#context.settings.maxOverlaySize;
   }
 
-  /** The longer a visitor has stayed, the longer they are likely to stay. */
+  /** The longer a visitor has stayed, the longer they are likely to stay. One behind a relay comes last. */
   #fittest(members: Member[]): Member | undefined {
     const fit = members.filter(({ serves }) => serves);
-    return fit.sort((a, b) => a.startedAtMs - b.startedAtMs)[0];
+    const direct = fit.filter(({ peer }) => !this.#courier.isRelayed(peer));
+    return least(direct.length ? direct : fit, ({ startedAtMs }) => startedAtMs);
   }
 
   /** Section 5.3: the members in the upper half of the scale-up bits become an overlay of their own. */
@@ -220,9 +227,9 @@ export class DirectoryPeer {
       key,
       entries: known.map((entry) => withAge(this.#context, entry)),
     });
-    for (const { list, startedAtMs, ...member } of members) {
-      const entry = { ...member, uptimeMs: nowMs - startedAtMs, objects: [...list.objects] };
-      if (member.peer !== heir.peer) this.#courier.send(heir.peer, { type: 'entry', ...entry });
+    for (const { peer, key, serves, startedAtMs, list } of members) {
+      const entry = { peer, key, serves, uptimeMs: ageOf(this.#context, startedAtMs), objects: [...list.objects] };
+      if (peer !== heir.peer) this.#courier.send(heir.peer, { type: 'entry', ...entry });
     }
     return { peer: heir.peer, key, heardAtMs: nowMs };
   }

@@ -7,9 +7,6 @@ import type { View } from './view';
 
 type Find = Extract<LookupInput<never>, { type: 'find' }>;
 
-/** Redirections are numbered apart from finds, so one `answer` message serves both. */
-export const wireRequest = (request: number): number => 2 * request;
-
 /** A peer's own queries: the view's summaries first, then the directory peer. */
 export class Finder {
   /** Oldest first. */
@@ -40,13 +37,20 @@ export class Finder {
     if (directory) this.askWaiting(directory);
   }
 
-  askWaiting(directory: PeerId): void {
+  /** Finds travel under even numbers and redirections under odd ones, so one `answer` message serves both. */
+  askWaiting(directory: PeerId, again = false): void {
     for (const query of this.#pending.values()) {
-      if (query.asked === directory) continue;
+      if (query.asked === directory && !again) continue;
       query.asked = directory;
       const { request, object, skip, speculative = false } = query.find;
-      const message = { request: wireRequest(request), object, skip, speculative, redirected: false };
-      this.#courier.send(directory, { type: 'query', ...message });
+      this.#courier.send(directory, {
+        type: 'query',
+        request: 2 * request,
+        object,
+        skip,
+        speculative,
+        redirected: false,
+      });
     }
   }
 

@@ -1,4 +1,4 @@
-import type { ObjectId, PeerId } from '../ids';
+import { type ObjectId, PEER_ID_PATTERN, type PeerId } from '../ids';
 import type { Contacts, Identity, Lookup, LookupAction, LookupInput, LookupStatus } from '../lookup';
 import type { Random } from '../random';
 import { baseKey, type Key, peerKey, siteOf } from '../ring/keys';
@@ -37,6 +37,7 @@ export class Flower implements Lookup<FlowerMessage> {
     this.#courier = new Courier(this.#context, {
       deliver: (from, message) => this.#onMessage(from, message),
       failed: (peer) => this.#onFailed(peer),
+      interrupted: (peer) => this.#onInterrupted(peer),
       relays: () => {
         const { ring, members, view } = this.status();
         const known = this.#role instanceof Joiner ? this.#role.contacts : ring.map(({ peer }) => peer);
@@ -78,7 +79,7 @@ export class Flower implements Lookup<FlowerMessage> {
         this.#courier.onLinked(input.peer, input.rttMs);
         break;
       case 'unlinked':
-        this.#onUnlinked(input.peer);
+        this.#courier.onUnlinked(input.peer);
         break;
       case 'unreachable':
         this.#view.remove(input.peer);
@@ -89,6 +90,7 @@ export class Flower implements Lookup<FlowerMessage> {
         break;
       case 'find':
         this.#finder.find(input, this.#directory?.peer);
+        if (!this.#role || (this.#role instanceof Joiner && this.#role.inVain)) this.#finder.expire(true);
         break;
       case 'announce':
         for (const object of input.removed) this.#setHeld(object, false);
@@ -106,7 +108,8 @@ export class Flower implements Lookup<FlowerMessage> {
 
   get #directory(): RingEntry | undefined {
     const role = this.#role;
-    if (role instanceof DirectoryPeer) return { ...role.ring.table.self, heardAtMs: this.#context.nowMs };
+    if (role instanceof DirectoryPeer)
+      return { peer: this.#context.identity.id, key: role.key, heardAtMs: this.#context.nowMs };
     return role instanceof ContentPeer ? role.directory : undefined;
   }
 
@@ -124,9 +127,14 @@ export class Flower implements Lookup<FlowerMessage> {
   }
 
   #bootstrap(stuck = false): void {
-    const member = this.#role instanceof DirectoryPeer;
-    this.#context.actions.push({ type: 'bootstrap', key: this.status().key, member, stuck });
-    if (member) setTimer(this.#context, 'merge', this.#context.settings.mergePeriodMs);
+    const { actions, nowMs, settings } = this.#context;
+    const role = this.#role;
+    const member = role instanceof DirectoryPeer;
+    actions.push({ type: 'bootstrap', key: this.#directory?.key ?? this.#key, member, stuck });
+    if (!member) return;
+    // Rivals mostly claim at the same moment, so a new directory peer looks for them more often.
+    const waitMs = Math.max(settings.stabilisePeriodMs / 4, nowMs - role.ring.sinceMs);
+    setTimer(this.#context, 'merge', Math.min(settings.mergePeriodMs, waitMs));
   }
 
   #onContacts({ ring, relays }: Contacts): void {
@@ -157,7 +165,7 @@ export class Flower implements Lookup<FlowerMessage> {
           setTimer(this.#context, 'join', 4 * settings.replyTimeoutMs);
         },
         bootstrap: (stuck) => this.#bootstrap(stuck),
-        vacant: (key, ring) => this.#direct(key, ring),
+        vacant: (key, ring) => (identity.serves ? this.#direct(key, ring) : this.#finder.expire(true)),
       },
       heir,
     );
@@ -213,14 +221,13 @@ export class Flower implements Lookup<FlowerMessage> {
   #setHeld(object: ObjectId, held: boolean): void {
     if (!this.#list.set(object, held)) return;
     if (this.#role instanceof ContentPeer) this.#role.onChanged(object);
-    else if (this.#role instanceof DirectoryPeer) this.#role.spreadSoon();
+    else if (this.#role instanceof DirectoryPeer) this.#role.onChanged(object, held);
   }
 
-  #onTimer(timer: string): void {
+  #onTimer(name: string): void {
     const role = this.#role;
-    const [name, peer] = timer.split(' ');
     if (name === 'finds') this.#finder.expire();
-    else if (peer) this.#courier.onSilence(peer);
+    else if (PEER_ID_PATTERN.test(name)) this.#courier.onSilence(name);
     else if (name === 'gossip' && role) this.#startGossip();
     else if (role instanceof ContentPeer && name === 'push') role.push();
     else if (role instanceof Joiner && name === 'join') this.#join([]);
@@ -235,12 +242,11 @@ export class Flower implements Lookup<FlowerMessage> {
   }
 
   /** The heir looks at once whether the directory peer only clicked; the others do at their next keepalive. */
-  #onUnlinked(peer: PeerId): void {
+  #onInterrupted(peer: PeerId): void {
     const role = this.#role;
-    this.#courier.linked.delete(peer);
-    if (role instanceof ContentPeer && role.directory.peer === peer && role.heir === this.#context.identity.id) {
-      role.push();
-    }
+    if (!(role instanceof ContentPeer) || role.directory.peer !== peer) return;
+    if (role.heir === this.#context.identity.id) role.push();
+    this.#finder.askWaiting(peer, true);
   }
 
   #onFailed(peer: PeerId): void {
@@ -267,10 +273,10 @@ export class Flower implements Lookup<FlowerMessage> {
       if (role instanceof DirectoryPeer) role.queries.onNeighbourAnswer(from, message.request, message.holders);
     } else if (message.type === 'resigned') {
       const next = timed(message.directory ? [message.directory] : []).filter(({ peer }) => peer !== from);
+      if (!(role instanceof Joiner)) this.#courier.markFailed(from);
       if (role instanceof Joiner) role.onRefused(from, next);
       else if (fromDirectory) this.#join(next, next[0]?.peer === context.identity.id ? undefined : next[0]?.peer);
       else if (role instanceof DirectoryPeer) {
-        this.#courier.markFailed(from);
         role.forgetNeighbour(from);
         role.ring.learn(next);
       }
@@ -294,7 +300,7 @@ export class Flower implements Lookup<FlowerMessage> {
 
   #onAdmit(from: PeerId, { key, heir, resend, seeds }: Of<'admit'>): void {
     const context = this.#context;
-    if (this.#role instanceof Joiner && siteOf(key) === context.identity.site) {
+    if (this.#role instanceof Joiner && this.#role.asking === from && siteOf(key) === context.identity.site) {
       this.#role = new ContentPeer(context, this.#courier, this.#list, { peer: from, key, heardAtMs: 0 });
     }
     const role = this.#role;
@@ -302,7 +308,7 @@ export class Flower implements Lookup<FlowerMessage> {
     role.directory.heardAtMs = context.nowMs;
     role.heir = heir;
     if (seeds.length) this.#view.merge(seeds);
-    if (resend) role.push(true);
+    if (resend) role.pushWhole();
     this.#finder.askWaiting(from);
   }
 

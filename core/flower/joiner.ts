@@ -13,11 +13,16 @@ export interface JoinerEvents {
   /** Sends `join`. */
   knock(peer: PeerId): void;
   bootstrap(stuck: boolean): void;
+  /** No directory peer is there to join. `key` is the place that is free. */
   vacant(key: Key, ring: RingEntry[]): void;
 }
 
 /** One iterative Chord lookup for a peer's own key, which ends when a directory peer admits it or none is there. */
 export class Joiner {
+  /** The lookup has ended with nobody to join, and this peer cannot take the role itself. */
+  inVain = false;
+  /** The peer whose answer is awaited. */
+  asking: PeerId | undefined;
   readonly #key: Key;
   readonly #candidates = new Map<PeerId, RingEntry>();
   readonly #answered = new Set<PeerId>();
@@ -27,7 +32,6 @@ export class Joiner {
   readonly #events: JoinerEvents;
   /** Said to be taking over. It gets time to notice that, since it may not have missed its keepalive yet. */
   readonly #heir: { peer: PeerId | undefined; untilMs: number };
-  #asking: PeerId | undefined;
   #hops = 0;
   #bootstraps = 0;
 
@@ -46,18 +50,19 @@ export class Joiner {
   add(contacts: RingEntry[]): void {
     for (const contact of contacts) {
       const { peer, heardAtMs } = contact;
-      if (peer === this.#context.identity.id || this.#courier.isStale(peer, heardAtMs)) continue;
-      if (this.#candidates.size < MAX_CANDIDATES) this.#candidates.set(peer, contact);
+      if (peer === this.#context.identity.id || this.#candidates.size >= MAX_CANDIDATES) continue;
+      if (!this.#courier.isStale(peer, heardAtMs)) this.#candidates.set(peer, contact);
     }
     this.step();
   }
 
   /** A peer answered, but did not admit us. `entries` begins with the peer itself if it is on the ring. */
   onRefused(from: PeerId, entries: RingEntry[]): void {
-    if (from !== this.#asking) return;
-    this.#asking = undefined;
+    if (from !== this.asking) return;
+    this.asking = undefined;
     const onRing = entries[0]?.peer === from;
-    if (from === this.#heir.peer && !onRing && this.#context.nowMs < this.#heir.untilMs) {
+    const news = entries.some(({ peer, heardAtMs }) => !this.#courier.isStale(peer, heardAtMs));
+    if (from === this.#heir.peer && !news && this.#context.nowMs < this.#heir.untilMs) {
       setTimer(this.#context, 'join-step', HEIR_RETRY_MS);
       return;
     }
@@ -67,13 +72,13 @@ export class Joiner {
 
   onFailed(peer: PeerId): void {
     this.#failed.add(peer);
-    if (peer !== this.#asking) return;
-    this.#asking = undefined;
+    if (peer !== this.asking) return;
+    this.asking = undefined;
     this.step();
   }
 
   step(): void {
-    if (this.#asking || this.#hops >= MAX_HOPS) return;
+    if (this.asking || this.#hops >= MAX_HOPS) return;
     const key = this.#key;
     const live = [...this.#candidates.values()]
       .filter(({ peer }) => !this.#failed.has(peer))
@@ -83,7 +88,7 @@ export class Joiner {
       (peer) => peer && !this.#answered.has(peer) && !this.#failed.has(peer),
     );
     if (next) {
-      this.#asking = next;
+      this.asking = next;
       this.#hops++;
       this.#events.knock(next);
       return;
@@ -97,6 +102,9 @@ export class Joiner {
         this.#candidates.delete(peer);
       }
       this.#events.bootstrap(blocked.length > 0);
-    } else if (serves) this.#events.vacant(ownerOf(live, key) ? key : baseKey(key), live);
+    } else {
+      this.inVain = true;
+      this.#events.vacant(ownerOf(live, key) ? key : baseKey(key), live);
+    }
   }
 }

@@ -24,7 +24,7 @@ const shapes = {
   answer: { request: uint, holders: peers, redirected: flag },
   /** Algorithm 4. */
   gossip: { reply: flag, key: uint, summary, entries: viewEntries, directory: optional(ringEntry) },
-  /** A directory peer's claim and routing table. A `probe` asks for the other's in return. */
+  /** A directory peer's claim and routing table. A `probe` has no table, and asks for the other's. */
   ring: { probe: flag, key: uint, sinceMs: uint, size: uint, lacksSummary: flag, entries: ringEntries },
   summary: { key: uint, summary: bytes(MAX_DIRECTORY_SUMMARY_BYTES) },
   /** The sender is no directory peer, but may know one. */

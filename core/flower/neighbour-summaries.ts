@@ -4,15 +4,13 @@ import type { RoutingTable } from '../ring/routing-table';
 import { MAX_DIRECTORY_SUMMARY_BYTES, mayHold, type Summary, summarise } from '../summary';
 import type { Context } from './context';
 import type { Courier } from './courier';
-
-/** Changes below the threshold still go out after this many stabilising periods. */
-const LATEST_PERIODS = 4;
+import type { DirectoryIndex } from './directory-index';
 
 /** The directory summaries that a directory peer keeps of its neighbours, and sends to them. */
 export class NeighbourSummaries {
   readonly received: Map<PeerId, Summary>;
-  /** What each neighbour was last sent. */
-  readonly sent: Map<PeerId, { objects: Set<ObjectId>; atMs: number }>;
+  /** The index's count of changes when each neighbour was last sent a summary. */
+  readonly sent: Map<PeerId, number>;
   readonly #context: Context;
   readonly #courier: Courier;
 
@@ -23,24 +21,22 @@ export class NeighbourSummaries {
     this.#courier = courier;
   }
 
-  spread(table: RoutingTable, objects: Set<ObjectId>): void {
-    const { nowMs, settings } = this.#context;
+  /** Sends a new summary to each neighbour whose copy is out by more than `threshold`, a share of the objects. */
+  spread(table: RoutingTable, { holders, changes }: DirectoryIndex, threshold: number): void {
+    const { summaryObjects, summaryBitsPerObject } = this.#context.settings;
     let summary: Summary | undefined;
     for (const { peer } of table.neighbours) {
-      const last = this.sent.get(peer);
-      let added = 0;
-      for (const object of objects) if (!last?.objects.has(object)) added++;
-      const overdue = !last || nowMs - last.atMs >= LATEST_PERIODS * settings.stabilisePeriodMs;
-      if (!added || (!overdue && added < settings.pushThreshold * objects.size)) continue;
-      const capacity = settings.summaryObjects || objects.size;
-      summary ??= summarise(objects, capacity, settings.summaryBitsPerObject, MAX_DIRECTORY_SUMMARY_BYTES);
-      this.sent.set(peer, { objects, atMs: nowMs });
+      const sent = this.sent.get(peer);
+      if (sent === undefined ? !holders.size : changes - sent <= threshold * holders.size) continue;
+      const capacity = summaryObjects || holders.size;
+      summary ??= summarise(holders.keys(), capacity, summaryBitsPerObject, MAX_DIRECTORY_SUMMARY_BYTES);
+      this.sent.set(peer, changes);
       this.#courier.send(peer, { type: 'summary', key: table.self.key, summary });
     }
   }
 
   holders(object: ObjectId): PeerId[] {
-    return [...this.received].filter(([, summary]) => mayHold(summary, object)).map(([peer]) => peer);
+    return [...this.received.keys()].filter((peer) => mayHold(this.received.get(peer), object));
   }
 
   forget(peer: PeerId): void {

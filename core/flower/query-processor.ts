@@ -1,8 +1,8 @@
 import { CappedMap } from '../capped-map';
-import { hashText, type PeerId } from '../ids';
+import { hashText, mix, type PeerId } from '../ids';
 import type { Context } from './context';
 import type { Courier } from './courier';
-import type { DirectoryIndex } from './directory-index';
+import type { DirectoryIndex, Member } from './directory-index';
 import type { Of } from './messages';
 import type { NeighbourSummaries } from './neighbour-summaries';
 import type { View } from './view';
@@ -41,7 +41,7 @@ export class QueryProcessor {
     const { nowMs, settings } = this.#context;
     const index = this.#index;
     const useful = (peer: PeerId): boolean => peer !== asker && !skip.includes(peer);
-    let holders = index.holders(object).filter(useful);
+    let holders = this.#rank(index.holders.get(object) ?? [], asker).filter(useful);
     // After a takeover the view's summaries stand in for members that have not pushed yet.
     if (!holders.length)
       holders = this.#view.holders(object).filter((peer) => useful(peer) && !index.members.has(peer));
@@ -50,14 +50,15 @@ export class QueryProcessor {
 
     const neighbours = holders.length || query.redirected ? [] : this.#neighbours.holders(object);
     if (!neighbours.length) {
-      this.#answer(asker, request, holders.length ? this.#rank(holders, asker) : expected, query.redirected);
+      this.#answer(asker, request, holders.length ? holders : expected, query.redirected);
       return;
     }
     // Odd, where the numbers of our own finds are even.
     const id = 2 * this.#nextRedirection++ + 1;
     const asked = [...new Set([...this.#courier.nearestFirst(neighbours), ...neighbours])].slice(0, NEIGHBOURS_ASKED);
     this.#redirections.set(id, { asker, request, waitingFor: new Set(asked), expected });
-    for (const peer of asked) this.#courier.ask(peer, { ...query, request: id, redirected: true });
+    for (const peer of asked)
+      this.#courier.ask(peer, { type: 'query', request: id, object, skip, speculative: true, redirected: true });
   }
 
   onNeighbourAnswer(from: PeerId, id: number, holders: PeerId[]): void {
@@ -72,12 +73,12 @@ export class QueryProcessor {
   }
 
   /** Each asker has its own fixed order, which spreads load and gets a page's files over few links. */
-  #rank(holders: PeerId[], asker: PeerId): PeerId[] {
+  #rank(holders: Iterable<Member>, asker: PeerId): PeerId[] {
     const { linked } = this.#courier;
     const self = this.#context.identity.id;
-    const place = (peer: PeerId): number => hashText(asker + peer) + (linked.has(peer) || peer === self ? 0 : 2 ** 32);
-    return holders
-      .map((peer) => ({ peer, place: place(peer) }))
+    const salt = hashText(asker);
+    return [...holders]
+      .map(({ peer, key }) => ({ peer, place: mix(salt ^ key) + (linked.has(peer) || peer === self ? 0 : 2 ** 32) }))
       .sort((a, b) => a.place - b.place)
       .map(({ peer }) => peer);
   }

@@ -19,7 +19,7 @@ export interface RingEvents {
 /** A directory peer's part in Chord: it stabilises, fixes its fingers, and settles rival claims to its key. */
 export class RingMember {
   readonly table: RoutingTable;
-  readonly #sinceMs: number;
+  readonly sinceMs: number;
   readonly #probedAtMs = new CappedMap<PeerId, number>(128);
   readonly #context: Context;
   readonly #courier: Courier;
@@ -27,7 +27,7 @@ export class RingMember {
 
   constructor(context: Context, courier: Courier, key: Key, events: RingEvents) {
     this.table = new RoutingTable({ peer: context.identity.id, key }, context.settings);
-    this.#sinceMs = Math.floor(context.nowMs);
+    this.sinceMs = Math.floor(context.nowMs);
     this.#context = context;
     this.#courier = courier;
     this.#events = events;
@@ -75,10 +75,10 @@ export class RingMember {
       type: 'ring',
       probe,
       key: this.table.self.key,
-      sinceMs: this.#sinceMs,
+      sinceMs: this.sinceMs,
       size: this.#events.size(),
       lacksSummary: this.#events.lacksSummary(to),
-      entries: this.table.entries.map((entry) => withAge(this.#context, entry)),
+      entries: probe ? [] : this.table.entries.map((entry) => withAge(this.#context, entry)),
     };
   }
 
@@ -86,7 +86,7 @@ export class RingMember {
   onRing(from: PeerId, { probe, key, sinceMs, entries }: Of<'ring'>): void {
     const { self } = this.table;
     const sender = { peer: from, key, heardAtMs: this.#context.nowMs };
-    if (key === self.key && (sinceMs - this.#sinceMs || (from < self.peer ? -1 : 1)) < 0) {
+    if (key === self.key && (sinceMs - this.sinceMs || (from < self.peer ? -1 : 1)) < 0) {
       this.#events.outranked(sender);
       return;
     }

@@ -1,7 +1,7 @@
 import type { ObjectId, PeerId } from '../ids';
 import { sample } from '../random';
 import { mayHold, type Summary } from '../summary';
-import { type Context, withAge, withTime } from './context';
+import { ageOf, type Context } from './context';
 import type { Courier } from './courier';
 import type { Of } from './messages';
 
@@ -32,13 +32,17 @@ export class View {
   /** The paper's merge and select_recent: the younger of two entries wins, and the youngest stay. */
   merge(received: SentEntries): void {
     const { identity, settings, nowMs } = this.#context;
-    const all = [...received.map((entry) => withTime(this.#context, entry)), ...this.#entries];
-    const seen = new Set([identity.id]);
-    this.#entries = all
-      .sort((a, b) => b.heardAtMs - a.heardAtMs)
-      .filter(({ peer }) => !seen.has(peer) && seen.add(peer))
-      .filter(({ peer, heardAtMs }) => !this.#courier.isStale(peer, heardAtMs) && !this.#courier.isBlocked(peer))
+    const entries = this.#entries;
+    for (const { peer, ageMs, summary } of received) {
+      const heardAtMs = nowMs - ageMs;
+      if (peer === identity.id || this.#courier.isStale(peer, heardAtMs) || this.#courier.isBlocked(peer)) continue;
+      const known = entries.find((entry) => entry.peer === peer);
+      if (!known) entries.push({ peer, heardAtMs, summary });
+      else if (known.heardAtMs <= heardAtMs) Object.assign(known, { heardAtMs, summary });
+    }
+    this.#entries = entries
       .filter(({ heardAtMs }) => nowMs - heardAtMs < settings.viewExpiryMs)
+      .sort((a, b) => b.heardAtMs - a.heardAtMs)
       .slice(0, settings.viewSize);
   }
 
@@ -48,7 +52,11 @@ export class View {
 
   subset(): SentEntries {
     const { settings, random } = this.#context;
-    return sample(this.#entries, settings.gossipLength, random).map((entry) => withAge(this.#context, entry));
+    return sample(this.#entries, settings.gossipLength, random).map(({ peer, heardAtMs, summary }) => ({
+      peer,
+      ageMs: ageOf(this.#context, heardAtMs),
+      summary,
+    }));
   }
 
   holders(object: ObjectId): PeerId[] {

@@ -1,11 +1,13 @@
 import { baseKey, clockwise, type Key, type RingContact, siteOf } from './keys';
 
-function least<T>(items: Iterable<T>, cost: (item: T) => number): T | undefined {
+export function least<T>(items: Iterable<T>, cost: (item: T) => number): T | undefined {
   let best: T | undefined;
   let lowest = Number.POSITIVE_INFINITY;
   for (const item of items) {
     const value = cost(item);
-    if (value < lowest) [best, lowest] = [item, value];
+    if (value >= lowest) continue;
+    best = item;
+    lowest = value;
   }
   return best;
 }

@@ -1,6 +1,6 @@
 import type { PeerId } from '../ids';
 import type { Settings } from '../settings';
-import { clockwise, KEY_BITS, type RingContact, siteOf } from './keys';
+import { clockwise, type RingContact, siteOf } from './keys';
 
 export interface RingEntry extends RingContact {
   /** When somebody last heard from it directly. */
@@ -10,6 +10,10 @@ export interface RingEntry extends RingContact {
 const PREDECESSORS = 2;
 /** Rivals are both kept, so that each learns of the other from its neighbours. */
 const RIVALS = 2;
+
+/** As many from the start of a clockwise list as from its end. */
+const nearest = <T>(items: T[], count: number): T[] =>
+  items.filter((_, index) => index < count / 2 || index >= items.length - count / 2);
 
 /** What a Chord node knows: successors, predecessors and fingers, and for D-ring the nearest peers of its site. */
 export class RoutingTable {
@@ -40,35 +44,39 @@ export class RoutingTable {
   /** The directory peers of this site that are nearest on the ring, which wraps within the site. */
   get neighbours(): RingEntry[] {
     const site = this.entries.filter((entry) => siteOf(entry.key) === siteOf(this.self.key));
-    const each = this.#settings.neighbours / 2;
-    return site.filter((_, index) => index < each || index >= site.length - each);
+    return nearest(site, this.#settings.neighbours);
   }
 
   /** Keeps those of the contacts that fill a place in the table better than what is there. */
   learn(contacts: RingEntry[]): void {
     const { peer, key } = this.self;
     const latest = new Map<PeerId, RingEntry>();
-    for (const contact of [...this.entries, ...contacts]) {
+    for (const contact of this.entries.concat(contacts)) {
       const known = latest.get(contact.peer);
       if (contact.peer !== peer && (!known || known.heardAtMs <= contact.heardAtMs)) latest.set(contact.peer, contact);
     }
-    this.entries = [...latest.values()]
-      .filter((entry) => entry.key !== key)
-      .sort((a, b) => clockwise(key, a.key) - clockwise(key, b.key) || b.heardAtMs - a.heardAtMs);
-
-    const keys = [...new Set(this.entries.map((entry) => entry.key))];
-    const wanted = new Set([
-      ...keys.slice(0, this.#settings.successors),
-      ...keys.slice(-PREDECESSORS),
-      ...this.neighbours.map((entry) => entry.key),
-    ]);
-    let bit = 0;
-    for (const finger of keys) {
-      for (; bit < KEY_BITS && 2 ** bit <= clockwise(key, finger); bit++) wanted.add(finger);
+    // One list of claimants for each key, clockwise.
+    const places: RingEntry[][] = [];
+    let lastKey = key;
+    for (const entry of [...latest.values()].sort(
+      (a, b) => clockwise(key, a.key) - clockwise(key, b.key) || b.heardAtMs - a.heardAtMs,
+    )) {
+      if (entry.key !== lastKey) places.push([]);
+      places.at(-1)?.push(entry);
+      lastKey = entry.key;
     }
-    this.entries = this.entries.filter(
-      (entry, index, all) => wanted.has(entry.key) && all[index - RIVALS]?.key !== entry.key,
-    );
+    const site = places.filter(([entry]) => siteOf((entry as RingEntry).key) === siteOf(key));
+    const neighbours = nearest(site, this.#settings.neighbours);
+    let fingerDistance = 1;
+    this.entries = [];
+    places.forEach((place, index) => {
+      const distance = clockwise(key, (place[0] as RingEntry).key);
+      const adjacent = index < this.#settings.successors || index >= places.length - PREDECESSORS;
+      if (adjacent || distance >= fingerDistance || neighbours.includes(place)) {
+        this.entries.push(...place.slice(0, RIVALS));
+      }
+      while (fingerDistance <= distance) fingerDistance *= 2;
+    });
   }
 
   forget(gone: (entry: RingEntry) => boolean): void {
