@@ -73,6 +73,7 @@ export type OffReason =
   | 'starting'
   | 'no-server'
   | 'disabled'
+  | 'paused'
   | 'awaiting-consent'
   | 'privacy-signal'
   | 'save-data'

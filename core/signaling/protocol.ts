@@ -1,6 +1,7 @@
 import type { PeerId } from '../ids';
 import type { BootstrapRequest, Contacts } from '../lookup';
 import type { Settings } from '../settings';
+import type { OriginReason, Source } from '../stats';
 import type { FileRecord, Refusal } from './record';
 
 /**
@@ -43,6 +44,17 @@ export interface PageAsk {
   speculative: boolean;
 }
 
+export const MAX_REPORTED_FILES = 64;
+export const REPORT_PERIOD_MS = 5_000;
+
+/** Sent when something has changed, every `REPORT_PERIOD_MS` at most, and before going offline. */
+export interface Report {
+  /** Bytes that reached this visitor since the last report. One path may be listed several times. */
+  files: { path: string; from: Exclude<Source, 'cache'>; bytes: number; because?: OriginReason }[];
+  /** The key of its overlay. */
+  key?: number;
+}
+
 export type ClientMessage =
   | (Signal & { dst: PeerId })
   /** Our peers get a `HEARTBEAT` back, so that they notice a dead socket. */
@@ -50,6 +62,7 @@ export type ClientMessage =
   | { type: 'BOOTSTRAP'; payload: BootstrapRequest }
   /** Each file gets one record or refusal, in any number of `RECORDS` messages, as soon as it is ready. */
   | { type: 'ASK'; payload: { files: FileAsk[] } }
+  | { type: 'REPORT'; payload: Report }
   /** Gets one `PAGE`. */
   | { type: 'ASK-PAGE'; payload: PageAsk };
 
@@ -59,6 +72,10 @@ export interface Welcome {
   /** No other peer of this site is online. */
   alone: boolean;
   stunPort: number;
+  /** Changes with each purge. A peer that missed one empties its store. */
+  purges?: number;
+  /** The owner has paused sharing. `alone` is then true. */
+  paused?: boolean;
   /** Only what the owner changed. */
   settings: Partial<Settings>;
 }
@@ -77,10 +94,12 @@ export type ServerMessage =
   | { type: 'EXPIRE'; src: PeerId }
   | { type: 'OPEN' | 'HEARTBEAT' }
   | { type: 'ID-TAKEN' | 'ERROR'; payload: { msg: string } }
-  /** Follows `OPEN`. */
+  /** Follows `OPEN`, and comes again when the owner pauses or resumes. */
   | { type: 'WELCOME'; payload: Welcome }
   /** Sent when `alone` changes. */
   | { type: 'COMPANY'; payload: { alone: boolean } }
+  /** Drop the file at `path`, or with `prefix` every file whose path starts so. */
+  | { type: 'PURGE'; payload: { path: string; prefix: boolean; purges: number } }
   | { type: 'CONTACTS'; payload: Contacts }
   | { type: 'RECORDS'; payload: { records: FileRecord[]; refusals: Refusal[] } }
   | { type: 'PAGE'; payload: PageAnswer };
