@@ -1,17 +1,25 @@
 import * as v from 'valibot';
 import { KEY_BITS } from '../core/ring/keys';
-import { type ClientMessage, MAX_ASKS_PER_MESSAGE, MAX_PATH_LENGTH } from '../core/signaling/protocol';
+import {
+  type ClientMessage,
+  MAX_ASKS_PER_MESSAGE,
+  MAX_PATH_LENGTH,
+  MAX_REPORTED_FILES,
+} from '../core/signaling/protocol';
 import { VERSION_LENGTH } from '../core/signaling/record';
+import type { OriginReason } from '../core/stats';
 import { MAX_ID_LENGTH } from './admission';
 
 const MAX_SDP_LENGTH = 32_768;
 const MAX_CANDIDATE_LENGTH = 1_024;
+const MAX_REASON_LENGTH = 64;
 
 const text = (maxLength: number): v.GenericSchema<string> => v.pipe(v.string(), v.maxLength(maxLength));
 const dst = text(MAX_ID_LENGTH);
 const connectionId = text(MAX_ID_LENGTH);
 const version = text(VERSION_LENGTH);
 const path = v.pipe(v.string(), v.startsWith('/'), v.maxLength(MAX_PATH_LENGTH));
+const key = v.pipe(v.number(), v.integer(), v.minValue(0), v.maxValue(2 ** KEY_BITS - 1));
 
 // Loose, because PeerJS puts more in a payload (label, serialization, metadata) and needs it at the other end.
 const signals = [
@@ -48,6 +56,14 @@ const fileAsk = v.object({
   ),
 });
 
+const reportedFile = v.object({
+  path,
+  from: v.picklist(['peers', 'origin']),
+  bytes: v.pipe(v.number(), v.finite(), v.toMinValue(0)),
+  // A newer flower.js may know more reasons than this server.
+  because: v.optional(text(MAX_REASON_LENGTH) as v.GenericSchema<OriginReason>),
+});
+
 const flowerMessage = v.variant('type', [
   ...signals,
   leave,
@@ -55,7 +71,7 @@ const flowerMessage = v.variant('type', [
   v.object({
     type: v.literal('BOOTSTRAP'),
     payload: v.object({
-      key: v.pipe(v.number(), v.integer(), v.minValue(0), v.maxValue(2 ** KEY_BITS - 1)),
+      key,
       member: v.boolean(),
       stuck: v.boolean(),
     }),
@@ -63,6 +79,10 @@ const flowerMessage = v.variant('type', [
   v.object({
     type: v.literal('ASK'),
     payload: v.object({ files: v.pipe(v.array(fileAsk), v.maxLength(MAX_ASKS_PER_MESSAGE)) }),
+  }),
+  v.object({
+    type: v.literal('REPORT'),
+    payload: v.object({ files: v.pipe(v.array(reportedFile), v.maxLength(MAX_REPORTED_FILES)), key: v.optional(key) }),
   }),
   v.object({ type: v.literal('ASK-PAGE'), payload: v.object({ path, speculative: v.boolean() }) }),
 ]);

@@ -14,9 +14,10 @@ export function splitTarget(target = '/'): { path: string; query: URLSearchParam
   return { path: path.replace(/(?<=.)\/$/, ''), query: new URLSearchParams(target.slice(path.length)) };
 }
 
-export function serveRoute(request: IncomingMessage, response: ServerResponse): void {
-  const route = ROUTES.get(splitTarget(request.url).path);
-  response.setHeader('Content-Type', 'text/plain');
+export function serveRoute(request: IncomingMessage, response: ServerResponse, info: object): void {
+  const { path } = splitTarget(request.url);
+  const route = path === '/info' ? (): string => JSON.stringify(info) : ROUTES.get(path);
+  response.setHeader('Content-Type', path === '/info' ? 'application/json' : 'text/plain');
   response.setHeader('Cache-Control', 'no-store');
   response.setHeader('Access-Control-Allow-Origin', '*');
   if (!route) response.writeHead(404).end('Not found\n');

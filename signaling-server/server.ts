@@ -1,7 +1,8 @@
 import type { Socket } from 'node:net';
 import type { PeerId } from '../core/ids';
 import type { Settings } from '../core/settings';
-import type { ServerMessage } from '../core/signaling/protocol';
+import { type ServerMessage, SIGNALING_VERSION } from '../core/signaling/protocol';
+import manifest from '../package.json' with { type: 'json' };
 import { prepareDataDir } from './data-dir';
 import { CLOSE_TIMEOUT_MS, createEntrance } from './entrance';
 import { DEFAULT_LIMITS, type Limits } from './limits';
@@ -54,6 +55,14 @@ export async function startServer(options: ServerOptions): Promise<RunningServer
   const shared = { sites, stunPort: listeners.port, settings, exclude, limits, log, onSend };
   const switchboard = new Switchboard(shared);
   const entrance = createEntrance(switchboard, shared);
+  const info = {
+    version: manifest.version,
+    lookup: 'flower',
+    signalingVersion: SIGNALING_VERSION,
+    sites: sites.map(({ root }) => root.href),
+    stunPort: listeners.port,
+    paused: false,
+  };
   const stun = new StunResponder(limits);
   const sockets = new Set<Socket>();
   let closedSocketBytes = 0;
@@ -67,7 +76,7 @@ export async function startServer(options: ServerOptions): Promise<RunningServer
   for (const http of listeners.http) {
     http.maxConnections = limits.maxConnections;
     http.on('connection', (socket) => sockets.add(socket.on('close', onSocketClose)));
-    http.on('request', serveRoute);
+    http.on('request', (request, response) => serveRoute(request, response, info));
     http.on('upgrade', entrance);
     http.on('error', (err) => log.error({ err }, 'A connection could not be accepted'));
   }
