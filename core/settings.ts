@@ -29,6 +29,10 @@ export const DEFAULT_SETTINGS = {
   maxOverlaySize: 48,
   /** False is the paper's way: a member that misses in its view goes to the origin. */
   askDirectory: true,
+  /** With fewer holders in its view, and no link to one, a member asks its directory peer for more. */
+  enoughHolders: 3,
+  /** How long it then waits before it makes do with those in its view. */
+  secondOpinionMs: 300,
   /** The most holders that a lookup gives, and that a download uses. N_p of the hybrid-delivery paper. */
   maxHolders: 6,
 
@@ -79,8 +83,13 @@ export const DEFAULT_SETTINGS = {
   /** When pages themselves come from peers. They are often personal, so by default only if the origin fails. */
   pages: 'fallback' as (typeof PAGE_MODES)[number],
 
+  /** A regular expression, from `--exclude`. On a page that it matches, nothing is kept, asked for or reported. */
+  excluded: '',
+
   // What a visitor gives.
   maxUploadBps: 25_000_000,
+  /** While uploads delay a link by more than this, they slow down, so that the visitor's own traffic gets through. */
+  maxUploadDelayMs: 200,
   maxUploadBytesPerDay: 250 * MB,
   maxStoreBytes: 250 * MB,
 };

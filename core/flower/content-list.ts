@@ -1,4 +1,4 @@
-import type { ObjectId } from '../ids';
+import { mix, type ObjectId } from '../ids';
 import type { Settings } from '../settings';
 import { type Summary, summarise } from '../summary';
 import { MAX_OBJECTS } from './messages';
@@ -15,7 +15,7 @@ export class ContentList {
     if (this.objects.has(object) === held || (held && this.objects.size >= MAX_OBJECTS)) return false;
     if (held) this.objects.add(object);
     else this.objects.delete(object);
-    this.checksum = (this.checksum + (held ? object >>> 0 : -(object >>> 0))) >>> 0;
+    this.checksum = (this.checksum + (held ? 1 : -1) * mix(~object)) >>> 0;
     this.#summary = undefined;
     return true;
   }

@@ -61,6 +61,10 @@ export class Flower implements Lookup<FlowerMessage> {
     };
   }
 
+  likelyHolders(object: ObjectId): PeerId[] {
+    return this.#view.holders(object);
+  }
+
   handle(input: LookupInput<FlowerMessage>, nowMs: number): LookupAction<FlowerMessage>[] {
     const actions: LookupAction<FlowerMessage>[] = [];
     this.#context.nowMs = nowMs;

@@ -15,7 +15,7 @@ describe('joining', () => {
   });
 
   it('seeds a newcomer’s view with summaries', () => {
-    const bed = new Testbed({ gossipPeriodMs: NEVER_MS });
+    const bed = new Testbed({ gossipPeriodMs: NEVER_MS, askDirectory: false });
     bed.join();
     const holder = bed.join({ holds: [7] });
     expect(bed.find(bed.join(), 7)).toEqual({ holders: [holder.id], via: 'view', tookMs: 0 });
@@ -115,8 +115,7 @@ describe('the directory index', () => {
     const bed = new Testbed();
     const [directory, member, phone] = [bed.join(), bed.join(), bed.join({ serves: false })];
     bed.find(phone, 7);
-    member.find(7, [], () => {}, true);
-    bed.run(500);
+    bed.find(member, 7, [], true);
     expect(bed.find(directory, 7).holders).toEqual([]);
   });
 
@@ -186,6 +185,29 @@ describe('a find', () => {
     for (const { id } of holders) asker.links.open(id);
     bed.run(3_000);
     expect(bed.find(asker, 7).holders).toEqual([1, 2, 0].map((i) => holders[i].id));
+  });
+
+  it('is answered at once by a view with enough holders', () => {
+    const bed = new Testbed({ gossipPeriodMs: NEVER_MS });
+    const [, ...holders] = [bed.join(), ...range(0, 3).map(() => bed.join({ holds: [7] }))];
+    expect(bed.find(bed.join(), 7)).toEqual({
+      holders: expect.arrayContaining(holders.map(({ id }) => id)),
+      via: 'view',
+      tookMs: 0,
+    });
+  });
+
+  it('adds the directory peer’s holders to a single one in the view, or soon makes do with that', () => {
+    const bed = new Testbed({ gossipPeriodMs: NEVER_MS });
+    const [directory, seeded, asker, later] = [
+      bed.join(),
+      bed.join({ holds: [7] }),
+      bed.join(),
+      bed.join({ holds: [7] }),
+    ];
+    expect(bed.find(asker, 7).holders.sort()).toEqual([seeded.id, later.id].sort());
+    directory.unplug();
+    expect(bed.find(asker, 7)).toEqual({ holders: [seeded.id], via: 'view', tookMs: bed.settings.secondOpinionMs });
   });
 
   it('is asked again when a click loses its answer', () => {

@@ -72,13 +72,17 @@ export class QueryProcessor {
     for (const id of [...this.#redirections.keys()]) this.onNeighbourAnswer(peer, id, []);
   }
 
-  /** Each asker has its own fixed order, which spreads load and gets a page's files over few links. */
+  /**
+   * Each asker has its own fixed order, which spreads load and gets a page's files over few links.
+   * A member whose link has closed and whose keepalive is overdue has most likely left.
+   */
   #rank(holders: Iterable<Member>, asker: PeerId): PeerId[] {
-    const { linked } = this.#courier;
-    const self = this.#context.identity.id;
+    const { identity, settings, nowMs } = this.#context;
+    const isLinked = (peer: PeerId): boolean => peer === identity.id || this.#courier.linked.has(peer);
     const salt = hashText(asker);
     return [...holders]
-      .map(({ peer, key }) => ({ peer, place: mix(salt ^ key) + (linked.has(peer) || peer === self ? 0 : 2 ** 32) }))
+      .filter(({ peer, heardAtMs }) => isLinked(peer) || nowMs - heardAtMs < 1.25 * settings.keepalivePeriodMs)
+      .map(({ peer, key }) => ({ peer, place: mix(salt ^ key) + (isLinked(peer) ? 0 : 2 ** 32) }))
       .sort((a, b) => a.place - b.place)
       .map(({ peer }) => peer);
   }

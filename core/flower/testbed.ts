@@ -93,17 +93,26 @@ export class Testbed {
     throw new Error(`Not true after ${limitMs} ms: ${condition}`);
   }
 
-  find(peer: TestPeer, object: ObjectId, skip: PeerId[] = []): { holders: PeerId[]; via: FoundVia; tookMs: number } {
+  find(
+    peer: TestPeer,
+    object: ObjectId,
+    skip: PeerId[] = [],
+    speculative = false,
+  ): { holders: PeerId[]; via: FoundVia; tookMs: number } {
     const found: { holders: PeerId[]; via: FoundVia }[] = [];
-    peer.find(object, skip, (holders, via) => found.push({ holders, via }));
+    peer.find(object, skip, (holders, via) => found.push({ holders, via }), speculative);
     const tookMs = this.until(() => found.length > 0);
     return { ...(found[0] as (typeof found)[number]), tookMs };
+  }
+
+  watch(onSent: (sent: Sent) => void): void {
+    this.#onSent = onSent;
   }
 
   /** The returned list grows with each message sent from now on. */
   record(): Sent[] {
     const log: Sent[] = [];
-    this.#onSent = (sent) => log.push(sent);
+    this.watch((sent) => log.push(sent));
     return log;
   }
 

@@ -1,15 +1,10 @@
-interface Event {
-  atMs: number;
-  order: number;
-  run: () => void;
-}
-
-const precedes = (a: Event, b: Event): boolean => a.atMs < b.atMs || (a.atMs === b.atMs && a.order < b.order);
-
 /** Virtual time: a heap of events, run in order of time and then of scheduling. */
 export class Clock {
   nowMs = 0;
-  readonly #heap: Event[] = [];
+  // One array for each field keeps the comparisons in the processor's cache.
+  readonly #timesMs: number[] = [];
+  readonly #orders: number[] = [];
+  readonly #runs: (() => void)[] = [];
   #scheduled = 0;
 
   after(delayMs: number, run: () => void): void {
@@ -18,41 +13,56 @@ export class Clock {
 
   /** A time in the past means now. */
   at(atMs: number, run: () => void): void {
-    const heap = this.#heap;
-    const event = { atMs: Math.max(atMs, this.nowMs), order: this.#scheduled++, run };
-    let index = heap.length;
-    while (index > 0) {
-      const parentIndex = (index - 1) >> 1;
-      const parent = heap[parentIndex] as Event;
-      if (precedes(parent, event)) break;
-      heap[index] = parent;
-      index = parentIndex;
-    }
-    heap[index] = event;
+    this.#rise(this.#runs.length, Math.max(atMs, this.nowMs), this.#scheduled++, run);
   }
 
   advance(durationMs: number): void {
     const endMs = this.nowMs + durationMs;
-    for (let next = this.#heap[0]; next && next.atMs <= endMs; next = this.#heap[0]) {
+    while (this.#runs.length && (this.#timesMs[0] as number) <= endMs) {
+      const run = this.#runs[0] as () => void;
+      this.nowMs = this.#timesMs[0] as number;
       this.#dropFirst();
-      this.nowMs = next.atMs;
-      next.run();
+      run();
     }
     this.nowMs = endMs;
   }
 
+  /** Sinks the gap to a leaf, and fills it with the last event. */
   #dropFirst(): void {
-    const heap = this.#heap;
-    const last = heap.pop() as Event;
-    const size = heap.length;
-    if (!size) return;
-    let index = 0;
-    for (let child = 1; child < size; child = 2 * index + 1) {
-      if (child + 1 < size && precedes(heap[child + 1] as Event, heap[child] as Event)) child++;
-      if (precedes(last, heap[child] as Event)) break;
-      heap[index] = heap[child] as Event;
-      index = child;
+    const last = this.#runs.length - 1;
+    let gap = 0;
+    for (let child = 1; child < last; child = 2 * gap + 1) {
+      if (
+        child + 1 < last &&
+        !this.#precedes(child, this.#timesMs[child + 1] as number, this.#orders[child + 1] as number)
+      )
+        child++;
+      this.#move(child, gap);
+      gap = child;
     }
-    heap[index] = last;
+    const atMs = this.#timesMs.pop() as number;
+    const order = this.#orders.pop() as number;
+    const run = this.#runs.pop() as () => void;
+    if (last) this.#rise(gap, atMs, order, run);
+  }
+
+  #rise(from: number, atMs: number, order: number, run: () => void): void {
+    let gap = from;
+    for (; gap > 0 && !this.#precedes((gap - 1) >> 1, atMs, order); gap = (gap - 1) >> 1)
+      this.#move((gap - 1) >> 1, gap);
+    this.#timesMs[gap] = atMs;
+    this.#orders[gap] = order;
+    this.#runs[gap] = run;
+  }
+
+  #precedes(index: number, atMs: number, order: number): boolean {
+    const ownMs = this.#timesMs[index] as number;
+    return ownMs < atMs || (ownMs === atMs && (this.#orders[index] as number) < order);
+  }
+
+  #move(from: number, to: number): void {
+    this.#timesMs[to] = this.#timesMs[from] as number;
+    this.#orders[to] = this.#orders[from] as number;
+    this.#runs[to] = this.#runs[from] as () => void;
   }
 }
