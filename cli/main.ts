@@ -4,6 +4,7 @@ import manifest from '../package.json' with { type: 'json' };
 import { addDemoCommand } from './demo/command';
 import { addInitCommand } from './init';
 import { addServeCommand } from './serve';
+import { addSimulateCommand } from './simulate';
 import { UsageError } from './usage-error';
 
 const EXAMPLES = `
@@ -25,6 +26,7 @@ const program = new Command('flower-cdn')
 addServeCommand(program);
 addInitCommand(program);
 addDemoCommand(program);
+addSimulateCommand(program);
 
 /** Commander names the cause; this adds where to find the fix. */
 function explain({ message }: CommanderError): string {

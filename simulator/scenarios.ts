@@ -1,0 +1,21 @@
+import { flowerStudy, gossipSweep } from './flower/studies';
+import { hybridStudy } from './hybrid/study';
+import type { Scenario } from './scenario';
+import { audienceStudy, patienceSweep } from './visitors/studies';
+
+export const SCENARIOS = {
+  flower: {
+    summary: 'the Flower-CDN paper: as published, as we run it, and Squirrel',
+    study: flowerStudy(),
+    sweep: gossipSweep(),
+  },
+  visitors: {
+    summary: 'the web as it is: what the owner saves with 2 to 10,000 people online',
+    study: audienceStudy(),
+    sweep: patienceSweep(),
+  },
+  hybrid: {
+    summary: 'the hybrid-delivery paper: what caches and peers take off a CDN bill',
+    study: hybridStudy(),
+  },
+} satisfies Record<string, Scenario>;

@@ -1,0 +1,55 @@
+import type { ObjectId } from '../../core/ids';
+import { HEARTBEAT_PERIOD_MS } from '../../core/signaling/protocol';
+import { CHUNK_BYTES } from '../../core/signaling/record';
+import type { SiteFile } from './workload';
+
+/** flower.js at its size limit, gzipped. */
+const SCRIPT_BYTES = 30_000;
+const NOT_MODIFIED_BYTES = 300;
+/** TLS with its certificates, the upgrade and the welcome. */
+const SOCKET_BYTES = 5_000;
+const HEARTBEAT_BYTES = 50;
+const RECORD_BYTES = 400;
+const RECORD_BYTES_PER_CHUNK = 47;
+const RECORD_VALID_MS = 60_000;
+/** The notary fetches a file whole once for each version of it. */
+const FILE_LIFE_MS = 30 * 86_400_000;
+
+/** Why a file of a later view came from the origin although the oracle found a copy. */
+export type Loss = 'missed' | 'lateLookup' | 'lateLink';
+
+/** The bytes that leave the owner's machine, but for handshakes and contacts, which the network counts. */
+export class Ledger {
+  /** What the site sends without the product. */
+  plainBytes = 0;
+  laterViewBytes = 0;
+  peerBytes = 0;
+  oracleBytes = 0;
+  readonly lostBytes: Record<Loss, number> = { missed: 0, lateLookup: 0, lateLink: 0 };
+  scriptBytes = 0;
+  socketBytes = 0;
+  notaryBytes = 0;
+  /** The most lookup traffic that any one peer sent in a minute. */
+  busiestBps = 0;
+  readonly #checkedAtMs = new Map<ObjectId, number>();
+
+  visit(returning: boolean, durationMs: number): void {
+    this.scriptBytes += returning ? NOT_MODIFIED_BYTES : SCRIPT_BYTES;
+    this.socketBytes += SOCKET_BYTES + HEARTBEAT_BYTES * Math.floor(durationMs / HEARTBEAT_PERIOD_MS);
+  }
+
+  /** The notary sends these files' records, and first checks with the origin those that are stale. */
+  records(files: SiteFile[], nowMs: number): void {
+    for (const { object, bytes } of files) {
+      this.notaryBytes += RECORD_BYTES + RECORD_BYTES_PER_CHUNK * Math.ceil(bytes / CHUNK_BYTES);
+      if (nowMs - (this.#checkedAtMs.get(object) ?? -Infinity) < RECORD_VALID_MS) continue;
+      this.#checkedAtMs.set(object, nowMs);
+      this.notaryBytes += NOT_MODIFIED_BYTES;
+    }
+  }
+
+  /** The notary's downloads of new versions, spread evenly over time. */
+  renewals(files: Iterable<SiteFile>, durationMs: number): void {
+    for (const { bytes } of files) this.notaryBytes += (bytes * durationMs) / FILE_LIFE_MS;
+  }
+}

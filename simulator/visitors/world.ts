@@ -1,0 +1,98 @@
+import { mix, type ObjectId, type PeerId } from '../../core/ids';
+import type { Identity, Lookup } from '../../core/lookup';
+import type { Random } from '../../core/random';
+import { siteHash } from '../../core/ring/keys';
+import type { Settings } from '../../core/settings';
+import { BROWSER_LINKS, randomPeerId, VirtualNetwork } from '../../core/virtual/network';
+import type { VirtualPeer } from '../../core/virtual/peer';
+import type { Codec } from '../../core/wire/codec';
+import { delayMs, type Place } from '../model/topology';
+import { Ledger } from './ledger';
+import { Visitor } from './visitor';
+import type { Visit } from './workload';
+
+const SITE = siteHash('https://site.example/');
+/** In a data centre in the audience's home country. */
+const SERVER: Place = { x: 0, y: 0, accessMs: 10, locality: 0 };
+const BLOCKED_SHARE = 1 / 5;
+const TRAFFIC_WINDOW_MS = 60_000;
+
+/** `router` stands for the visitor's NAT: each pair of routers either connects or never does. */
+export interface Position extends Place {
+  router: number;
+}
+
+export interface LookupKind<Message> {
+  name: string;
+  codec: Codec<Message>;
+  create(identity: Identity, settings: Settings, random: Random): Lookup<Message>;
+}
+
+const connects = (a: Position, b: Position): boolean => mix(a.router ^ b.router) / 2 ** 32 >= BLOCKED_SHARE;
+
+/** One site's visitors, their network, and the owner's account of it all. */
+export class World<Message> {
+  readonly network: VirtualNetwork<Message, Position>;
+  readonly settings: Settings;
+  readonly visitors = new Map<PeerId, Visitor<Message>>();
+  /** Replaced to start a measurement. */
+  ledger = new Ledger();
+  readonly #kind: LookupKind<Message>;
+  readonly #random: Random;
+  readonly #holders = new Map<ObjectId, Set<Visitor<Message>>>();
+  readonly #sent = new WeakMap<object, { window: number; bytes: number }>();
+
+  constructor(kind: LookupKind<Message>, settings: Settings, random: Random) {
+    this.#kind = kind;
+    this.settings = settings;
+    this.#random = random;
+    this.network = new VirtualNetwork({
+      paths: { delayMs, serverDelayMs: (place) => delayMs(place, SERVER), connects },
+      links: BROWSER_LINKS,
+      settings,
+      random,
+      carry: (message, from) => {
+        this.#count(from, kind.codec.encode(message).length);
+        return message;
+      },
+    });
+  }
+
+  /** Call it at the visit's start. The visitor's peer waits for `start`. */
+  arrive(visit: Visit): Visitor<Message> {
+    const id = randomPeerId(this.#random);
+    const identity = { id, site: SITE, locality: visit.place.locality, serves: !visit.phone };
+    const position = { ...visit.place, router: Number.parseInt(id.slice(0, 7), 16) };
+    const peer = this.network.add(id, this.#kind.create(identity, this.settings, this.#random), position);
+    const visitor = new Visitor(this, visit, peer);
+    this.visitors.set(id, visitor);
+    return visitor;
+  }
+
+  depart(visitor: Visitor<Message>): void {
+    visitor.peer.close();
+    this.visitors.delete(visitor.peer.id);
+    for (const object of visitor.held) this.#holders.get(object)?.delete(visitor);
+  }
+
+  offer(visitor: Visitor<Message>, objects: ObjectId[]): void {
+    for (const object of objects) this.#holders.set(object, (this.#holders.get(object) ?? new Set()).add(visitor));
+  }
+
+  /** The oracle. */
+  hasReachableCopy(object: ObjectId, asker: VirtualPeer<Message, Position>): boolean {
+    for (const { peer } of this.#holders.get(object) ?? []) {
+      if (peer !== asker && connects(peer.place, asker.place)) return true;
+    }
+    return false;
+  }
+
+  #count(peer: object, bytes: number): void {
+    const window = Math.floor(this.network.clock.nowMs / TRAFFIC_WINDOW_MS);
+    const sent = this.#sent.get(peer) ?? { window, bytes: 0 };
+    if (!sent.bytes) this.#sent.set(peer, sent);
+    sent.bytes = bytes + (sent.window === window ? sent.bytes : 0);
+    sent.window = window;
+    this.ledger.busiestBps = Math.max(this.ledger.busiestBps, (8000 * sent.bytes) / TRAFFIC_WINDOW_MS);
+  }
+}
