@@ -5,6 +5,8 @@ import type { Key, RingContact } from './ring/keys';
 export interface Lookup<Message> {
   handle(input: LookupInput<Message>, nowMs: number): LookupAction<Message>[];
   status(): LookupStatus;
+  /** Holders that are known without asking anyone. */
+  likelyHolders(object: ObjectId): PeerId[];
 }
 
 export type LookupInput<Message> =

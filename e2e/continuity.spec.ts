@@ -47,6 +47,7 @@ for (const [name, interrupt] of Object.entries(interruptions)) {
     await interrupt(directory);
     const after = await directory.until(({ members, links }) => members.includes(otherId) && links.length);
     expect([after.peer, after.role, (await other.until(isSettled)).directory]).toEqual([id, 'directory', id]);
+    await offering(directory, ['/photo.jpg']);
     await expectFromPeers(other, origin, '/photo.jpg', photo);
   });
 }

@@ -3,6 +3,7 @@ import { PEER_ID_PATTERN, type PeerId } from '../core/ids';
 import type { Settings } from '../core/settings';
 import type { Signal } from '../core/signaling/protocol';
 import { WIRE_VERSION } from '../core/wire/codec';
+import { allowance } from './allowance';
 import { randomHex } from './hashing';
 import type { Bytes, Radio, RadioEvent } from './ports';
 import type { Timer } from './waiting';
@@ -28,8 +29,7 @@ interface Link {
   signals: Signal[];
   usedAtMs: number;
   timer?: Timer;
-  second: number;
-  frames: number;
+  mayReceive(): boolean;
 }
 
 export interface LinkHost {
@@ -53,6 +53,9 @@ export class Links {
   readonly #refusedUntilMs = new CappedMap<PeerId, number>(256);
   /** Candidates that came before their offer, by link. */
   readonly #early = new CappedMap<string, Signal[]>(16);
+  /** Each new link costs the page's thread time, so strangers must not be able to cause many. */
+  readonly #mayCreate = allowance(96, 8);
+  readonly #mayOffer = new CappedMap<PeerId, () => boolean>(256);
   readonly #host: LinkHost;
 
   constructor(host: LinkHost) {
@@ -122,7 +125,10 @@ export class Links {
     if (signal.type === 'OFFER') {
       // Both sides dialled at once: the lower id's offer stands.
       if (link?.outgoing && !link.answered && link.rttMs === undefined && this.#host.id() < peer) return;
-      const welcome = PEER_ID_PATTERN.test(peer) && `${id}`.startsWith(LINK_PREFIX) && !this.#isRefused(peer);
+      const mayOffer = this.#mayOffer.get(peer) ?? allowance(10, 1);
+      this.#mayOffer.set(peer, mayOffer);
+      const welcome =
+        PEER_ID_PATTERN.test(peer) && `${id}`.startsWith(LINK_PREFIX) && !this.#isRefused(peer) && mayOffer();
       if (!welcome || !(link || this.#makeRoom())) {
         this.#host.signal(peer, { type: 'LEAVE' });
         return;
@@ -145,8 +151,11 @@ export class Links {
     const link = this.#links.get(peer);
     if (link?.id !== event.link || link.radio !== radio) {
       if (event.type === 'open') radio({ type: 'close', link: event.link });
-    } else if (event.type === 'frame') this.#onFrame(link, event.frame);
-    else if (event.type === 'signal') {
+    } else if (event.type === 'frame') {
+      link.usedAtMs = Date.now();
+      if (link.mayReceive()) this.#host.onFrame(peer, event.frame);
+      else this.refuse(peer);
+    } else if (event.type === 'signal') {
       link.answered ||= event.signal.type === 'ANSWER';
       if (!this.#host.signal(peer, event.signal) && link.rttMs === undefined) this.#fail(peer, 'gone');
     } else if (event.type === 'open') {
@@ -156,15 +165,6 @@ export class Links {
       for (const frame of link.queue.splice(0)) this.send(peer, frame);
       this.#host.onLinked(peer, event.rttMs);
     } else if (link.rttMs !== undefined) this.#close(link);
-  }
-
-  #onFrame(link: Link, frame: Bytes): void {
-    link.usedAtMs = Date.now();
-    const second = Math.floor(link.usedAtMs / 1000);
-    link.frames = second === link.second ? link.frames + 1 : 1;
-    link.second = second;
-    if (link.frames > MAX_FRAMES_PER_SECOND) this.refuse(link.peer);
-    else this.#host.onFrame(link.peer, frame);
   }
 
   /** Replaces any link to the peer, and takes over its queue. `id` is that of the other side's offer. */
@@ -178,8 +178,7 @@ export class Links {
       queue: old?.queue ?? [],
       signals: [],
       usedAtMs: Date.now(),
-      second: 0,
-      frames: 0,
+      mayReceive: allowance(MAX_FRAMES_PER_SECOND, MAX_FRAMES_PER_SECOND),
     };
     this.#links.set(peer, link);
     if (old) this.#close(old);
@@ -211,6 +210,7 @@ export class Links {
   }
 
   #makeRoom(): boolean {
+    if (!this.#mayCreate()) return false;
     if (this.#links.size < this.#host.maxLinks()) return true;
     const [quietest] = [...this.#links.values()].sort((a, b) => a.usedAtMs - b.usedAtMs);
     if (!quietest || Date.now() - quietest.usedAtMs < EVICTABLE_AFTER_MS) return false;

@@ -4,6 +4,7 @@ import type { ObjectId, PeerId } from '../core/ids';
 import type { BootstrapRequest, FoundVia, Identity, Lookup, LookupInput, LookupStatus } from '../core/lookup';
 import type { Key } from '../core/ring/keys';
 import type { Settings } from '../core/settings';
+import { allowance } from './allowance';
 import type { Bytes } from './ports';
 import type { Timer } from './waiting';
 
@@ -21,6 +22,8 @@ export interface OverlayPorts {
 export class Overlay {
   #lookup: Lookup<FlowerMessage> | undefined;
   #nextRequest = 0;
+  /** A short message can draw a long answer, or ask to be passed on, so lookups have an upload cap of their own. */
+  readonly #mayUpload = allowance(1_500_000, 50_000);
   readonly #inputs: LookupInput<FlowerMessage>[] = [];
   readonly #timers = new Map<string, Timer>();
   readonly #finds = new Map<number, (found: Found) => void>();
@@ -56,6 +59,10 @@ export class Overlay {
     });
   }
 
+  likelyHolders(object: ObjectId): PeerId[] {
+    return this.#lookup?.likelyHolders(object) ?? [];
+  }
+
   /** Says whether the frame was a well-formed lookup message. */
   onFrame(from: PeerId, frame: Bytes): boolean {
     const message = flowerCodec.decode(frame);
@@ -75,8 +82,10 @@ export class Overlay {
 
   #handle(input: LookupInput<FlowerMessage>): void {
     for (const action of this.#lookup?.handle(input, Date.now()) ?? []) {
-      if (action.type === 'send') this.#ports.send(action.to, flowerCodec.encode(action.message));
-      else if (action.type === 'bootstrap') {
+      if (action.type === 'send') {
+        const frame = flowerCodec.encode(action.message);
+        if (this.#mayUpload(frame.length)) this.#ports.send(action.to, frame);
+      } else if (action.type === 'bootstrap') {
         this.#ports.bootstrap({ key: action.key, member: action.member, stuck: action.stuck });
       } else if (action.type === 'found') {
         this.#finds.get(action.request)?.(action);

@@ -41,6 +41,8 @@ export class Peer {
   readonly uploader: Uploader;
   /** Settles when the server has answered or failed. */
   connected = deferred<void>();
+  /** Settles when the owner's settings are known. */
+  readonly welcomed = deferred<void>();
   locality = 0;
   serves = true;
   readonly #state: Snapshot;
@@ -75,7 +77,11 @@ export class Peer {
         this.connected.resolve();
       },
     );
-    this.records = new Records((message) => this.server.send(message), this.store);
+    this.records = new Records(
+      (message) => this.server.send(message),
+      this.store,
+      (path) => this.hasCompany && !this.isExcluded(path),
+    );
     this.vouching = new Vouching(this.store, this.records, () => this.hasCompany);
     this.overlay = new Overlay({
       send: (to, frame) => this.links.send(to, frame),
@@ -117,6 +123,10 @@ export class Peer {
 
   get alone(): boolean {
     return this.#state.alone;
+  }
+
+  get paused(): boolean {
+    return !!this.#state.paused;
   }
 
   get hasCompany(): boolean {
@@ -172,6 +182,16 @@ export class Peer {
     this.#ports.onNews();
   }
 
+  /** Whether the owner has kept this path out of sharing. One that cannot be decoded is taken to be. */
+  isExcluded(path: string): boolean {
+    const { excluded } = this.settings;
+    try {
+      return !!excluded && new RegExp(excluded, 'i').test(decodeURIComponent(path));
+    } catch {
+      return true;
+    }
+  }
+
   relocate(locality: number): void {
     this.locality = locality;
     this.overlay.feed({ type: 'relocate', locality });
@@ -192,6 +212,10 @@ export class Peer {
       case 'COMPANY':
         this.#onCompany(message.payload.alone);
         break;
+      case 'PURGE':
+        this.#state.purges = message.payload.purges;
+        this.#purge(message.payload.path, message.payload.prefix);
+        break;
       case 'CONTACTS':
         this.overlay.feed({ type: 'contacts', ...message.payload });
         break;
@@ -209,12 +233,19 @@ export class Peer {
     }
   }
 
-  #onWelcome({ site, alone, stunPort, settings }: Welcome): void {
+  #onWelcome({ site, alone, stunPort, settings, purges, paused }: Welcome): void {
     const { overlay, id, locality, serves } = this;
+    if (purges !== (this.#state.purges ?? purges)) this.#purge('/', true);
+    this.#state.purges = purges;
+    this.#state.paused = paused;
+    this.welcomed.resolve();
     this.#stunPort = stunPort;
     this.#state.settings = settings;
     Object.assign(this.settings, DEFAULT_SETTINGS, settings);
-    if (!overlay.status) {
+    if (paused) {
+      overlay.stop();
+      this.links.closeAll();
+    } else if (!overlay.status) {
       overlay.create({ id, site, locality, serves }, this.settings, this.#state.claim);
       overlay.feed({ type: 'announce', added: serves ? [...this.store.offered.keys()] : [], removed: [] });
       for (const link of this.links.open) overlay.feed({ type: 'linked', ...link });
@@ -224,6 +255,12 @@ export class Peer {
     this.connected.resolve();
   }
 
+  #purge(path: string, prefix: boolean): void {
+    for (const file of this.store.files)
+      if (prefix ? file.path.startsWith(path) : file.path === path) this.store.remove(file);
+    this.records.forgetAll();
+  }
+
   #onCompany(alone: boolean): void {
     this.#state.alone = alone;
     this.#ports.onNews();
@@ -231,12 +268,14 @@ export class Peer {
   }
 
   #onFrame(from: PeerId, frame: Bytes): void {
+    const { links, uploader } = this;
     const message = transferCodec.decode(frame);
-    if (message?.type === 'cancel') this.uploader.onCancel(from, message.request);
-    else if (message && message.type !== 'get') this.downloader.onReply(from, message);
-    else if (!(message ? this.uploader.onGet(from, message) : this.overlay.onFrame(from, frame))) {
-      this.links.refuse(from);
-    }
+    if (!message || message.type === 'get') {
+      if (!(message ? uploader.onGet(from, message) : this.overlay.onFrame(from, frame))) links.refuse(from);
+    } else if (message.type === 'cancel') uploader.onCancel(from, message.request);
+    else if (message.type !== 'echo') this.downloader.onReply(from, message);
+    else if (message.reply) uploader.onEcho(message.request, links.rttMs(from));
+    else links.send(from, transferCodec.encode({ ...message, reply: true }));
   }
 }
 

@@ -49,6 +49,7 @@ export interface Snapshot {
   claim?: Key;
   /** The server's count of purges when the store was last in step with it. */
   purges?: number;
+  paused?: boolean;
   settings: Partial<Settings>;
   quota: { day: number; bytes: number };
 }

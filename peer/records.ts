@@ -22,8 +22,10 @@ export class Records {
   #batch: FileAsk[] = [];
   readonly #send: (message: ClientMessage) => boolean;
   readonly #store: Store;
+  readonly #mayAsk: (path: string) => boolean;
 
-  constructor(send: (message: ClientMessage) => boolean, store: Store) {
+  constructor(send: (message: ClientMessage) => boolean, store: Store, mayAsk: (path: string) => boolean) {
+    this.#mayAsk = mayAsk;
     this.#send = send;
     this.#store = store;
   }
@@ -36,6 +38,11 @@ export class Records {
 
   forget(path: string): void {
     this.#known.delete(path);
+  }
+
+  forgetAll(): void {
+    this.#known.clear();
+    this.#pages.clear();
   }
 
   async get(path: string): Promise<Verdict> {
@@ -58,13 +65,14 @@ export class Records {
 
   /** The records of the files that a page loads at once. */
   async page(path: string, speculative: boolean): Promise<FileRecord[]> {
+    if (!this.#mayAsk(path)) return [];
     let page = this.#pages.get(path);
     if (page && Date.now() - page.atMs < PAGE_REUSE_MS) {
       const records = (await within(ANSWER_TIMEOUT_MS, page.promise)) ?? [];
       // An empty answer to a guess may only mean that the notary has no proof of the page yet.
       if (records.length || speculative || !this.#pages.get(path)?.speculative) return records;
     }
-    if (!this.#send({ type: 'ASK-PAGE', payload: { path, speculative } })) return [];
+    this.#send({ type: 'ASK-PAGE', payload: { path, speculative } });
     page = { ...deferred<FileRecord[]>(), atMs: Date.now(), speculative };
     this.#pages.set(path, page);
     return (await within(ANSWER_TIMEOUT_MS, page.promise)) ?? [];
@@ -97,7 +105,6 @@ export class Records {
 
   onServerDown(): void {
     for (const path of [...this.#asked.keys()]) this.#settle(path, 'no-record');
-    for (const page of this.#pages.values()) page.resolve([]);
     this.#pages.clear();
   }
 

@@ -123,7 +123,9 @@ export class Store {
     this.#files.delete(file.path);
     this.#files.set(file.path, file);
     this.#reviewOffer(file);
-    if (!this.#unsaved.size) setTimeout(() => this.#save(), SAVE_DELAY_MS);
+    // A large file's entry is long and changes with every chunk, so it is saved less often.
+    const delayMs = file.size > this.#settings.largeFileBytes ? SAVE_DELAY_MS : 0;
+    if (!this.#unsaved.has(file)) setTimeout(() => this.#save(file), delayMs);
     this.#unsaved.add(file);
   }
 
@@ -184,9 +186,9 @@ export class Store {
     this.#evict(file, this.bytes * 0.75);
   }
 
-  #save(): void {
-    for (const file of this.#unsaved) if (this.#holds(file)) orNothing(this.#storage.putFile(file));
-    this.#unsaved.clear();
+  #save(file: StoredFile): void {
+    this.#unsaved.delete(file);
+    if (this.#holds(file)) orNothing(this.#storage.putFile(file));
   }
 }
 

@@ -43,7 +43,7 @@ export function showNotice({ text, translated, buttons, onExpired }: Notice): ()
     host.remove();
   };
   host.id = 'flower-cdn-notice';
-  host.style.cssText = 'all:initial!important';
+  host.style.cssText = 'all:initial!important;display:contents!important';
   box.style.cssText = BOX;
   box.setAttribute('role', 'region');
   box.setAttribute('aria-label', text);
@@ -63,7 +63,8 @@ export function showNotice({ text, translated, buttons, onExpired }: Notice): ()
     box.append(button);
   }
   host.attachShadow({ mode: 'open' }).append(box);
-  (document.body ?? document.documentElement).append(host);
+  // Outside the body, whose layout it might disturb.
+  document.documentElement.append(host);
   // A screen reader announces a status only if it changes after it is in the page.
   setTimeout(() => message.append(text));
 

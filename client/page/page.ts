@@ -50,7 +50,7 @@ export function startPage({ consent, words: ownWords }: InstallConfig): void {
   window.flowerCDN = { stats, enable, disable };
 
   const tell = (): void => {
-    if (!isTop || choice.get() || !session || session.reason) return;
+    if (choice.get() || !session || session.reason) return;
     const told = (): void => choice.set('told');
     const buttons: Notice['buttons'] = [
       [words.off, disable],
@@ -59,7 +59,7 @@ export function startPage({ consent, words: ownWords }: InstallConfig): void {
     hideNotice = showNotice({ text: words.notice, translated: !!ownWords?.notice, buttons, onExpired: told });
   };
   const ask = (): void => {
-    if (!isTop || offReason() !== 'awaiting-consent') return;
+    if (offReason() !== 'awaiting-consent') return;
     const buttons: Notice['buttons'] = [
       [words.agree, enable],
       [words.decline, disable],
@@ -68,9 +68,11 @@ export function startPage({ consent, words: ownWords }: InstallConfig): void {
   };
   // The choice may have been made on another page, while this one was in the back-forward cache.
   addEventListener('pageshow', () => offReason() && session && stop());
+  // A frame shows no notice, so it shares only for a visitor who has had one.
+  if (!isTop && !choice.get()) return;
   if (!offReason()) {
     session = new Session(scriptUrl, scope, stop);
     Promise.all([session.ready, loaded()]).then(tell);
   } else if (offReason() !== 'insecure-context') orNothing(removeWorker());
-  if (consent === 'ask') loaded().then(ask);
+  if (consent === 'ask' && isTop) loaded().then(ask);
 }

@@ -2,7 +2,7 @@ import type { OffReason, Stats } from '../../core/stats';
 import { deferred, orNothing, type Timer, within } from '../../peer/waiting';
 import { type Broadcast, nameFor } from '../messages';
 import { sendHints } from './hints';
-import { activeWorker, findWorker } from './registration';
+import { activeWorker, findWorker, isOurs } from './registration';
 import { ANSWER_TIMEOUT_MS, WorkerLine } from './worker-line';
 
 /** A tab hidden for this long stops sharing until it is looked at again, so that the machine can sleep. */
@@ -39,13 +39,13 @@ export class Session {
   async #start(scriptUrl: string): Promise<void> {
     const { signal } = this.#ended;
     const found = await orNothing(findWorker(scriptUrl, this.#scope, signal));
-    if (!found || !(await activeWorker(found.registration))) {
+    if (!found || !(await activeWorker(found))) {
       this.reason = 'registration-failed';
       return;
     }
     if (signal.aborted) return;
     const welcomed = deferred<void>();
-    const line = new WorkerLine(found.registration, () => {
+    const line = new WorkerLine(found, () => {
       this.reason = undefined;
       welcomed.resolve();
     });
@@ -69,7 +69,7 @@ export class Session {
     onVisibility();
     sendHints((message) => line.post(message), signal);
     await within(ANSWER_TIMEOUT_MS, welcomed.promise);
-    if (found.ours || !this.reason) return;
+    if (isOurs(found) || !this.reason) return;
     this.reason = 'other-worker';
     this.end();
   }

@@ -26,6 +26,7 @@ export class BrowserPeer {
   readonly pages: Pages;
   readonly router: Router;
   readonly state: SavedState;
+  #reportedKey: number | undefined;
   readonly #ledger = new Ledger();
   readonly #database: Database<SavedState>;
 
@@ -35,13 +36,22 @@ export class BrowserPeer {
       this.save();
     };
     this.peer = new Peer({ serverUrl: config.server, siteUrl: scope, storage: database, connect, onNews }, state.peer);
-    this.pages = new Pages(this.peer, scope, this.#ledger);
+    this.pages = new Pages(this.peer, scope, this.#ledger, () => this.save());
     this.router = new Router(this.peer, this.pages, this.#ledger, state.media);
     this.state = state;
     this.#database = database;
   }
 
+  /** Pages call every few seconds, and each time the owner's counts and our snapshot are brought up to date. */
   save(): Promise<unknown> {
+    const { server, overlay } = this.peer;
+    const key = overlay.status?.key;
+    while (server.state === 'up') {
+      const files = this.#ledger.takeUnreported();
+      if (!files.length && key === this.#reportedKey) break;
+      server.send({ type: 'REPORT', payload: { files, key } });
+      this.#reportedKey = key;
+    }
     this.state.peer = this.peer.snapshot();
     return this.#database.saveState(this.state);
   }
@@ -49,10 +59,12 @@ export class BrowserPeer {
   stats(): Stats {
     const { id, alone, locality, overlay, links, store, server, uploader } = this.peer;
     const status = overlay.status;
+    const working = this.peer.paused ? 'paused' : undefined;
+    const reason = server.state === 'up' ? working : server.state === 'off' ? 'starting' : server.state;
     const offered = [...store.offered.values()];
     return {
-      sharing: server.state === 'up',
-      reason: server.state === 'up' ? undefined : server.state === 'off' ? 'starting' : server.state,
+      sharing: !reason,
+      reason,
       lookup: 'flower',
       peer: id,
       role: status?.role ?? 'idle',

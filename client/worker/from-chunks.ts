@@ -33,7 +33,10 @@ export async function fromChunks(job: Job, record: FileRecord): Promise<Response
     urgency,
     sinceMs,
     signal: stopped.signal,
-    onChunk(from, bytes, { used, via }, because) {
+    onChunk(actual, bytes, holders, because) {
+      const guessed = actual === 'cache' && job.guessed;
+      const from = guessed ? 'peers' : actual;
+      const { used, via } = guessed || holders;
       if (from === 'peers') source = from;
       uncounted.push([from, bytes, from === 'peers' ? { holders: [...used], via } : because && { because }]);
     },

@@ -4,6 +4,7 @@ import { bodySpan, looksShareable } from '../../peer/http';
 import { isKept, keep, keeping } from '../../peer/keep';
 import type { Bytes } from '../../peer/ports';
 import { deferred, delay, orNothing } from '../../peer/waiting';
+import { discard } from './http-cache';
 import type { Job } from './job';
 import { labelled, streamOf } from './responses';
 
@@ -28,18 +29,23 @@ export async function fromOrigin(job: Job, because: OriginReason | 'cached'): Pr
   }
 }
 
-/** The page gets the origin's response itself wherever that can be done. */
-export function relay(job: Job, response: Response, because: OriginReason | 'cached'): Response {
+/** The page gets the origin's response itself wherever that can be done. With no reason, nothing is kept or counted. */
+export function relay(job: Job, response: Response, because?: OriginReason | 'cached'): Response {
   const { peer, event, path, request, urgency } = job;
   const { settings } = peer;
   const { size } = bodySpan(response);
-  const count = (bytes: number): void =>
-    because === 'cached' ? job.count('cache', bytes) : job.count('origin', bytes, { because });
-  const wanted = looksShareable(response) && !isKept(peer, path, response);
+  const count = (bytes: number): void => {
+    if (because === 'cached') job.count('cache', bytes);
+    else if (because) job.count('origin', bytes, { because });
+  };
+  const wanted = because && looksShareable(response) && !isKept(peer, path, response);
   const large = !!size && size > settings.largeFileBytes;
-  const outlivesTab = request.mode === 'navigate' && !!size && size > settings.maxDownloadBytes;
+  if (wanted && request.mode === 'navigate' && large && size > settings.maxDownloadBytes) {
+    discard(response);
+    throw new Error('This download can outlive the worker, so the browser must make it itself');
+  }
   // A player stops if one range is the origin's own response and the next is ours, so for media all are ours.
-  const rebuilt = urgency === 'media' ? response.ok && !response.redirected : wanted && large && !outlivesTab;
+  const rebuilt = urgency === 'media' ? response.ok && !response.redirected : wanted && large;
   if (rebuilt) {
     const ended = deferred<void>();
     const pieces = wanted && size ? keeping(peer, path, response, size) : piecesOf(response.body);
@@ -51,7 +57,7 @@ export function relay(job: Job, response: Response, because: OriginReason | 'cac
         yield piece;
       }
       if (because !== 'cached' && urgency !== 'media')
-        peer.downloader.onOriginMeasured(bytes, Date.now() - job.sinceMs);
+        peer.downloader.patience.onOriginMeasured(bytes, Date.now() - job.sinceMs);
     };
     const { status, statusText } = response;
     const headers = labelled(response.headers, because === 'cached' ? 'cache' : 'origin', job.sinceMs);

@@ -8,8 +8,16 @@ export const isOwnWorker = (): boolean => worker.location.pathname.endsWith('/fl
 
 /** Comes from the HTTP cache, where the worker's installation has just put it. */
 export async function readOwnScript(): Promise<string | undefined> {
-  const response = await orNothing(fetch(worker.location.href, { cache: 'force-cache' }));
-  return response?.ok ? response.text() : undefined;
+  const response = await fetch(worker.location.href, { cache: 'force-cache' });
+  return response.ok ? response.text() : undefined;
+}
+
+/** Fails, and so changes nothing, if the site's own worker got there first or a policy forbids us to fetch. */
+export async function install(): Promise<void> {
+  const { active, waiting } = worker.registration;
+  if (!((waiting ?? active)?.scriptURL.includes('/flower.js') ?? true)) throw new Error('The site has its own worker');
+  await readOwnScript();
+  worker.skipWaiting();
 }
 
 let checkedAtMs = 0;

@@ -17,12 +17,14 @@ export class Pages {
   readonly #peer: Peer;
   readonly #scope: string;
   readonly #ledger: Ledger;
+  readonly #onGone: () => void;
 
-  constructor(peer: Peer, scope: string, ledger: Ledger) {
+  constructor(peer: Peer, scope: string, ledger: Ledger, onGone: () => void) {
     const { origin } = new URL(scope);
     this.#peer = peer;
     this.#scope = scope;
     this.#ledger = ledger;
+    this.#onGone = onGone;
     this.prefetcher = new Prefetcher(peer, origin);
     this.#copier = new CacheCopier(peer, origin);
   }
@@ -37,6 +39,7 @@ export class Pages {
       port.close();
       this.#paths.delete(radio);
       peer.detach(radio);
+      this.#onGone();
     };
     orNothing(navigator.locks.request(lock, onGone));
     radio({ type: 'welcome' });
@@ -44,13 +47,13 @@ export class Pages {
     peer.serves = serves;
     if (!this.#measured) peer.relocate(locality);
     peer.attach(radio);
-    if (path && peer.hasCompany) peer.records.page(path, false);
+    if (path) peer.records.page(path, false);
   }
 
   /** The notary reads the open pages before it is asked about their files, which that proves public. */
   async onNews(): Promise<void> {
     const peer = this.#peer;
-    for (const path of this.#paths.values()) if (path && peer.hasCompany) peer.records.page(path, false);
+    for (const path of this.#paths.values()) if (path) peer.records.page(path, false);
     const { landmarks } = peer.settings;
     if (this.#measured === `${landmarks}` || !peer.links.radios.length) return;
     this.#measured = `${landmarks}`;
@@ -60,9 +63,12 @@ export class Pages {
   #onMessage(radio: Radio, message: PageMessage): void {
     const peer = this.#peer;
     const path = 'url' in message ? pathIn(this.#scope, message.url) : undefined;
+    const page = this.#paths.get(radio);
     switch (message.type) {
       case 'loaded':
-        for (const file of message.files) this.#onLoaded(file);
+        peer.welcomed.promise.then(() => {
+          if (!peer.isExcluded(page ?? '')) for (const file of message.files) this.#onLoaded(file);
+        });
         break;
       case 'hint':
         if (path && !isStaticPath(path)) this.prefetcher.page(path, true);
@@ -83,7 +89,7 @@ export class Pages {
 
   #onLoaded({ url, bytes, kind, unseen, cached }: Loaded): void {
     const path = pathIn(this.#scope, url);
-    if (!path || path.replace(/\?.*/, '').endsWith('/flower.js')) return;
+    if (!path || this.#peer.isExcluded(path) || path.replace(/\?.*/, '').endsWith('/flower.js')) return;
     if (kind === 'page') {
       if (this.#peer.settings.pages !== 'never') this.#copier.copy(path);
     } else if (unseen && (kind === 'embedded' || isStaticPath(path))) {

@@ -1,14 +1,18 @@
+import { CappedMap } from '../../core/capped-map';
 import type { FileRecord } from '../../core/signaling/record';
 import { chunkCount } from '../../peer/chunks';
 import type { Peer } from '../../peer/peer';
 import { isComplete } from '../../peer/store';
-import { readChunks } from '../../peer/transfer/read-chunks';
+import type { Holders } from '../../peer/transfer/holders';
+import { type Reading, readChunks } from '../../peer/transfer/read-chunks';
 import { discard, fromHttpCache } from './http-cache';
 
 /** Fetches the next page's files from peers while the old page's links are still open. It never uses the origin. */
 export class Prefetcher {
   /** Spent on guesses since the last navigation. */
   #guessedBytes = 0;
+  /** Files that came from peers ahead of time, and count as such when a page first asks for them. */
+  readonly unclaimed = new CappedMap<string, Holders>(256);
   readonly #underWay = new Map<string, Promise<void>>();
   readonly #peer: Peer;
   readonly #origin: string;
@@ -22,7 +26,6 @@ export class Prefetcher {
   async page(path: string, speculative: boolean): Promise<void> {
     const peer = this.#peer;
     if (!speculative) this.#guessedBytes = 0;
-    if (!peer.hasCompany) return;
     const records = await peer.records.page(path, speculative);
     await Promise.all(
       records.map((record) => {
@@ -43,13 +46,15 @@ export class Prefetcher {
     if (cached || this.#guessedBytes + size > peer.settings.maxSpeculativeBytes) return;
     this.#guessedBytes += size;
     let missingBytes = size;
-    const reading = {
+    const reading: Reading = {
       record,
       first: 0,
       last: chunkCount(size) - 1,
       urgency: 'speculative',
       sinceMs: Date.now(),
-    } as const;
+      onChunk: (from, _, holders) =>
+        from === 'peers' && holders.urgency === 'speculative' && this.unclaimed.set(path, holders),
+    };
     for await (const chunk of readChunks(peer, reading)) missingBytes -= chunk.length;
     this.#guessedBytes = Math.max(0, this.#guessedBytes - missingBytes);
   }

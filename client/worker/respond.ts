@@ -1,5 +1,6 @@
 import type { FileRecord } from '../../core/signaling/record';
 import type { OriginReason } from '../../core/stats';
+import { objectIdOf } from '../../peer/hashing';
 import { headerOf } from '../../peer/http';
 import { isComplete } from '../../peer/store';
 import { orNothing, within } from '../../peer/waiting';
@@ -19,8 +20,10 @@ async function withoutOrigin(job: Job): Promise<Response | OriginReason | 'cache
   const file = peer.store.get(path);
   const own = file && isComplete(file) ? file.record : undefined;
   const fresh = !!file && Date.now() < file.freshUntilMs;
-  // What came from peers is not in the HTTP cache. For anything that is, the browser knows best what to do.
-  if (!own || !fresh || file?.receivedAtMs) {
+  if (!own || !fresh) {
+    // With nobody to ask there is nothing to decide, and looking first would only delay the page.
+    if (!own && peer.alone) return file?.receivedAtMs ? 'cached' : peer.server.state === 'up' ? 'alone' : 'no-server';
+    // For what is in the HTTP cache, fresh or not, the browser knows best what to do.
     const cached = await fromHttpCache(request.url);
     discard(cached);
     if (cached) return 'cached';
@@ -39,7 +42,7 @@ async function withoutOrigin(job: Job): Promise<Response | OriginReason | 'cache
   return fromChunks(job, record);
 }
 
-export async function recordFor({ peer, path, urgency, sinceMs }: Job): Promise<FileRecord | OriginReason> {
+async function recordFor({ peer, path, urgency, sinceMs }: Job): Promise<FileRecord | OriginReason> {
   const { records, settings, server, links } = peer;
   const known = records.peek(path);
   if (known) return known;
@@ -49,6 +52,11 @@ export async function recordFor({ peer, path, urgency, sinceMs }: Job): Promise<
   if (server.state !== 'up') return 'no-server';
   if (peer.alone) return 'alone';
   if (urgency === 'blocking' && !links.open.length) return 'no-link';
+  // The link is made while the record is on its way. That tells the holder nothing about the file.
+  objectIdOf(path).then((object) => {
+    const likely = peer.overlay.likelyHolders(object);
+    if (likely[0] && likely.every((holder) => links.rttMs(holder) === undefined)) links.dial(likely[0]);
+  });
   return (await within(leftMs(), records.get(path))) ?? 'no-record';
 }
 

@@ -2,9 +2,11 @@ import { CappedMap } from '../../core/capped-map';
 import { isPersonal } from '../../peer/http';
 import type { Peer } from '../../peer/peer';
 import type { Urgency } from '../../peer/transfer/holders';
+import { relay } from './from-origin';
 import { discard, fromHttpCache } from './http-cache';
 import type { Job } from './job';
 import type { Ledger } from './ledger';
+import { pathIn } from './match';
 import { navigate } from './navigation';
 import type { Pages } from './pages';
 import { respond } from './respond';
@@ -27,20 +29,29 @@ export class Router {
   }
 
   /** With no urgency it is a page. */
-  handle(event: FetchEvent, path: string, urgency: Urgency | undefined, sinceMs: number): Promise<Response> {
+  async handle(event: FetchEvent, path: string, urgency: Urgency | undefined, sinceMs: number): Promise<Response> {
     const { request, clientId } = event;
+    const peer = this.#peer;
+    const { prefetcher } = this.#pages;
+    const pageUrl = async (): Promise<string> =>
+      (clientId && (await worker.clients.get(clientId))?.url) || request.referrer;
     const job: Job = {
-      peer: this.#peer,
+      peer,
       event,
       request,
       path,
       urgency: urgency ?? 'normal',
       sinceMs,
+      guessed: prefetcher.unclaimed.get(path),
       count: this.#ledger.open(path),
-      isFromPersonalPage: () => this.#isPersonal(clientId, request.referrer),
+      isFromPersonalPage: async () => this.#isPersonal(clientId, await pageUrl()),
     };
-    if (!urgency) return navigate(job, this.#pages.prefetcher);
-    return urgency === 'media' && this.#startedWithoutUs(job) ? fetch(request) : respond(job);
+    prefetcher.unclaimed.delete(path);
+    if (urgency === 'media' && this.#startedWithoutUs(job)) return fetch(request);
+    const page = urgency && peer.settings.excluded && pathIn(worker.registration.scope, await pageUrl());
+    if (peer.paused || peer.isExcluded(path) || (page && peer.isExcluded(page)))
+      return relay(job, await fetch(request));
+    return urgency ? respond(job) : navigate(job, prefetcher);
   }
 
   /** The visitor's page has asked the origin afresh, or changed the file, so our copy is not to be trusted. */
@@ -61,8 +72,7 @@ export class Router {
   }
 
   /** A page that is not in the HTTP cache was served `no-store`, as far as we can know. */
-  async #isPersonal(clientId: string, referrer: string): Promise<boolean> {
-    const url = (clientId && (await worker.clients.get(clientId))?.url) || referrer;
+  #isPersonal(clientId: string, url: string): Promise<boolean> {
     const key = clientId + url;
     const personal =
       this.#personal.get(key) ??

@@ -1,10 +1,11 @@
+import { CappedMap } from '../../core/capped-map';
 import type { InstallConfig } from '../../core/install';
-import { within } from '../../peer/waiting';
+import { orNothing, within } from '../../peer/waiting';
 import { type Broadcast, type Call, nameFor, PAGE_PROTOCOL_VERSION } from '../messages';
 import { BrowserPeer } from './browser-peer';
 import { Database } from './database';
 import { isPlainGet, pathIn, urgencyOf } from './match';
-import { isOwnWorker, readOwnScript, wasDeleted } from './own-script';
+import { install, isOwnWorker, readOwnScript, wasDeleted } from './own-script';
 import type { SavedState } from './saved-state';
 import { worker } from './scope';
 
@@ -20,6 +21,7 @@ export function startWorker(config: InstallConfig): void {
   /** Undefined until an event needs it; false once the visitor has turned it off. */
   let running: Promise<BrowserPeer | undefined> | undefined | false;
   let greeted = false;
+  const handedBack = new CappedMap<string, true>(256);
 
   const start = async (create: boolean): Promise<BrowserPeer | undefined> => {
     // Inside a site's own worker, we stay out of the way until a page says that the visitor has agreed.
@@ -56,8 +58,8 @@ export function startWorker(config: InstallConfig): void {
     await current?.save();
   };
 
-  worker.addEventListener('install', () => {
-    if (isOwnWorker()) worker.skipWaiting();
+  worker.addEventListener('install', (event) => {
+    if (isOwnWorker()) event.waitUntil(install());
   });
 
   worker.addEventListener('activate', (event) => {
@@ -67,7 +69,7 @@ export function startWorker(config: InstallConfig): void {
       const current = await host();
       if (current) {
         for (const { id } of open) if (!controlled.has(id)) current.state.media[id] = [];
-        if (isOwnWorker()) current.state.script = await readOwnScript();
+        if (isOwnWorker()) current.state.script = await orNothing(readOwnScript());
         current.save();
       }
       await worker.clients.claim();
@@ -88,7 +90,7 @@ export function startWorker(config: InstallConfig): void {
     const { request } = event;
     const sinceMs = Date.now();
     const path = pathIn(scope, request.url);
-    if (!path || running === false) return;
+    if (!path || running === false || handedBack.delete(request.url)) return;
     greet();
     const isPage = request.destination === 'document';
     if (isPage && isOwnWorker()) event.waitUntil(wasDeleted().then((deleted) => (deleted ? remove() : undefined)));
@@ -105,6 +107,11 @@ export function startWorker(config: InstallConfig): void {
       if (script) return new Response(script, { headers: { 'content-type': 'text/javascript; charset=utf-8' } });
       return current ? current.router.handle(event, path, urgency, sinceMs) : fetch(request);
     };
-    event.respondWith(handle());
+    // Whatever stopped us, such as a policy that binds the worker's own fetches, the browser tries for itself.
+    const handBack = (): Response => {
+      handedBack.set(request.url, true);
+      return Response.redirect(request.url, 307);
+    };
+    event.respondWith(handle().catch(handBack));
   });
 }

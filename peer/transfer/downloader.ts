@@ -9,9 +9,9 @@ import type { Bytes } from '../ports';
 import { type Deferred, deferred, orNothing, type Timer } from '../waiting';
 import type { Holders } from './holders';
 import { type TransferMessage, transform, versionTag } from './messages';
+import { Patience } from './patience';
 
 const TICK_MS = 40;
-const RATE_WINDOW_MS = 800;
 /** A holder that stalled, was busy or could not be reached is left alone for this long. */
 const AVOID_MS = 5_000;
 const MAX_GETS_PER_HOLDER = 32;
@@ -29,6 +29,7 @@ export interface Want extends Deferred<Bytes | Failure> {
   readers: number;
   tried: Set<PeerId>;
   failure: Failure;
+  dropped?: true;
   flight?: { peer: PeerId; request: number; sentAtMs: number; parts: Uint8Array[]; bytes: number; checking?: true };
 }
 
@@ -43,14 +44,9 @@ export interface DownloadHost {
 export class Downloader {
   /** The holders that served us lately, the latest last. */
   readonly recentHolders = new CappedMap<PeerId, true>(3);
+  readonly patience: Patience;
   readonly #wants = new Map<string, Want>();
-  readonly #progressAtMs = new CappedMap<PeerId, number>(256);
   readonly #avoidedUntilMs = new CappedMap<PeerId, number>(256);
-  /** When each holder was given work after having none. */
-  readonly #quietSinceMs = new CappedMap<PeerId, number>(256);
-  /** What the origin was last measured to give. Peers need not beat it. */
-  #originBps = Number.POSITIVE_INFINITY;
-  #window: { startMs: number; bytes: number; followed: boolean } | undefined;
   #nextRequest = 0;
   #timer: Timer | undefined;
   #tickedAtMs = 0;
@@ -59,6 +55,7 @@ export class Downloader {
 
   constructor(host: DownloadHost) {
     this.#host = host;
+    this.patience = new Patience(host.settings);
   }
 
   /** Each call must be matched by a `release`. */
@@ -84,11 +81,6 @@ export class Downloader {
     if (--want.readers === 0) this.#finish(want, 'no-holder');
   }
 
-  onOriginMeasured(bytes: number, ms: number): void {
-    // A shorter transfer measures the round trip, not the rate.
-    if (bytes >= this.#host.settings.windowBytes) this.#originBps = (bytes * 8_000) / ms;
-  }
-
   /** The player has run dry, so the origin should take over. */
   abandon(path: string): void {
     for (const want of this.#wants.values()) if (want.holders.record.path === path) this.#finish(want, 'too-slow');
@@ -104,19 +96,19 @@ export class Downloader {
     } else if (message.type === 'part') {
       flight.parts.push(message.bytes);
       flight.bytes += message.bytes.length;
-      if (this.#window) this.#window.bytes += message.bytes.length;
       if (!message.bytes.length || flight.bytes > lengthOf(want)) this.#onBadChunk(peer);
       else if (message.last) this.#check(want, flight, message.packed);
-    } else if (this.#window) this.#window.followed = true;
-    // Saying "not this one" is no progress, but it is not silence either.
-    this.#progressAtMs.set(peer, Date.now());
+    }
+    this.patience.onReply(peer, message.type === 'part' ? message.bytes.length : 0, message.type === 'wait');
     this.pump();
   }
 
-  /** Its chunks are asked for again, over a new link if need be: it may only have clicked. */
+  /** Its chunks are asked for again, over a new link if need be: it may only have clicked. Twice is too often. */
   onUnlinked(peer: PeerId): void {
-    for (const want of this.#flying(peer)) want.flight = undefined;
-    this.#window = undefined;
+    for (const want of this.#flying(peer)) {
+      this.#recall(want, !!want.dropped);
+      want.dropped = true;
+    }
     this.pump();
   }
 
@@ -140,6 +132,7 @@ export class Downloader {
       const last = (want: Want): number => Number(want.holders.urgency === 'speculative');
       for (const want of waiting.sort((a, b) => last(a) - last(b))) this.#place(want);
       if (this.#timer || !this.#wants.size) return;
+      if (Date.now() - this.#tickedAtMs > 3 * TICK_MS) this.patience.restartWindow();
       this.#tickedAtMs = Date.now();
       this.#timer = setTimeout(() => this.#tick(), TICK_MS);
     });
@@ -186,8 +179,7 @@ export class Downloader {
     const { holders, index } = want;
     const flight = { peer, request: this.#nextRequest++, sentAtMs: Date.now(), parts: [], bytes: 0 };
     want.flight = flight;
-    if (wasIdle) this.#quietSinceMs.set(peer, flight.sentAtMs);
-    this.#window ??= { startMs: flight.sentAtMs, bytes: 0, followed: false };
+    if (wasIdle) this.patience.onFirstAsk(peer);
     const proof = await proofOf(holders.record.path, this.#host.id(), peer);
     const version = versionTag(holders.record.hashes[index] as string);
     if (want.flight !== flight) return;
@@ -230,51 +222,29 @@ export class Downloader {
     this.#wants.delete(keyOf(want));
     this.#recall(want, false);
     want.resolve(result);
-    if (![...this.#wants.values()].some(({ flight }) => flight)) this.#window = undefined;
     this.pump();
   }
 
   #tick(): void {
-    const { links, settings } = this.#host;
-    const nowMs = Date.now();
+    const { links } = this.#host;
+    const { patience } = this;
+    const wants = [...this.#wants.values()];
     this.#timer = undefined;
     this.pump();
     // We were held up ourselves, and what peers sent meanwhile is still waiting to be read.
-    if (nowMs - this.#tickedAtMs > 3 * TICK_MS) {
-      this.#window = undefined;
-      return;
-    }
-    for (const want of this.#wants.values()) {
+    if (Date.now() - this.#tickedAtMs > 3 * TICK_MS) return;
+    if (!wants.some(({ flight }) => flight)) patience.restartWindow();
+    const isTooSlow = patience.closeWindow();
+    const isIdle = (peer: PeerId): boolean => links.rttMs(peer) !== undefined && !this.#flying(peer).length;
+    for (const want of wants) {
       const { flight, holders } = want;
-      const progressAtMs = (peer: PeerId): number => this.#progressAtMs.get(peer) ?? 0;
-      const patienceMs = settings.firstByteMs * (holders.urgency === 'speculative' ? 3 : 1);
+      const candidates = this.#candidates(want);
+      const stallMs = patience.stallMs(flight && links.rttMs(flight.peer));
       if (flight?.checking) continue;
-      if (nowMs - Math.max(want.sinceMs, ...this.#candidates(want).map(progressAtMs)) > patienceMs) {
+      if (isTooSlow?.(holders) || patience.hasWaitedEnough(want.sinceMs, candidates, holders))
         this.#finish(want, 'too-slow');
-      } else if (flight) {
-        const { peer } = flight;
-        const stallMs = Math.max(settings.stallMs, 4 * (links.rttMs(peer) ?? 0));
-        const isIdle = (other: PeerId): boolean => links.rttMs(other) !== undefined && !this.#flying(other).length;
-        if (nowMs - Math.max(progressAtMs(peer), this.#quietSinceMs.get(peer) ?? 0) > stallMs) {
-          this.avoid(peer, 'too-slow');
-        } else if (nowMs - flight.sentAtMs > stallMs && this.#candidates(want).some(isIdle)) this.#recall(want, false);
-      }
-    }
-    this.#checkRate(nowMs);
-  }
-
-  /** All links count together, since they share the visitor's downlink. */
-  #checkRate(nowMs: number): void {
-    const window = this.#window;
-    const { settings } = this.#host;
-    if (!window || nowMs - window.startMs < Math.max(RATE_WINDOW_MS, settings.firstByteMs)) return;
-    this.#window = { startMs: nowMs, bytes: 0, followed: false };
-    const bps = (window.bytes * 8_000) / (nowMs - window.startMs);
-    for (const want of this.#wants.values()) {
-      const { record, urgency } = want.holders;
-      const large = record.size > settings.largeFileBytes && urgency !== 'media';
-      const minBps = window.followed ? settings.minFollowBps : large ? settings.minLargeBps : settings.minSmallBps;
-      if (urgency !== 'speculative' && bps < Math.min(minBps, this.#originBps)) this.#finish(want, 'too-slow');
+      else if (flight && patience.quietMs(flight.peer) > stallMs) this.avoid(flight.peer, 'too-slow');
+      else if (flight && Date.now() - flight.sentAtMs > stallMs && candidates.some(isIdle)) this.#recall(want, false);
     }
   }
 }

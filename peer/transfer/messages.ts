@@ -16,6 +16,8 @@ const shapes = {
   /** The holder is itself waiting for the origin to send the chunk. */
   wait: { request: uint },
   cancel: { request: uint },
+  /** Queues behind the parts, so the time until its `reply` shows how much they delay the link. */
+  echo: { request: uint, reply: flag },
 };
 
 export type TransferMessage = Tagged<typeof shapes>;

@@ -113,7 +113,7 @@ async function* readFromOrigin(
         store.arriving.set(file, ++next);
         yield bytes;
         if (index < stop) continue;
-        downloader.onOriginMeasured((next - first) * CHUNK_BYTES, Date.now() - startMs);
+        downloader.patience.onOriginMeasured((next - first) * CHUNK_BYTES, Date.now() - startMs);
         return;
       }
     }

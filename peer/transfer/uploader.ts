@@ -8,6 +8,8 @@ import { PART_BYTES, type TransferMessage, transform, versionTag } from './messa
 
 const MAX_QUEUED_GETS = 64;
 const BURST_MS = 100;
+const ECHO_PERIOD_MS = 250;
+const MIN_SHARE = 0.02;
 const WAIT_POLL_MS = 40;
 const MAX_WAIT_MS = 10_000;
 /** How far ahead of the origin a follower may ask. */
@@ -33,6 +35,9 @@ export class Uploader {
   readonly #queues = new Map<PeerId, Get[]>();
   /** When everything sent so far will have left at the capped rate. */
   #drainedAtMs = 0;
+  /** The share of the cap that the link has room for. */
+  #share = 1;
+  #echoedAtMs = 0;
   readonly #host: UploadHost;
 
   constructor(host: UploadHost) {
@@ -51,6 +56,12 @@ export class Uploader {
     const queue = this.#queues.get(peer) ?? [];
     const index = queue.findIndex((get) => get.request === request);
     if (index >= 0) queue.splice(index, 1);
+  }
+
+  /** `request` is the time at which we sent the echo. */
+  onEcho(request: number, rttMs = 0): void {
+    const delayed = Date.now() - request - rttMs > this.#host.settings.maxUploadDelayMs;
+    this.#share = Math.min(1, Math.max(MIN_SHARE, this.#share * (delayed ? 0.8 : 1.15)));
   }
 
   onUnlinked(peer: PeerId): void {
@@ -95,6 +106,9 @@ export class Uploader {
       const last = at + PART_BYTES >= body.length;
       reply({ type: 'part', request, last, packed: !!packed, bytes: body.subarray(at, at + PART_BYTES) });
     }
+    if (Date.now() - this.#echoedAtMs < ECHO_PERIOD_MS) return;
+    this.#echoedAtMs = Date.now();
+    host.send(peer, { type: 'echo', request: this.#echoedAtMs, reply: false });
   }
 
   async #fileFor(peer: PeerId, { object, index, version, proof }: Get): Promise<StoredFile | undefined> {
@@ -115,7 +129,8 @@ export class Uploader {
   async #pace(bytes: number): Promise<void> {
     const nowMs = Date.now();
     const waitMs = this.#drainedAtMs - nowMs - BURST_MS;
-    this.#drainedAtMs = Math.max(this.#drainedAtMs, nowMs) + (bytes * 8_000) / this.#host.settings.maxUploadBps;
+    this.#drainedAtMs =
+      Math.max(this.#drainedAtMs, nowMs) + (bytes * 8_000) / this.#host.settings.maxUploadBps / this.#share;
     this.bytes += bytes;
     this.#host.quota.bytes += bytes;
     if (waitMs > 0) await delay(waitMs);

@@ -1,0 +1,72 @@
+import { CappedMap } from '../../core/capped-map';
+import type { PeerId } from '../../core/ids';
+import type { Settings } from '../../core/settings';
+import type { Holders } from './holders';
+
+/** Long enough to see past a link's slow start. */
+const RATE_WINDOW_MS = 800;
+
+/** Measures what holders give, and says when that is too little. */
+export class Patience {
+  readonly #progressAtMs = new CappedMap<PeerId, number>(256);
+  /** When each holder was last given work after having none. */
+  readonly #askedAtMs = new CappedMap<PeerId, number>(256);
+  /** What the origin was last measured to give. Peers need not beat it. */
+  #originBps = Number.POSITIVE_INFINITY;
+  /** All links count together, since they share the visitor's downlink. */
+  #window = { startMs: 0, bytes: 0, followed: false };
+  readonly #settings: Settings;
+
+  constructor(settings: Settings) {
+    this.#settings = settings;
+  }
+
+  onOriginMeasured(bytes: number, ms: number): void {
+    // A shorter transfer measures the round trip, not the rate.
+    if (bytes >= this.#settings.windowBytes) this.#originBps = (bytes * 8_000) / ms;
+  }
+
+  onFirstAsk(peer: PeerId): void {
+    this.#askedAtMs.set(peer, Date.now());
+  }
+
+  /** `followed`: the holder says that it is itself waiting for the origin. */
+  onReply(peer: PeerId, bytes: number, followed: boolean): void {
+    this.#progressAtMs.set(peer, Date.now());
+    this.#window.bytes += bytes;
+    this.#window.followed ||= followed;
+  }
+
+  /** Time in which nothing was asked of anyone does not count against the rate. */
+  restartWindow(): void {
+    this.#window = { startMs: Date.now(), bytes: 0, followed: false };
+  }
+
+  stallMs(rttMs = 0): number {
+    return Math.max(this.#settings.stallMs, 4 * rttMs);
+  }
+
+  quietMs(peer: PeerId): number {
+    return Date.now() - Math.max(this.#progressAtMs.get(peer) ?? 0, this.#askedAtMs.get(peer) ?? 0);
+  }
+
+  /** A chunk may queue for as long as one of its holders is sending others. */
+  hasWaitedEnough(sinceMs: number, candidates: PeerId[], { urgency }: Holders): boolean {
+    const progressAtMs = Math.max(sinceMs, ...candidates.map((peer) => this.#progressAtMs.get(peer) ?? 0));
+    return Date.now() - progressAtMs > this.#settings.firstByteMs * (urgency === 'speculative' ? 3 : 1);
+  }
+
+  /** At the end of each window, gives the test of whether its rate was too low for a file. */
+  closeWindow(): ((holders: Holders) => boolean) | undefined {
+    const { firstByteMs, largeFileBytes, minFollowBps, minLargeBps, minSmallBps } = this.#settings;
+    const { startMs, bytes, followed } = this.#window;
+    const ms = Date.now() - startMs;
+    if (ms < Math.max(RATE_WINDOW_MS, firstByteMs)) return undefined;
+    this.restartWindow();
+    return ({ record, urgency }) => {
+      const large = record.size > largeFileBytes && urgency === 'normal';
+      const minBps = followed ? minFollowBps : large ? minLargeBps : minSmallBps;
+      return (bytes * 8_000) / ms < Math.min(minBps, this.#originBps);
+    };
+  }
+}
