@@ -2,6 +2,7 @@
 import { Command, CommanderError } from 'commander';
 import manifest from '../package.json' with { type: 'json' };
 import { addDemoCommand } from './demo/command';
+import { addDoctorCommand } from './doctor/command';
 import { addInitCommand } from './init';
 import { addServeCommand } from './serve';
 import { addSimulateCommand } from './simulate';
@@ -12,6 +13,7 @@ Examples:
   flower-cdn demo                                               see it work on this machine
   flower-cdn serve --site https://example.org                   run the signaling server
   flower-cdn init ./public --server https://flower.example.org  write ./public/flower.js
+  flower-cdn doctor https://example.org                         check the installation
 
 Then add this to your pages:
   <script async src="/flower.js"></script>`;
@@ -25,6 +27,7 @@ const program = new Command('flower-cdn')
 
 addServeCommand(program);
 addInitCommand(program);
+addDoctorCommand(program);
 addDemoCommand(program);
 addSimulateCommand(program);
 

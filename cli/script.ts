@@ -1,5 +1,6 @@
 import { readFile } from 'node:fs/promises';
 import type { InstallConfig } from '../core/install';
+import { SIGNALING_VERSION } from '../core/signaling/protocol';
 import manifest from '../package.json' with { type: 'json' };
 import { UsageError } from './usage-error';
 
@@ -11,7 +12,28 @@ export async function buildScript(config: InstallConfig): Promise<string> {
   const bundle = await readFile(new URL(BUNDLE_PATH, import.meta.url), 'utf8').catch((error) => {
     throw error.code === 'ENOENT' ? new UsageError('dist/flower.js is missing. Run "npm run build" first.') : error;
   });
-  return `// Flower-CDN ${manifest.version}\n(FLOWER_CONFIG=>{${bundle}\n})(${asciiJson(config)});\n`;
+  const protocol = `/*protocol ${SIGNALING_VERSION}*/`;
+  return `// Flower-CDN ${manifest.version}\n(FLOWER_CONFIG=>{${protocol}${bundle}\n})(${asciiJson(config)});\n`;
+}
+
+export interface ScriptFacts {
+  server: URL;
+  consent: string;
+  /** These two are in comments, which a site's minifier drops. */
+  version?: string;
+  protocol?: number;
+}
+
+/** What a published `flower.js` says of itself, even after a minifier has respelled it. */
+export function readScript(text: string): ScriptFacts | undefined {
+  const entry = (name: string, value: string): string | undefined =>
+    [...text.matchAll(new RegExp(`[{,]\\s*"?${name}"?:\\s*(["'\`])(${value})\\1`, 'g'))].at(-1)?.[2];
+  const server = entry('server', 'https?://[^"\\s]+?/');
+  const consent = entry('consent', '\\w+');
+  if (!server || !consent || !URL.canParse(server)) return undefined;
+  const version = /\/\/ Flower-CDN (\S+)/.exec(text)?.[1];
+  const protocol = Number(/\/\*protocol (\d+)\*\//.exec(text)?.[1]) || undefined;
+  return { server: new URL(server), consent, version, protocol };
 }
 
 /** A page decodes a script in its own charset, which may not be UTF-8. */

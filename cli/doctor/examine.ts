@@ -1,0 +1,25 @@
+import { checkPolicies } from './csp';
+import { checkFiles } from './files';
+import { checkScript } from './flower-script';
+import { checkOwnWorker } from './own-worker';
+import { checkPage } from './page';
+import { checkServer } from './server';
+import { checkTag } from './tag';
+import type { Verdict } from './verdict';
+
+/** Checks an installation in the order in which a visitor's browser meets it. It goes on past a fault where it can. */
+export async function* examine(url: URL, timeoutMs: number): AsyncGenerator<Verdict> {
+  const page = yield* checkPage(url, timeoutMs);
+  if (!page) return;
+  const tag = yield* checkTag(page);
+  const scope = new URL('.', tag.url);
+  const script = yield* checkScript(tag.url, timeoutMs);
+  const ownWorker = yield* checkOwnWorker(page, tag, timeoutMs);
+  if (script) yield* checkPolicies(page, tag, ownWorker ?? { ...script, url: tag.url }, script.server);
+  const peers = script ? yield* checkServer(script, scope, timeoutMs) : [];
+  try {
+    yield* await checkFiles(page, scope, peers, timeoutMs);
+  } finally {
+    for (const peer of peers) peer.close();
+  }
+}

@@ -1,0 +1,116 @@
+import { Parser } from 'htmlparser2';
+import { DEFAULT_LIMITS } from '../../signaling-server/limits';
+import { type Finding, inspect } from '../../signaling-server/notary/inspect';
+import { pageReferences } from '../../signaling-server/notary/page-references';
+import { isStaticPath } from '../../signaling-server/notary/paths';
+import { readSource } from '../../signaling-server/notary/read-source';
+import type { Page } from './page';
+import type { ProbePeer, Word } from './probe-peer';
+import { REASONS, type Reason } from './reasons';
+import { advice, fault, ok, type Verdict } from './verdict';
+import { siteAt, VisitorClient } from './visitor-client';
+
+const MAX_FILES = 100;
+/** A larger file is judged by its headers alone. */
+const MAX_READ_BYTES = 2_000_000;
+const LANES = 6;
+
+const pathOf = ({ pathname, search }: URL): string => pathname + search;
+
+/** Undefined: it can be shared. */
+type Judgements = Map<string, Reason | undefined>;
+
+/** What the markup alone rules out. */
+function judgeMarkup({ html, base, url: page }: Page): Judgements {
+  const judged: Judgements = new Map();
+  const resolve = (href: string): URL[] => (URL.canParse(href, base.href) ? [new URL(href, base)] : []);
+  for (const url of pageReferences(html).references.flatMap(({ url, kind }) => (kind === 'link' ? [] : resolve(url)))) {
+    if (/^https?:$/.test(url.protocol) && url.origin !== page.origin) judged.set(url.href, 'other-origin');
+  }
+  new Parser({
+    onopentag(_, { integrity, src, href }): void {
+      const [url] = integrity ? resolve(src ?? href ?? '') : [];
+      if (url?.origin === page.origin && !url.pathname.endsWith('/flower.js')) judged.set(pathOf(url), 'integrity');
+    },
+  }).end(html);
+  return judged;
+}
+
+/** Fetches the page's files, and those of its stylesheets, as a visitor would. The notary's own rules judge them. */
+async function inspectFiles(page: Page, timeoutMs: number): Promise<Map<string, Finding>> {
+  const site = siteAt(page.url.origin);
+  const context = { site, client: new VisitorClient(site, timeoutMs), limits: DEFAULT_LIMITS };
+  const type = page.headers['content-type'] ?? '';
+  const { links } = readSource(pathOf(page.url), page.body, type, site, DEFAULT_LIMITS.maxLinksPerSource);
+  const paths = [...links]
+    .filter(([path, kind]) => (kind !== 'link' || isStaticPath(path)) && !/\/flower\.js(\?|$)/.test(path))
+    .map(([path]) => path);
+  const findings = new Map<string, Finding>();
+  let next = 0;
+  const lane = async (): Promise<void> => {
+    while (next < Math.min(paths.length, MAX_FILES)) {
+      const path = paths[next++] as string;
+      let readBytes = 0;
+      const spend = (bytes: number): boolean => {
+        readBytes += bytes;
+        return readBytes <= MAX_READ_BYTES;
+      };
+      const finding = await inspect(
+        { path, wants: 'file', slot: { isLarge: false, grow: () => true }, spend },
+        context,
+      );
+      findings.set(path, finding);
+      const style = 'source' in finding && finding.source?.isPage === false ? finding.source : undefined;
+      for (const linked of style?.links.keys() ?? []) if (!paths.includes(linked)) paths.push(linked);
+    }
+  };
+  await Promise.all(Array.from({ length: LANES }, lane));
+  context.client.close();
+  return new Map(paths.slice(0, MAX_FILES).map((path) => [path, findings.get(path) as Finding]));
+}
+
+function reasonOf(finding: Finding): Reason | undefined {
+  if (finding.is === 'failed') return 'origin-failed';
+  return finding.is === 'refused' ? (finding.because as Reason) : undefined;
+}
+
+/** For a file that a visitor gets with shareable headers. */
+function reasonByNotary(word: Word | undefined, version: string | undefined): Reason | undefined {
+  if (typeof word === 'object') return word.version === version ? undefined : 'disputed';
+  if (word === 'origin-failed') return 'unreachable-by-notary';
+  if (word === 'bad-status' || word === 'redirects') return 'walled';
+  // The other refusals pass by themselves.
+  return word && word in REASONS ? (word as Reason) : undefined;
+}
+
+async function judgeFiles(page: Page, scope: URL, peers: ProbePeer[], timeoutMs: number): Promise<Judgements> {
+  const judged = judgeMarkup(page);
+  const versions = new Map<string, string>();
+  for (const [path, finding] of await inspectFiles(page, timeoutMs)) {
+    const reason = judged.get(path) ?? (path.startsWith(scope.pathname) ? reasonOf(finding) : 'outside-scope');
+    judged.set(path, reason);
+    if (!reason && finding.is === 'shareable' && finding.digest) versions.set(path, finding.digest.version);
+  }
+  // The notary may not know this page. That a second peer asks proves to it that a file is public.
+  let words = new Map<string, Word>();
+  for (const peer of peers) words = await peer.ask(pathOf(page.url), [...versions.keys()]);
+  for (const [path, version] of versions) judged.set(path, reasonByNotary(words.get(path), version));
+  return judged;
+}
+
+export async function checkFiles(page: Page, scope: URL, peers: ProbePeer[], timeoutMs: number): Promise<Verdict[]> {
+  const judged = [...(await judgeFiles(page, scope, peers, timeoutMs))];
+  if (!judged.length)
+    return [advice('files', 'This page uses no files.', 'Check a page with pictures or downloads too.')];
+  const having = (reason: string | undefined): string[] =>
+    judged.filter(([, own]) => own === reason).map(([path]) => path);
+  const shareable = having(undefined);
+  const groups = Object.entries(REASONS).flatMap(([reason, [why, fix]]) => {
+    const items = having(reason);
+    return items.length ? { ...advice('files', `Not shared, because ${why}:`, fix), items } : [];
+  });
+  const summary = shareable.length
+    ? { ...ok('files', `${shareable.length} of the page's ${judged.length} files can be shared:`), items: shareable }
+    : fault('files', `None of the page's ${judged.length} files can be shared.`, 'Follow the advice below.');
+  return [summary, ...groups];
+}
