@@ -26,5 +26,8 @@ export function savingsTable(plain: Run, shared: Run): string {
     row('Total', ({ traffic }) => totalBytes(traffic)),
     '',
     row("The last visitor's later views", ({ visits }) => visits.at(-1)?.laterViewBytes ?? 0),
+    '',
+    'A shared file leaves the origin twice: for its first visitor, and for the notary that vouches',
+    'for it. Sharing pays from its third visitor on, so the total falls as --visitors grows.',
   ].join('\n');
 }

@@ -1,5 +1,5 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
-import { cpus } from 'node:os';
+import { cpus, loadavg } from 'node:os';
 import { join } from 'node:path';
 import { Command, Option } from 'commander';
 import type { Side } from '../lab/lab';
@@ -20,7 +20,8 @@ const options = command.opts<{ runs: string; only?: Side[]; out: string; verbose
 if (!/^[1-9]\d?$/.test(options.runs)) command.error('--runs takes a whole number from 1 to 99.');
 
 const runs = Number(options.runs);
-const machine = { cpu: cpus()[0]?.model, cores: cpus().length, node: process.version };
+const machine = { cpu: cpus()[0]?.model, cores: cpus().length, node: process.version, loadBefore: loadavg()[0] ?? 0 };
+if (machine.loadBefore > machine.cores) console.error('This machine is busy, so the times below will be too long.');
 const results: CaseResult[] = [];
 const cases = await loadScripts<Case>(new URL('cases/', import.meta.url), command.args);
 mkdirSync(options.out, { recursive: true });

@@ -13,9 +13,14 @@ export const siteWith = (file: Buffer): Record<string, Buffer | string> => ({
 export async function streamFile({ page }: Visitor, size: number): Promise<number> {
   const { bytes, elapsedMs } = await page.evaluate(async (path) => {
     const startMs = performance.now();
-    const reader = (await fetch(path)).body?.getReader();
+    // One buffer, used again and again, so that the page's own garbage is not taken for the product's memory.
+    const reader = (await fetch(path)).body?.getReader({ mode: 'byob' });
     let bytes = 0;
-    for (let part = await reader?.read(); part?.value; part = await reader?.read()) bytes += part.value.length;
+    let part = await reader?.read(new Uint8Array(256 * 1024));
+    while (part && !part.done) {
+      bytes += part.value.length;
+      part = await reader?.read(new Uint8Array(part.value.buffer));
+    }
     return { bytes, elapsedMs: performance.now() - startMs };
   }, FILE_PATH);
   if (bytes !== size) throw new Error(`The page got ${bytes} of ${size} bytes.`);

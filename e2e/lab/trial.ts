@@ -44,7 +44,13 @@ export async function runTrial(script: Loaded<LabScript>, side: Side, verbose: b
   const scratch = await mkdtemp(join(tmpdir(), 'flower-lab-'));
   const trial = JSON.stringify({ url: script.url, side, verbose, scratch });
   const child = spawn(here('with-wan'), [process.execPath, '--import', 'tsx', here('inside.ts'), trial], {
-    env: { ...process.env, WAN: script.wan ?? DEFAULT_WAN, TMPDIR: scratch },
+    env: {
+      ...process.env,
+      WAN: script.wan ?? DEFAULT_WAN,
+      TMPDIR: scratch,
+      // Watching the worker's requests costs time and memory that no real visitor pays.
+      PLAYWRIGHT_DISABLE_SERVICE_WORKER_NETWORK: '1',
+    },
     stdio: ['ignore', process.stderr, process.stderr],
     detached: true,
   });
