@@ -49,6 +49,7 @@ export class DirectoryPeer {
     const { identity, nowMs } = context;
     this.#self = this.index.add(identity.id, key, true, nowMs, nowMs);
     this.index.update(this.#self, list.objects, []);
+    setTimer(context, 'stabilise', context.settings.stabilisePeriodMs);
   }
 
   /** Everyone but the directory peer itself. */
@@ -98,18 +99,25 @@ export class DirectoryPeer {
     this.queries.onFailed(peer);
   }
 
+  onTimer(name: string): void {
+    if (name === 'stabilise') this.#tick();
+    else if (name === 'spread') this.#spread(this.#context.settings.pushThreshold);
+    else if (name === 'redirections') this.queries.settle();
+  }
+
   /** Algorithm 6's active side, and the ring's upkeep. */
-  tick(): void {
+  #tick(): void {
     const { nowMs, settings } = this.#context;
+    setTimer(this.#context, 'stabilise', settings.stabilisePeriodMs);
     for (const { peer, heardAtMs } of this.members) {
       if (nowMs - heardAtMs > settings.memberExpiryMs) this.index.remove(peer);
     }
     this.#heir = undefined;
     this.ring.stabilise();
-    this.spreadSummary(0);
+    this.#spread(0);
   }
 
-  spreadSummary(threshold = this.#context.settings.pushThreshold): void {
+  #spread(threshold: number): void {
     this.#spreadPending = false;
     this.#neighbours.spread(this.ring.table, this.index, threshold);
   }

@@ -1,7 +1,7 @@
 import { type ObjectId, PEER_ID_PATTERN, type PeerId } from '../ids';
 import type { Contacts, Identity, Lookup, LookupAction, LookupInput, LookupStatus } from '../lookup';
 import type { Random } from '../random';
-import { baseKey, type Key, peerKey, siteOf } from '../ring/keys';
+import { type Key, peerKey, siteOf } from '../ring/keys';
 import type { RingEntry } from '../ring/routing-table';
 import type { Settings } from '../settings';
 import { ContentList } from './content-list';
@@ -10,6 +10,7 @@ import { type Context, setTimer, withAge, withTime } from './context';
 import { Courier } from './courier';
 import { DirectoryPeer } from './directory-peer';
 import { Finder } from './finder';
+import { Gossip } from './gossip';
 import { Joiner } from './joiner';
 import type { FlowerMessage, Of } from './messages';
 import { View } from './view';
@@ -20,6 +21,7 @@ export class Flower implements Lookup<FlowerMessage> {
   readonly #courier: Courier;
   readonly #view: View;
   readonly #finder: Finder;
+  readonly #gossip: Gossip;
   readonly #list = new ContentList();
   #role: Joiner | ContentPeer | DirectoryPeer | undefined;
   #key: Key;
@@ -45,6 +47,7 @@ export class Flower implements Lookup<FlowerMessage> {
       },
     });
     this.#view = new View(this.#context, this.#courier);
+    this.#gossip = new Gossip(this.#context, this.#courier, this.#view, this.#list);
     this.#finder = new Finder(this.#context, this.#courier, this.#view);
   }
 
@@ -187,7 +190,6 @@ export class Flower implements Lookup<FlowerMessage> {
     this.#role = role;
     role.ring.learn(ring);
     this.#bootstrap();
-    setTimer(context, 'stabilise', context.settings.stabilisePeriodMs);
     this.#finder.askWaiting(context.identity.id);
   }
 
@@ -232,17 +234,14 @@ export class Flower implements Lookup<FlowerMessage> {
     const role = this.#role;
     if (name === 'finds') this.#finder.expire();
     else if (PEER_ID_PATTERN.test(name)) this.#courier.onSilence(name);
-    else if (name === 'gossip' && role) this.#startGossip();
-    else if (role instanceof ContentPeer && name === 'push') role.push();
+    else if (name === 'gossip' && role) {
+      setTimer(this.#context, name, this.#context.settings.gossipPeriodMs);
+      this.#gossip.start(this.#key, this.#directory);
+    } else if (role instanceof ContentPeer && name === 'push') role.push();
     else if (role instanceof Joiner && name === 'join') this.#join([]);
     else if (role instanceof Joiner && name === 'join-step') role.step();
-    else if (role instanceof DirectoryPeer) {
-      if (name === 'merge') this.#bootstrap();
-      if (name === 'spread') role.spreadSummary();
-      if (name !== 'stabilise') return;
-      setTimer(this.#context, name, this.#context.settings.stabilisePeriodMs);
-      role.tick();
-    }
+    else if (role instanceof DirectoryPeer && name === 'merge') this.#bootstrap();
+    else if (role instanceof DirectoryPeer) role.onTimer(name);
   }
 
   /** The heir looks at once whether the directory peer only clicked; the others do at their next keepalive. */
@@ -316,40 +315,10 @@ export class Flower implements Lookup<FlowerMessage> {
     this.#finder.askWaiting(from);
   }
 
-  /** Algorithm 4, active side: swap summaries with the contact heard from least recently. */
-  #startGossip(): void {
-    const { identity, settings } = this.#context;
-    setTimer(this.#context, 'gossip', settings.gossipPeriodMs);
-    this.#view.merge([]);
-    const partner = this.#view.peers.at(-1);
-    if (!partner || !identity.serves) return;
-    // Its answer brings it back, so a silent partner is asked only once.
-    this.#view.remove(partner);
-    this.#gossipTo(partner, false);
-  }
-
-  #gossipTo(peer: PeerId, reply: boolean): void {
-    const context = this.#context;
-    const directory = this.#directory;
-    this.#courier.sendDirectly(peer, {
-      type: 'gossip',
-      reply,
-      key: this.#key,
-      summary: this.#list.summary(context.settings),
-      entries: this.#view.subset(),
-      directory: directory && withAge(context, directory),
-    });
-  }
-
-  #onGossip(from: PeerId, { reply, key, summary, entries, directory }: Of<'gossip'>): void {
+  #onGossip(from: PeerId, message: Of<'gossip'>): void {
     const role = this.#role;
-    if (!reply && this.#context.identity.serves) this.#gossipTo(from, true);
-    if (baseKey(key) !== baseKey(this.#key)) {
-      this.#view.remove(from);
-      return;
-    }
-    this.#view.merge([{ peer: from, ageMs: 0, summary }, ...entries]);
-    const rumour = directory ? [withTime(this.#context, directory)] : [];
+    if (!this.#gossip.onGossip(from, message, this.#key, this.#directory) || !message.directory) return;
+    const rumour = [withTime(this.#context, message.directory)];
     if (role instanceof Joiner) role.add(rumour);
     else if (role instanceof DirectoryPeer) role.ring.learn(rumour);
   }

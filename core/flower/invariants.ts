@@ -20,6 +20,9 @@ export function problemsOf(bed: Testbed): string[] {
       continue;
     }
     const owner = (serves ? ownerOf : responsibleFor)(ring, peerKey(site, locality, peer.id))?.peer;
+    const size = bed.network.online.get(owner ?? '')?.machine.status().members.length ?? 0;
+    // An overlay with no desktop to split off turns phones away once it is twice full.
+    if (!serves && !directory && size + 1 >= 2 * bed.settings.maxOverlaySize) continue;
     ownerIds.set(peer.id, owner);
     if (serves && !owner) problems.push(`the overlay of ${peer.id} has no directory peer`);
     else if (directory !== owner) problems.push(`${peer.id} follows ${directory} instead of ${owner}`);

@@ -239,12 +239,25 @@ describe('across localities', () => {
     expect(ofType(log, 'query').map(({ to }) => to)).not.toContain(bystander.id);
   });
 
-  it('prefers a holder in the asker’s own locality', () => {
+  it('keeps to the asker’s own locality when that has holders enough', () => {
     const bed = new Testbed({ gossipPeriodMs: NEVER_MS });
     const [, asker] = [bed.join(), bed.join()];
-    const [near] = [bed.join({ holds: [7] }), bed.join({ locality: 1, holds: [7] })];
+    const near = range(0, 2).map(() => bed.join({ holds: [7] }).id);
+    bed.join({ locality: 1, holds: [7] });
     bed.run(bed.settings.stabilisePeriodMs);
-    expect(bed.find(asker, 7).holders).toEqual([near.id]);
+    expect(bed.find(asker, 7).holders.sort()).toEqual(near.sort());
+  });
+
+  it('adds a far holder to a single near one, but does not wait long for it', () => {
+    const bed = new Testbed({ gossipPeriodMs: NEVER_MS });
+    const [, asker] = [bed.join(), bed.join()];
+    const [near, far] = [bed.join({ holds: [7] }), bed.join({ locality: 1, holds: [7] })];
+    bed.run(bed.settings.stabilisePeriodMs);
+    expect(bed.find(asker, 7).holders).toEqual([near.id, far.id]);
+    far.unplug();
+    const { holders, tookMs } = bed.find(asker, 7);
+    expect(holders).toEqual([near.id]);
+    expect(tookMs).toBeLessThan(300);
   });
 
   it('never looks in another site', () => {

@@ -97,6 +97,30 @@ it('keeps a directory peer in its role, and its members with it, through any num
   expect(log.filter(({ message }) => message.type === 'join')).toEqual([]);
 });
 
+describe('a directory peer whose worker was stopped', () => {
+  const resume = (bed, { place }) => bed.add({ ...place, claim: makeKey(1, 0) });
+
+  it('takes its role up again, and its members come back with their lists', () => {
+    const bed = new Testbed();
+    const [directory, member] = [bed.join(), bed.join({ holds: [7] })];
+    directory.close();
+    const resumed = resume(bed, directory);
+    settles(bed, bed.settings.keepalivePeriodMs);
+    bed.run(500);
+    expect(bed.directories).toEqual([resumed]);
+    expect(bed.find(resumed, 7).holders).toEqual([member.id]);
+  });
+
+  it('yields if its heir has taken over meanwhile', () => {
+    const bed = new Testbed();
+    const [directory, heir] = [bed.join(), bed.join()];
+    directory.close();
+    bed.run(10_000);
+    const resumed = resume(bed, directory);
+    bed.until(() => statusOf(resumed).directory === heir.id, 2_000);
+  });
+});
+
 describe('rivals', () => {
   it('that all start at once settle on one', () => {
     const bed = new Testbed();

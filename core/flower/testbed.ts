@@ -1,6 +1,7 @@
 import type { ObjectId, PeerId } from '../ids';
 import type { FoundVia, Identity, LookupStatus } from '../lookup';
 import { type Random, seededRandom } from '../random';
+import type { Key } from '../ring/keys';
 import { DEFAULT_SETTINGS, type Settings } from '../settings';
 import { BROWSER_LINKS, type LinkCosts, randomPeerId, VirtualNetwork } from '../virtual/network';
 import type { VirtualPeer } from '../virtual/peer';
@@ -64,9 +65,9 @@ export class Testbed {
   }
 
   /** Starts a peer, and lets no time pass. */
-  add({ holds = [], ...traits }: Partial<Identity> & { holds?: ObjectId[] } = {}): TestPeer {
+  add({ holds = [], claim, ...traits }: Partial<Identity> & { holds?: ObjectId[]; claim?: Key } = {}): TestPeer {
     const identity = { id: randomPeerId(this.random), site: 1, locality: 0, serves: true, ...traits };
-    const peer = this.network.add(identity.id, new Flower(identity, this.settings, this.random), identity);
+    const peer = this.network.add(identity.id, new Flower(identity, this.settings, this.random, claim), identity);
     peer.input({ type: 'announce', added: holds, removed: [] });
     peer.input({ type: 'start' });
     return peer;

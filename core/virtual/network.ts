@@ -73,7 +73,7 @@ export class VirtualNetwork<Message, Place> {
     this.missing.set(peer.id, peer);
     this.clock.after(noticeMs, () => {
       this.missing.delete(peer.id);
-      this.roster.remove(peer.id);
+      if (!this.online.has(peer.id)) this.roster.remove(peer.id);
     });
   }
 }

@@ -6,9 +6,9 @@ import { type LookupKind, World } from './world';
 
 const MINUTE_MS = 60_000;
 /** Visits run this long with no peers, which is cheap, so that the audience has its share of long stayers. */
-const FILLING_MS = 15 * MINUTE_MS;
+const FILLING_MS = 10 * MINUTE_MS;
 /** Then their peers start one by one, and the overlays get as long again to settle. */
-const RAMP_MS = MINUTE_MS;
+const RAMP_MS = MINUTE_MS / 2;
 const WARM_MS = FILLING_MS + 2 * RAMP_MS;
 
 export interface Audience {
@@ -34,7 +34,7 @@ export type Savings = {
   /** The oracle had a copy, but patience ran out during the lookup, or during the dial. */
   lateLookup: number;
   lateLink: number;
-  /** The most lookup traffic that any peer sent in one minute, in bits a second. */
+  /** The most lookup traffic that any peer sent in 20 seconds, in bits a second. */
   busiestBps: number;
 };
 

@@ -29,7 +29,7 @@ export class Ledger {
   scriptBytes = 0;
   socketBytes = 0;
   notaryBytes = 0;
-  /** The most lookup traffic that any one peer sent in a minute. */
+  /** The most lookup traffic that any one peer sent in 20 seconds. */
   busiestBps = 0;
   readonly #checkedAtMs = new Map<ObjectId, number>();
 

@@ -76,7 +76,7 @@ export class Visitor<Message> {
     // The page's records say which files it has.
     clock.after(serverTripMs, () => {
       for (const file of files) {
-        const ideal = world.hasReachableCopy(file.object, this.peer);
+        const ideal = !world.reachableHolders(file.object, this.peer).next().done;
         const settle = (outcome: Loss | 'peers'): void => {
           if (outcome === 'peers') ledger.peerBytes += file.bytes;
           else if (ideal) ledger.lostBytes[outcome] += file.bytes;

@@ -5,7 +5,6 @@ import { siteHash } from '../../core/ring/keys';
 import type { Settings } from '../../core/settings';
 import { BROWSER_LINKS, randomPeerId, VirtualNetwork } from '../../core/virtual/network';
 import type { VirtualPeer } from '../../core/virtual/peer';
-import type { Codec } from '../../core/wire/codec';
 import { delayMs, type Place } from '../model/topology';
 import { Ledger } from './ledger';
 import { Visitor } from './visitor';
@@ -15,7 +14,7 @@ const SITE = siteHash('https://site.example/');
 /** In a data centre in the audience's home country. */
 const SERVER: Place = { x: 0, y: 0, accessMs: 10, locality: 0 };
 const BLOCKED_SHARE = 1 / 5;
-const TRAFFIC_WINDOW_MS = 60_000;
+const TRAFFIC_WINDOW_MS = 20_000;
 
 /** `router` stands for the visitor's NAT: each pair of routers either connects or never does. */
 export interface Position extends Place {
@@ -24,8 +23,8 @@ export interface Position extends Place {
 
 export interface LookupKind<Message> {
   name: string;
-  codec: Codec<Message>;
-  create(identity: Identity, settings: Settings, random: Random): Lookup<Message>;
+  bytesOf(message: Message): number;
+  create(identity: Identity, world: World<Message>): Lookup<Message>;
 }
 
 const connects = (a: Position, b: Position): boolean => mix(a.router ^ b.router) / 2 ** 32 >= BLOCKED_SHARE;
@@ -34,25 +33,25 @@ const connects = (a: Position, b: Position): boolean => mix(a.router ^ b.router)
 export class World<Message> {
   readonly network: VirtualNetwork<Message, Position>;
   readonly settings: Settings;
+  readonly random: Random;
   readonly visitors = new Map<PeerId, Visitor<Message>>();
   /** Replaced to start a measurement. */
   ledger = new Ledger();
   readonly #kind: LookupKind<Message>;
-  readonly #random: Random;
   readonly #holders = new Map<ObjectId, Set<Visitor<Message>>>();
   readonly #sent = new WeakMap<object, { window: number; bytes: number }>();
 
   constructor(kind: LookupKind<Message>, settings: Settings, random: Random) {
     this.#kind = kind;
     this.settings = settings;
-    this.#random = random;
+    this.random = random;
     this.network = new VirtualNetwork({
       paths: { delayMs, serverDelayMs: (place) => delayMs(place, SERVER), connects },
       links: BROWSER_LINKS,
       settings,
       random,
       carry: (message, from) => {
-        this.#count(from, kind.codec.encode(message).length);
+        this.#count(from, kind.bytesOf(message));
         return message;
       },
     });
@@ -60,10 +59,10 @@ export class World<Message> {
 
   /** Call it at the visit's start. The visitor's peer waits for `start`. */
   arrive(visit: Visit): Visitor<Message> {
-    const id = randomPeerId(this.#random);
+    const id = randomPeerId(this.random);
     const identity = { id, site: SITE, locality: visit.place.locality, serves: !visit.phone };
     const position = { ...visit.place, router: Number.parseInt(id.slice(0, 7), 16) };
-    const peer = this.network.add(id, this.#kind.create(identity, this.settings, this.#random), position);
+    const peer = this.network.add(id, this.#kind.create(identity, this), position);
     const visitor = new Visitor(this, visit, peer);
     this.visitors.set(id, visitor);
     return visitor;
@@ -80,11 +79,9 @@ export class World<Message> {
   }
 
   /** The oracle. */
-  hasReachableCopy(object: ObjectId, asker: VirtualPeer<Message, Position>): boolean {
-    for (const { peer } of this.#holders.get(object) ?? []) {
-      if (peer !== asker && connects(peer.place, asker.place)) return true;
-    }
-    return false;
+  *reachableHolders(object: ObjectId, asker: VirtualPeer<Message, Position>): Generator<typeof asker> {
+    for (const { peer } of this.#holders.get(object) ?? [])
+      if (peer !== asker && connects(peer.place, asker.place)) yield peer;
   }
 
   #count(peer: object, bytes: number): void {
