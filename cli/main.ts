@@ -3,6 +3,7 @@ import { Command, CommanderError } from 'commander';
 import manifest from '../package.json' with { type: 'json' };
 import { addDemoCommand } from './demo/command';
 import { addDoctorCommand } from './doctor/command';
+import { addEstimateCommand } from './estimate/command';
 import { addInitCommand } from './init';
 import { addServeCommand } from './serve';
 import { addSimulateCommand } from './simulate';
@@ -11,6 +12,7 @@ import { UsageError } from './usage-error';
 const EXAMPLES = `
 Examples:
   flower-cdn demo                                               see it work on this machine
+  flower-cdn estimate /var/log/nginx/access.log                 see what your site would save
   flower-cdn serve --site https://example.org                   run the signaling server
   flower-cdn init ./public --server https://flower.example.org  write ./public/flower.js
   flower-cdn doctor https://example.org                         check the installation
@@ -28,6 +30,7 @@ const program = new Command('flower-cdn')
 addServeCommand(program);
 addInitCommand(program);
 addDoctorCommand(program);
+addEstimateCommand(program);
 addDemoCommand(program);
 addSimulateCommand(program);
 

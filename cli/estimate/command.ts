@@ -1,0 +1,49 @@
+import type { Command } from 'commander';
+import { parseWholeNumber } from '../flags';
+import { UsageError } from '../usage-error';
+
+interface EstimateFlags {
+  json?: boolean;
+  stay: number;
+  blocked: number;
+}
+
+const HELP = `
+It reads the common, combined and virtual-host logs of Apache and nginx, and Caddy's JSON, plain or gzipped.
+The log stays on this machine.
+
+Examples:
+  flower-cdn estimate /var/log/nginx/access.log*
+  ssh example.org cat /var/log/apache2/access.log | flower-cdn estimate - --json`;
+
+async function estimate(named: string[], { json = false, stay, blocked }: EstimateFlags): Promise<void> {
+  if (!named.length && process.stdin.isTTY) {
+    throw new UsageError('No log was named. Give one, like: flower-cdn estimate /var/log/nginx/access.log');
+  }
+  // Loaded only now, so that the other commands start quickly.
+  const { runEstimate } = await import('./run');
+  const files = named.length ? [...new Set(named)] : ['-'];
+  console.log(await runEstimate(files, { stayS: stay, blockedShare: blocked / 100 }, json));
+}
+
+export function addEstimateCommand(program: Command): void {
+  program
+    .command('estimate')
+    .description("replay your web server's log in the simulator: what would this site save?")
+    .argument('[log...]', 'access logs, in any order; - or none is standard input')
+    .option('--json', 'print the figures as JSON, and nothing else')
+    .option(
+      '--stay <seconds>',
+      'how long a page usually stays open after its last request',
+      (text) => parseWholeNumber('--stay', text, 1, 3_600),
+      30,
+    )
+    .option(
+      '--blocked <percent>',
+      'the pairs of visitors that cannot connect',
+      (text) => parseWholeNumber('--blocked', text, 0, 100),
+      20,
+    )
+    .addHelpText('after', HELP)
+    .action(estimate);
+}

@@ -1,0 +1,84 @@
+import { createReadStream, statSync } from 'node:fs';
+import { Traffic } from '../../simulator/replay/traffic';
+import { UsageError } from '../usage-error';
+import { parseEntry } from './entry';
+import { readLines } from './lines';
+
+const SHOWN_SKIPS = 5;
+const SHOWN_LENGTH = 100;
+const WANTED = "Give an access log of Apache or nginx (common or combined), or Caddy's JSON.";
+
+export interface Logs {
+  traffic: Traffic;
+  skippedLines: number;
+  skipped: { file: string; line: number; text: string }[];
+  /** That of the first request. */
+  utcOffsetS: number;
+  /** Every request came from one address, as behind a proxy. */
+  hasOneAddress: boolean;
+}
+
+/** Makes a log's own text safe for a terminal. */
+export const printable = (text: string): string => text.slice(0, SHOWN_LENGTH).replace(/[\p{Cc}\p{Cf}]/gu, '?');
+
+const nameOf = (file: string): string => (file === '-' ? 'Standard input' : `"${file}"`);
+
+function explain(error: unknown, file: string): unknown {
+  const { code } = error as NodeJS.ErrnoException;
+  if (code === 'ENOENT') return new UsageError(`"${file}" does not exist. Give a log, like /var/log/nginx/access.log`);
+  if (code === 'EACCES')
+    return new UsageError(`"${file}" is closed to this user. Try: sudo cat FILE | flower-cdn estimate -`);
+  if (code === 'EISDIR')
+    return new UsageError(`${nameOf(file)} is a folder. Give the logs in it, like FOLDER/access.log*`);
+  if (code?.startsWith('Z_'))
+    return new UsageError(`${nameOf(file)} is a damaged gzip file. Copy it again, or leave it out.`);
+  return code ? new UsageError(`${nameOf(file)} cannot be read (${code}). ${WANTED}`) : error;
+}
+
+function sizeOf(file: string): number {
+  try {
+    return file === '-' ? 0 : statSync(file).size;
+  } catch (error) {
+    throw explain(error, file);
+  }
+}
+
+/** `-` is standard input, whose length is unknown, so its progress stays at 0. */
+export async function readLogs(files: string[], progress: (done: number) => void): Promise<Logs> {
+  const logs: Logs = { traffic: new Traffic(), skippedLines: 0, skipped: [], utcOffsetS: 0, hasOneAddress: true };
+  const totalBytes = files.reduce((sum, file) => sum + sizeOf(file), 0);
+  let readBytes = 0;
+  let firstAddress: string | undefined;
+  async function* counted(file: string): AsyncGenerator<Buffer> {
+    for await (const block of file === '-' ? process.stdin : createReadStream(file)) {
+      readBytes += block.length;
+      progress(totalBytes ? Math.min(1, readBytes / totalBytes) : 0);
+      yield block;
+    }
+  }
+  const add = (text: string, file: string, line: number): void => {
+    const entry = parseEntry(text);
+    if (entry === 'blank') return;
+    if (!entry) {
+      if (logs.skippedLines++ < SHOWN_SKIPS) logs.skipped.push({ file, line, text: printable(text) });
+      return;
+    }
+    if (entry.atS < logs.traffic.firstS) logs.utcOffsetS = entry.utcOffsetS;
+    firstAddress ??= entry.address;
+    logs.hasOneAddress &&= entry.address === firstAddress;
+    logs.traffic.add(entry);
+  };
+  for (const file of files) {
+    let line = 0;
+    try {
+      for await (const lines of readLines(counted(file), nameOf(file)))
+        for (const text of lines) add(text, file, ++line);
+    } catch (error) {
+      throw explain(error, file);
+    }
+  }
+  if (logs.traffic.total.requests) return logs;
+  const [first] = logs.skipped;
+  if (!first) throw new UsageError(`${files.map(nameOf).join(', ')} is empty. ${WANTED}`);
+  throw new UsageError(`${nameOf(first.file)} has no request in it; line ${first.line} is "${first.text}". ${WANTED}`);
+}

@@ -1,0 +1,55 @@
+import { Ledger } from '../visitors/ledger';
+import type { Step } from './steps';
+import type { StaticFile } from './traffic';
+import type { Visit } from './visits';
+
+/** At a click, the worker and the browser each ask whether flower.js is still there and the same. */
+const CLICK_BYTES = 600;
+const REREAD_PAGE_MS = 60_000;
+/** The notary's allowance for files that only one visitor has wanted. */
+const LONE_BYTES_PER_DAY = 100_000_000;
+
+export interface Costs {
+  script: number;
+  notary: number;
+  signaling: number;
+}
+
+/** What the product costs the owner over a whole log, but for handshakes, which only a simulation shows. */
+export class CostMeter {
+  readonly #ledger = new Ledger();
+  /** For each file that the notary fetches: whether a second visitor wanted it. */
+  readonly #fetched = new Map<StaticFile, boolean>();
+  readonly #readAtMs = new Map<number, number>();
+  readonly #rereadMs: number;
+
+  constructor(visits: Visit[]) {
+    // Where pages can be confirmed with a 304, the notary downloads each only once.
+    const confirms = visits.some(({ requests }) =>
+      requests.some(({ file, answer }) => !file && answer === 'confirmed'),
+    );
+    this.#rereadMs = confirms ? Infinity : REREAD_PAGE_MS;
+    for (const { earlier, startMs, endMs } of visits) this.#ledger.visit(earlier !== undefined, endMs - startMs);
+  }
+
+  add({ hasCompany }: Visit, { kind, page, requests, atMs }: Step): void {
+    const ledger = this.#ledger;
+    if (kind === 'click') ledger.scriptBytes += CLICK_BYTES;
+    // The notary rests while a visitor is alone.
+    if (!hasCompany) return;
+    const files = requests.map(({ file }) => file);
+    ledger.records(files, atMs);
+    for (const file of files) this.#fetched.set(file, this.#fetched.has(file));
+    if (!page?.bytes || atMs - (this.#readAtMs.get(page.path) ?? -Infinity) < this.#rereadMs) return;
+    this.#readAtMs.set(page.path, atMs);
+    ledger.notaryBytes += page.bytes;
+  }
+
+  total(days: number): Costs {
+    const bytes = { shared: 0, lone: 0 };
+    for (const [file, isShared] of this.#fetched) bytes[isShared ? 'shared' : 'lone'] += file.bytes;
+    const { scriptBytes, notaryBytes, socketBytes } = this.#ledger;
+    const loneBytes = Math.min(bytes.lone, Math.ceil(days || 1) * LONE_BYTES_PER_DAY);
+    return { script: scriptBytes, notary: notaryBytes + bytes.shared + loneBytes, signaling: socketBytes };
+  }
+}

@@ -1,0 +1,88 @@
+import { seededRandom } from '../../core/random';
+import type { Costs } from './costs';
+import { type Presence, presenceOf } from './presence';
+import { type Assumptions, drawVisits, playRound, type Round, type Sources } from './round';
+import { roundsFor } from './sampling';
+import type { StaticFile, Traffic } from './traffic';
+import { findVisits } from './visits';
+
+const SEED = 1;
+const MAX_ROUNDS = 24;
+const TOP_FILES = 10;
+const DAY_S = 86_400;
+
+export interface Estimate {
+  /** The share of all the log's bytes that the owner would save, after costs. 0 if the costs are the greater. */
+  offload: number;
+  /** After costs, so it may be negative. */
+  savedBytes: number;
+  /** These add up to the log's bytes. */
+  sources: Sources & { noPage: number; bots: number };
+  costs: Costs;
+  botRequests: number;
+  visits: number;
+  online: Presence;
+  /** The files of which peers would send most. */
+  files: { path: string; bytes: number; peerBytes: number }[];
+  isSampled: boolean;
+}
+
+function meanOf<Totals extends object>(parts: Totals[]): Totals {
+  const totals: Record<string, number> = {};
+  for (const [name, value] of parts.flatMap(Object.entries)) totals[name] = (totals[name] ?? 0) + value / parts.length;
+  return Object.fromEntries(Object.entries(totals).map(([name, value]) => [name, Math.round(value)])) as Totals;
+}
+
+function topFiles(rounds: Round[], namesHosts: boolean): Estimate['files'] {
+  const peerBytes = new Map<StaticFile, number>();
+  for (const { offeredBytes, sources } of rounds) {
+    const share = sources.peers / (sources.peers + sources.missed) / rounds.length;
+    for (const [file, bytes] of offeredBytes) peerBytes.set(file, (peerBytes.get(file) ?? 0) + bytes * share);
+  }
+  return [...peerBytes]
+    .filter(([, bytes]) => bytes >= 1)
+    .sort(([, a], [, b]) => b - a)
+    .slice(0, TOP_FILES)
+    .map(([{ host, path, bytes }, sent]) => ({
+      path: namesHosts ? host + path : path,
+      bytes,
+      peerBytes: Math.round(sent),
+    }));
+}
+
+/** What the site of a log would have saved. Hours of the day are those of the zone `utcOffsetS`. */
+export function estimateSaving(
+  traffic: Traffic,
+  assumptions: Assumptions,
+  utcOffsetS: number,
+  progress: (done: number) => void,
+): Estimate {
+  const { visits, robots, pagelessBytes, callBytes } = findVisits(traffic);
+  const random = seededRandom(SEED);
+  drawVisits(visits, assumptions.stayS, random);
+  const online = presenceOf(visits, -1000 * (((visits[0]?.requests[0]?.atS ?? 0) + utcOffsetS + DAY_S) % DAY_S));
+  const count = roundsFor(visits, MAX_ROUNDS);
+  const rounds = Array.from({ length: count }, (_, index) => {
+    if (index) drawVisits(visits, assumptions.stayS, random);
+    return playRound(visits, assumptions, random, (done) => progress((index + done) / count));
+  });
+  const sources = meanOf(rounds.map((round) => round.sources));
+  const costs = meanOf(rounds.map((round) => round.costs));
+  const savedBytes = sources.peers - costs.script - costs.notary - costs.signaling;
+  return {
+    offload: savedBytes > 0 ? Number((savedBytes / traffic.total.bytes).toFixed(4)) : 0,
+    savedBytes,
+    sources: {
+      ...sources,
+      pages: sources.pages + callBytes + traffic.otherBytes,
+      noPage: pagelessBytes,
+      bots: traffic.bots.bytes + robots.bytes,
+    },
+    costs,
+    botRequests: traffic.bots.requests + robots.requests,
+    visits: visits.length,
+    online,
+    files: topFiles(rounds, traffic.sites.size > 1),
+    isSampled: rounds.some((round) => round.isSampled),
+  };
+}

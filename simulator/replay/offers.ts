@@ -1,0 +1,56 @@
+import { Clock } from '../../core/virtual/clock';
+import { broughtBy, type Holdings, hold, obstacleTo, type Step, stepsOf } from './steps';
+import type { FileRequest, StaticFile } from './traffic';
+import type { Visit } from './visits';
+
+const HOLDERS_COMPARED = 8;
+
+/** `offered` says how many of a request's bytes somebody online could have sent. */
+export type StepObserver = (visit: Visit, step: Step, offered: (request: FileRequest) => number) => void;
+
+/** Plays visits with a lookup that is perfect and free. It gives the most that peers could send, and is quick. */
+export function playOffers(visits: Visit[], observe: StepObserver): void {
+  const clock = new Clock();
+  const holders = new Map<StaticFile, Set<Holdings>>();
+  for (const visit of visits) {
+    clock.advance(Math.max(0, visit.startMs - clock.nowMs));
+    if (!visit.hasCompany) {
+      for (const step of stepsOf(visit)) observe(visit, step, () => 0);
+      continue;
+    }
+    const own: Holdings = visit.uploads ? broughtBy(visit) : new Map();
+    const listed = new Set<StaticFile>();
+    const list = (file: StaticFile): void => {
+      listed.add(file);
+      holders.set(file, (holders.get(file) ?? new Set()).add(own));
+    };
+    const offered = (step: Step, request: FileRequest): number => {
+      if (obstacleTo(step, request)) return 0;
+      let bytes = 0;
+      let compared = 0;
+      for (const other of holders.get(request.file) ?? []) {
+        if (other !== own) bytes = Math.max(bytes, other.get(request.file) ?? 0);
+        if (bytes >= request.bytes || ++compared > HOLDERS_COMPARED) break;
+      }
+      return Math.min(bytes, request.bytes);
+    };
+    for (const file of own.keys()) list(file);
+    for (const step of stepsOf(visit)) {
+      clock.at(step.atMs, () => observe(visit, step, (request) => offered(step, request)));
+      if (!visit.uploads || step.heldAtMs >= visit.endMs) continue;
+      clock.at(step.heldAtMs, () => {
+        for (const request of step.requests) {
+          hold(own, request);
+          list(request.file);
+        }
+      });
+    }
+    clock.at(visit.endMs, () => {
+      for (const file of listed) {
+        holders.get(file)?.delete(own);
+        if (!holders.get(file)?.size) holders.delete(file);
+      }
+    });
+  }
+  clock.advance(Infinity);
+}

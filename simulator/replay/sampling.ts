@@ -1,0 +1,50 @@
+import type { Random } from '../../core/random';
+import { weighted } from '../model/distributions';
+import { overlapMs, type Scene } from './scene';
+import type { Visit } from './visits';
+
+/** What a simulation may cost, counted in visitor-seconds and not by the clock, so that any machine gives one result. */
+export const WORK_BUDGET = 600_000;
+const WORK_PER_REQUEST = 3;
+const WARM_UP_MS = 90_000;
+const MEASURED_MS = 180_000;
+const MAX_SCENES = 400;
+/** A busier scene is thinned to the work of about a hundred people online. */
+const MAX_SCENE_WORK = WORK_BUDGET / 12;
+
+function workOf(visits: Visit[], fromMs = 0, untilMs = Infinity): number {
+  let work = 0;
+  for (const visit of visits) {
+    const onlineMs = overlapMs(visit, fromMs, untilMs);
+    work += onlineMs / 1000 + WORK_PER_REQUEST * visit.requests.length;
+  }
+  return work;
+}
+
+/** All of the visits if the budget allows, and else short scenes, drawn where `weightOf` says that most is at stake. */
+export function chooseScenes(visits: Visit[], weightOf: (visit: Visit) => number, random: Random): Scene[] {
+  if (!visits.length) return [];
+  if (workOf(visits) <= WORK_BUDGET) {
+    const untilMs = visits.reduce((latest, { endMs }) => Math.max(latest, endMs), 0);
+    return [{ visits, opensMs: 0, fromMs: 0, untilMs }];
+  }
+  const draw = weighted(visits.map(weightOf));
+  const scenes: Scene[] = [];
+  for (let work = 0; work < WORK_BUDGET && scenes.length < MAX_SCENES; ) {
+    const { startMs, endMs } = visits[draw(random)] as Visit;
+    const fromMs = startMs + random() * Math.max(0, endMs - startMs - MEASURED_MS);
+    const [opensMs, untilMs] = [Math.max(0, fromMs - WARM_UP_MS), fromMs + MEASURED_MS];
+    const present = visits.filter((visit) => visit.startMs < untilMs && visit.endMs > opensMs);
+    const keptShare = MAX_SCENE_WORK / workOf(present, opensMs, untilMs);
+    const kept = present.filter(() => random() < keptShare);
+    scenes.push({ visits: kept, opensMs, fromMs, untilMs });
+    work += workOf(kept, opensMs, untilMs);
+  }
+  return scenes;
+}
+
+/** A small log is replayed several times, since so much of each round is chance. */
+export function roundsFor(visits: Visit[], maxRounds: number): number {
+  const affordable = Math.floor(WORK_BUDGET / 2 / Math.max(1, workOf(visits)));
+  return Math.max(1, Math.min(maxRounds, affordable));
+}

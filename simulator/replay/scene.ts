@@ -1,0 +1,90 @@
+import { Flower } from '../../core/flower/flower';
+import { mix } from '../../core/ids';
+import type { Random } from '../../core/random';
+import { siteHash } from '../../core/ring/keys';
+import { DEFAULT_SETTINGS } from '../../core/settings';
+import { BROWSER_LINKS, randomPeerId, VirtualNetwork } from '../../core/virtual/network';
+import { delayMs, type Place, randomPlace, WEB_GEOGRAPHY } from '../model/topology';
+import { playOffers } from './offers';
+import { Player, type Stage } from './player';
+import type { Step } from './steps';
+import type { Visit } from './visits';
+
+const SERVER: Place = { x: 0, y: 0, accessMs: 10, locality: 0 };
+/** From a visit's first request until its peer reaches the server. A new visitor installs the worker first. */
+const START_MS = { new: 1_000, returning: 200 };
+/** Those who are already on the site when a scene opens come online over this time. */
+const RAMP_MS = 20_000;
+
+/** Visits to simulate together. Only what happens from `fromMs` to `untilMs` counts. */
+export interface Scene {
+  visits: Visit[];
+  opensMs: number;
+  fromMs: number;
+  untilMs: number;
+}
+
+export interface SceneOutcome {
+  offeredBytes: number;
+  peerBytes: number;
+  signalingBytes: number;
+  onlineMs: number;
+}
+
+/** How long a visit is online between two times. */
+export const overlapMs = ({ startMs, endMs }: Visit, fromMs: number, untilMs: number): number =>
+  Math.max(0, Math.min(endMs, untilMs) - Math.max(startMs, fromMs));
+
+/** Runs the product's own lookup machines for a scene's visits, on a network where some pairs cannot connect. */
+export function playScene(scene: Scene, blockedShare: number, random: Random): SceneOutcome {
+  const { visits, opensMs, fromMs, untilMs } = scene;
+  const counts = ({ atMs }: Step): boolean => atMs >= fromMs && atMs < untilMs;
+  const outcome = { offeredBytes: 0, peerBytes: 0, signalingBytes: 0, onlineMs: 0 };
+  playOffers(visits, (_, step, offered) => {
+    if (counts(step)) for (const request of step.requests) outcome.offeredBytes += offered(request);
+  });
+
+  const network: Stage['network'] = new VirtualNetwork({
+    paths: {
+      delayMs,
+      serverDelayMs: (seat) => delayMs(seat, SERVER),
+      connects: (a, b) => mix(a.router ^ b.router) >= blockedShare * 2 ** 32,
+    },
+    links: BROWSER_LINKS,
+    settings: DEFAULT_SETTINGS,
+    random,
+    carry: (message) => message,
+  });
+  const { clock, server } = network;
+  const count = (step: Step, bytes: number): void => {
+    if (counts(step)) outcome.peerBytes += bytes;
+  };
+  const stage: Stage = { network, players: new Map(), count };
+  const enter = (visit: Visit): void => {
+    const id = randomPeerId(random);
+    const seat = { ...randomPlace(WEB_GEOGRAPHY, random), router: Math.floor(random() * 2 ** 31) };
+    const site = siteHash(sites.indexOf(visit.requests[0]?.site).toString());
+    const machine = new Flower({ id, site, locality: seat.locality, serves: visit.uploads }, DEFAULT_SETTINGS, random);
+    const peer = network.add(id, machine, seat);
+    stage.players.set(id, new Player(stage, visit, peer));
+    clock.at(visit.endMs, () => {
+      peer.close();
+      stage.players.delete(id);
+    });
+  };
+  const sites = [...new Set(visits.map(({ requests }) => requests[0]?.site))];
+  for (const visit of visits) {
+    const { startMs, endMs, earlier } = visit;
+    const atMs = startMs < opensMs ? opensMs + random() * RAMP_MS : startMs + START_MS[earlier ? 'returning' : 'new'];
+    if (atMs < endMs) clock.at(atMs, () => enter(visit));
+    outcome.onlineMs += overlapMs(visit, fromMs, untilMs);
+  }
+  const sentBytes = (): number => server.handshakeBytes + server.contactsBytes;
+  clock.advance(fromMs);
+  const beforeBytes = sentBytes();
+  clock.advance(untilMs - fromMs);
+  outcome.signalingBytes = sentBytes() - beforeBytes;
+  // The last requests need a moment to be answered.
+  clock.advance(DEFAULT_SETTINGS.dialTimeoutMs);
+  return outcome;
+}

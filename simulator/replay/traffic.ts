@@ -1,0 +1,121 @@
+import { hashText, type ObjectId } from '../../core/ids';
+import { MAX_PATH_LENGTH } from '../../core/signaling/protocol';
+import { hasStaticExtension } from '../../core/static-files';
+
+/** One line of an access log, in any format. */
+export interface LogEntry {
+  /** Seconds since 1970. */
+  atS: number;
+  address: string;
+  /** Empty unless the log names the site. */
+  host: string;
+  method: string;
+  /** With its query. */
+  path: string;
+  status: number;
+  bytes: number;
+  referrerPath: string;
+  agent: string;
+  device: 'bot' | 'phone' | 'computer' | 'unknown';
+}
+
+export interface StaticFile {
+  host: string;
+  path: string;
+  kind: 'blocking' | 'picture' | 'media' | 'download';
+  /** Its largest response. */
+  bytes: number;
+  /** 0 until the visits are in order, so that the order of the lines changes nothing. */
+  object: ObjectId;
+}
+
+/** A browser's request for a page or a static file. A million must fit in memory, so texts are kept as hashes. */
+export interface Request {
+  client: number;
+  site: number;
+  device: LogEntry['device'];
+  atS: number;
+  path: number;
+  /** 0 for none. */
+  referrer: number;
+  /** Undefined for a page. */
+  file: StaticFile | undefined;
+  bytes: number;
+  /** `confirmed`: a 304. `again`: whole, though this visit had it already. */
+  answer: 'whole' | 'part' | 'confirmed' | 'again';
+}
+
+export type FileRequest = Request & { file: StaticFile };
+
+const ANSWERS: Record<number, Request['answer']> = { 200: 'whole', 206: 'part', 304: 'confirmed' };
+const PAGE_NAME = /\/[^./]*$|\.([sx]?html?|php|aspx?|jsp|cgi)$/i;
+/** The worker goes by the request's destination, which a log lacks. */
+const KINDS: [RegExp, StaticFile['kind']][] = [
+  [/\.(css|m?js|woff2?|[ot]tf|eot)$/i, 'blocking'],
+  [/\.(a?png|jpe?g|gif|webp|avif|jxl|svg|ico|bmp)$/i, 'picture'],
+  [/\.(mp[34]|m4[asv]|web[ma]|og[agv]|opus|wav|flac|aac|mov)$/i, 'media'],
+];
+
+/** Signed, which the engine stores with no allocation. */
+const hash = (text: string): number => hashText(text) | 0;
+
+/** A part of a string keeps the whole alive, and here the whole is a block of the log. */
+const detached = (text: string): string => Buffer.from(text).toString();
+
+/** All that the replay needs of a log. */
+export class Traffic {
+  readonly total = { requests: 0, bytes: 0 };
+  readonly bots = { requests: 0, bytes: 0 };
+  /** Errors, redirects, posts, feeds and the like. */
+  otherBytes = 0;
+  readonly requests: Request[] = [];
+  /** Clients that read robots.txt, whatever they call themselves. */
+  readonly crawlers = new Set<number>();
+  readonly sites = new Set<number>();
+  firstS = Infinity;
+  lastS = -Infinity;
+  /** The log is of a site that has the product already. */
+  hasScript = false;
+  readonly #files = new Map<number, StaticFile>();
+
+  add({ atS, address, host, method, path, status, bytes, referrerPath, agent, device }: LogEntry): void {
+    this.total.requests++;
+    this.total.bytes += bytes;
+    this.firstS = Math.min(this.firstS, atS);
+    this.lastS = Math.max(this.lastS, atS);
+    const pathname = path.split('?', 1)[0] as string;
+    const client = hash(`${host} ${address} ${agent}`);
+    if (pathname === '/robots.txt') this.crawlers.add(client);
+    if (device === 'bot' || pathname === '/robots.txt') {
+      this.bots.requests++;
+      this.bots.bytes += bytes;
+      return;
+    }
+    const answer = method === 'GET' && path.length <= MAX_PATH_LENGTH ? ANSWERS[status] : undefined;
+    const isScript = pathname.endsWith('/flower.js');
+    const isStatic = hasStaticExtension(pathname);
+    this.hasScript ||= isScript && answer !== undefined;
+    if (!answer || isScript || !(isStatic || PAGE_NAME.test(pathname))) {
+      this.otherBytes += bytes;
+      return;
+    }
+    const site = hash(host);
+    const file = isStatic ? this.#file(host, path, pathname, bytes) : undefined;
+    const referrer = referrerPath ? hash(referrerPath) : 0;
+    this.sites.add(site);
+    this.requests.push({ client, site, device, atS, path: hash(path), referrer, file, bytes, answer });
+  }
+
+  #file(host: string, path: string, pathname: string, bytes: number): StaticFile {
+    let key = hash(host + path);
+    let file = this.#files.get(key);
+    while (file && (file.path !== path || file.host !== host)) file = this.#files.get(++key);
+    if (!file) {
+      const kind = KINDS.find(([pattern]) => pattern.test(pathname))?.[1] ?? 'download';
+      file = { host: host && detached(host), path: detached(path), kind, bytes, object: 0 };
+      this.#files.set(key, file);
+    }
+    file.bytes = Math.max(file.bytes, bytes);
+    return file;
+  }
+}

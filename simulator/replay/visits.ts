@@ -1,0 +1,117 @@
+import { mix } from '../../core/ids';
+import type { Request, StaticFile, Traffic } from './traffic';
+
+/** A hidden tab stops sharing after this long, so a longer silence ends a visit. */
+const MAX_SILENCE_S = 600;
+/** Browsers behind one address with one user agent. */
+const MAX_OPEN_VISITS = 16;
+const MAX_LOOKAHEAD = 64;
+
+export interface Visit {
+  /** The first is a page, and each later page is a click. */
+  requests: Request[];
+  /** The same browser's last visit, which left it the worker and its files. */
+  earlier: Visit | undefined;
+  // What a log does not say. Each round of the replay draws these anew.
+  startMs: number;
+  endMs: number;
+  uploads: boolean;
+  hasCompany: boolean;
+}
+
+export interface Audience {
+  /** In order of their start. */
+  visits: Visit[];
+  /** Crawlers, and clients that never take a static file and so run no script. */
+  robots: { requests: number; bytes: number };
+  /** Files asked for with no page of the site open: links and pictures on other sites. */
+  pagelessBytes: number;
+  /** Calls that a page's scripts made. */
+  callBytes: number;
+}
+
+interface OpenVisit {
+  visit: Visit;
+  page: Request;
+  lastS: number;
+  files: Set<StaticFile>;
+}
+
+/** A log has whole seconds. Within one, a page comes before its files, and the rest must not depend on the lines' order. */
+const inOrder = (a: Request, b: Request): number =>
+  a.atS - b.atS ||
+  Number(!!a.file) - Number(!!b.file) ||
+  a.path - b.path ||
+  a.bytes - b.bytes ||
+  a.referrer - b.referrer;
+
+/** Splits the requests of one address and user agent into visits. */
+function addVisits(requests: Request[], audience: Audience): void {
+  /** The one that was active last comes first. */
+  let open: OpenVisit[] = [];
+  const place = (request: Request, index: number): OpenVisit | undefined => {
+    const live = open.filter(({ lastS }) => request.atS - lastS <= MAX_SILENCE_S);
+    const referring = live.find(({ page }) => page.path === request.referrer);
+    if (request.file) return referring ?? live[0];
+    const next = requests.slice(index + 1, index + MAX_LOOKAHEAD);
+    const following = next.filter(({ file, atS }) => file && atS - request.atS <= 2);
+    const own = following.filter(({ referrer }) => !referrer || referrer === request.path);
+    const known = referring ?? open[0];
+    // A browser does not download again what it has, so this is another one.
+    const isStranger =
+      !referring && own.some(({ file, answer }) => answer === 'whole' && file && known?.files.has(file));
+    if (known && live.includes(known) && !isStranger) {
+      const hasOwnFiles = own.some(({ referrer }) => referrer);
+      const isStillThere = following.some(({ referrer }) => referrer === known.page.path);
+      if (!hasOwnFiles && (isStillThere || request.atS - known.page.atS < 2)) return undefined;
+      known.page = request;
+      return known;
+    }
+    const earlier = isStranger ? undefined : known;
+    const visit = { requests: [], earlier: earlier?.visit, startMs: 0, endMs: 0, uploads: false, hasCompany: false };
+    audience.visits.push(visit);
+    return { visit, page: request, lastS: request.atS, files: new Set() };
+  };
+  requests.forEach((request, index) => {
+    const chosen = place(request, index);
+    if (!chosen) {
+      audience[request.file ? 'pagelessBytes' : 'callBytes'] += request.bytes;
+      return;
+    }
+    if (chosen !== open[0]) open = [chosen, ...open.filter((other) => other !== chosen)].slice(0, MAX_OPEN_VISITS);
+    if (request.file && request.answer === 'whole' && chosen.files.has(request.file)) request.answer = 'again';
+    if (request.file) chosen.files.add(request.file);
+    chosen.lastS = request.atS;
+    chosen.visit.requests.push(request);
+  });
+}
+
+function byStart({ requests: a }: Visit, { requests: b }: Visit): number {
+  let order = 0;
+  for (let i = 0; !order && i < Math.min(a.length, b.length); i++) order = inOrder(a[i] as Request, b[i] as Request);
+  return order || a.length - b.length || (a[0] as Request).device.localeCompare((b[0] as Request).device);
+}
+
+export function findVisits({ requests, crawlers }: Traffic): Audience {
+  const audience: Audience = { visits: [], robots: { requests: 0, bytes: 0 }, pagelessBytes: 0, callBytes: 0 };
+  requests.sort((a, b) => a.client - b.client || inOrder(a, b));
+  const hasFiles = requests.some(({ file }) => file);
+  for (let start = 0, end = 0; start < requests.length; start = end) {
+    const { client } = requests[start] as Request;
+    while (requests[end]?.client === client) end++;
+    const own = requests.slice(start, end);
+    const before = audience.visits.length;
+    if (crawlers.has(client) || (hasFiles && !own.some(({ file }) => file))) {
+      audience.robots.requests += own.length;
+      for (const { bytes } of own) audience.robots.bytes += bytes;
+    } else addVisits(own, audience);
+    // An array that has grown keeps room to spare, which a million visits cannot afford.
+    for (const visit of audience.visits.slice(before)) visit.requests = visit.requests.slice();
+  }
+  audience.visits.sort(byStart);
+  let files = 0;
+  for (const visit of audience.visits) {
+    for (const { file } of visit.requests) if (file) file.object ||= mix(++files) * 2 ** 16 + (files & 0xffff);
+  }
+  return audience;
+}
