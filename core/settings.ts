@@ -29,10 +29,8 @@ export const DEFAULT_SETTINGS = {
   maxOverlaySize: 48,
   /** False is the paper's way: a member that misses in its view goes to the origin. */
   askDirectory: true,
-  /** With fewer holders in its view, and no link to one, a member asks its directory peer for more. */
+  /** How many of the view's holders are dialled ahead of need. Any one may have left or be out of reach. */
   enoughHolders: 3,
-  /** How long it then waits before it makes do with those in its view. */
-  secondOpinionMs: 300,
   /** The most holders that a lookup gives, and that a download uses. N_p of the hybrid-delivery paper. */
   maxHolders: 6,
 

@@ -102,7 +102,6 @@ export class DirectoryPeer {
   onTimer(name: string): void {
     if (name === 'stabilise') this.#tick();
     else if (name === 'spread') this.#spread(this.#context.settings.pushThreshold);
-    else if (name === 'redirections') this.queries.settle();
   }
 
   /** Algorithm 6's active side, and the ring's upkeep. */

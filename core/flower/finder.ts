@@ -7,17 +7,10 @@ import type { View } from './view';
 
 type Find = Extract<LookupInput<never>, { type: 'find' }>;
 
-interface Query {
-  find: Find;
-  /** What the view had. */
-  listed: PeerId[];
-  deadlineMs: number;
-  asked?: PeerId;
-}
-
 /** A peer's own queries: the view's summaries first, then the directory peer. */
 export class Finder {
-  readonly #pending = new Set<Query>();
+  /** Oldest first. */
+  readonly #pending = new Map<number, { find: Find; deadlineMs: number; asked?: PeerId }>();
   readonly #context: Context;
   readonly #courier: Courier;
   readonly #view: View;
@@ -32,26 +25,21 @@ export class Finder {
   find(find: Find, directory: PeerId | undefined): void {
     const { identity, settings, nowMs } = this.#context;
     const own = directory === identity.id;
-    const listed = own ? [] : this.#usable(this.#view.holders(find.object), find);
-    const query = {
-      find,
-      listed,
-      deadlineMs: nowMs + (listed.length ? settings.secondOpinionMs : 2 * settings.replyTimeoutMs),
-    };
-    // A holder in the view may have left or be out of reach, and finding that out takes longer than a page can wait.
-    const enough = listed.length >= settings.enoughHolders || listed.some((peer) => this.#courier.linked.has(peer));
-    if (enough || (directory ? !own && !settings.askDirectory : listed.length)) {
-      this.#found(query, listed, 'view');
+    const listed = own ? [] : this.#view.holders(find.object).filter((peer) => !find.skip.includes(peer));
+    const holders = this.#courier.nearestFirst(listed);
+    if (holders.length || (directory && !own && !settings.askDirectory)) {
+      this.#found(find.request, holders, 'view');
       return;
     }
-    this.#pending.add(query);
-    this.expire();
+    const patienceMs = 2 * settings.replyTimeoutMs;
+    if (!this.#pending.size) setTimer(this.#context, 'finds', patienceMs);
+    this.#pending.set(find.request, { find, deadlineMs: nowMs + patienceMs });
     if (directory) this.askWaiting(directory);
   }
 
   /** Finds travel under even numbers and redirections under odd ones, so one `answer` message serves both. */
   askWaiting(directory: PeerId, again = false): void {
-    for (const query of this.#pending) {
+    for (const query of this.#pending.values()) {
       if (query.asked === directory && !again) continue;
       query.asked = directory;
       const { request, object, skip, speculative = false } = query.find;
@@ -67,30 +55,25 @@ export class Finder {
   }
 
   onAnswer(from: PeerId, { request, holders, redirected }: Of<'answer'>): void {
-    const query = [...this.#pending].find(({ find }) => 2 * find.request === request);
+    const query = this.#pending.get(request / 2);
     if (query?.asked !== from) return;
-    const all = this.#usable([...new Set([...holders, ...query.listed])], query.find);
-    this.#found(query, all, query.listed.includes(all[0] as PeerId) ? 'view' : redirected ? 'neighbour' : 'directory');
+    const others = [...new Set(holders)].filter((peer) => peer !== this.#context.identity.id);
+    this.#found(query.find.request, this.#courier.nearestFirst(others), redirected ? 'neighbour' : 'directory');
   }
 
   expire(all = false): void {
-    const { nowMs } = this.#context;
-    let nextMs = Infinity;
-    for (const query of this.#pending) {
-      if (all || query.deadlineMs <= nowMs) this.#found(query, query.listed, 'view');
-      else nextMs = Math.min(nextMs, query.deadlineMs);
+    for (const [request, { deadlineMs }] of this.#pending) {
+      if (!all && deadlineMs > this.#context.nowMs) {
+        setTimer(this.#context, 'finds', deadlineMs - this.#context.nowMs);
+        return;
+      }
+      this.#found(request, [], 'directory');
     }
-    if (nextMs < Infinity) setTimer(this.#context, 'finds', nextMs - nowMs);
   }
 
-  #usable(holders: PeerId[], { skip }: Find): PeerId[] {
-    const { id } = this.#context.identity;
-    return this.#courier.nearestFirst(holders.filter((peer) => peer !== id && !skip.includes(peer)));
-  }
-
-  #found(query: Query, holders: PeerId[], via: FoundVia): void {
-    this.#pending.delete(query);
+  #found(request: number, holders: PeerId[], via: FoundVia): void {
+    this.#pending.delete(request);
     const { actions, settings } = this.#context;
-    actions.push({ type: 'found', request: query.find.request, holders: holders.slice(0, settings.maxHolders), via });
+    actions.push({ type: 'found', request, holders: holders.slice(0, settings.maxHolders), via });
   }
 }

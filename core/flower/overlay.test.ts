@@ -15,7 +15,7 @@ describe('joining', () => {
   });
 
   it('seeds a newcomer’s view with summaries', () => {
-    const bed = new Testbed({ gossipPeriodMs: NEVER_MS, askDirectory: false });
+    const bed = new Testbed({ gossipPeriodMs: NEVER_MS });
     bed.join();
     const holder = bed.join({ holds: [7] });
     expect(bed.find(bed.join(), 7)).toEqual({ holders: [holder.id], via: 'view', tookMs: 0 });
@@ -187,27 +187,14 @@ describe('a find', () => {
     expect(bed.find(asker, 7).holders).toEqual([1, 2, 0].map((i) => holders[i].id));
   });
 
-  it('is answered at once by a view with enough holders', () => {
+  it('goes on to the directory peer, and then to other localities, as holders are skipped', () => {
     const bed = new Testbed({ gossipPeriodMs: NEVER_MS });
-    const [, ...holders] = [bed.join(), ...range(0, 3).map(() => bed.join({ holds: [7] }))];
-    expect(bed.find(bed.join(), 7)).toEqual({
-      holders: expect.arrayContaining(holders.map(({ id }) => id)),
-      via: 'view',
-      tookMs: 0,
-    });
-  });
-
-  it('adds the directory peer’s holders to a single one in the view, or soon makes do with that', () => {
-    const bed = new Testbed({ gossipPeriodMs: NEVER_MS });
-    const [directory, seeded, asker, later] = [
-      bed.join(),
-      bed.join({ holds: [7] }),
-      bed.join(),
-      bed.join({ holds: [7] }),
-    ];
-    expect(bed.find(asker, 7).holders.sort()).toEqual([seeded.id, later.id].sort());
-    directory.unplug();
-    expect(bed.find(asker, 7)).toEqual({ holders: [seeded.id], via: 'view', tookMs: bed.settings.secondOpinionMs });
+    const [, seeded, asker, later] = [bed.join(), bed.join({ holds: [7] }), bed.join(), bed.join({ holds: [7] })];
+    const far = bed.join({ locality: 1, holds: [7] });
+    bed.run(bed.settings.stabilisePeriodMs);
+    expect(bed.find(asker, 7)).toMatchObject({ holders: [seeded.id], via: 'view' });
+    expect(bed.find(asker, 7, [seeded.id])).toMatchObject({ holders: [later.id], via: 'directory' });
+    expect(bed.find(asker, 7, [seeded.id, later.id])).toMatchObject({ holders: [far.id], via: 'neighbour' });
   });
 
   it('is asked again when a click loses its answer', () => {
@@ -237,27 +224,6 @@ describe('across localities', () => {
     const log = bed.record();
     expect(bed.find(asker, 7)).toMatchObject({ holders: [holder.id], via: 'neighbour' });
     expect(ofType(log, 'query').map(({ to }) => to)).not.toContain(bystander.id);
-  });
-
-  it('keeps to the asker’s own locality when that has holders enough', () => {
-    const bed = new Testbed({ gossipPeriodMs: NEVER_MS });
-    const [, asker] = [bed.join(), bed.join()];
-    const near = range(0, 2).map(() => bed.join({ holds: [7] }).id);
-    bed.join({ locality: 1, holds: [7] });
-    bed.run(bed.settings.stabilisePeriodMs);
-    expect(bed.find(asker, 7).holders.sort()).toEqual(near.sort());
-  });
-
-  it('adds a far holder to a single near one, but does not wait long for it', () => {
-    const bed = new Testbed({ gossipPeriodMs: NEVER_MS });
-    const [, asker] = [bed.join(), bed.join()];
-    const [near, far] = [bed.join({ holds: [7] }), bed.join({ locality: 1, holds: [7] })];
-    bed.run(bed.settings.stabilisePeriodMs);
-    expect(bed.find(asker, 7).holders).toEqual([near.id, far.id]);
-    far.unplug();
-    const { holders, tookMs } = bed.find(asker, 7);
-    expect(holders).toEqual([near.id]);
-    expect(tookMs).toBeLessThan(300);
   });
 
   it('never looks in another site', () => {

@@ -1,6 +1,6 @@
 import { CappedMap } from '../capped-map';
 import { hashText, mix, type PeerId } from '../ids';
-import { type Context, setTimer } from './context';
+import type { Context } from './context';
 import type { Courier } from './courier';
 import type { DirectoryIndex, Member } from './directory-index';
 import type { Of } from './messages';
@@ -9,20 +9,13 @@ import type { View } from './view';
 
 const MAX_REDIRECTIONS = 512;
 const NEIGHBOURS_ASKED = 2;
-/** One pair in five cannot connect, so a single holder is worth a second. */
-const WANTED_HOLDERS = 2;
 
 interface Redirection {
   asker: PeerId;
   request: number;
   waitingFor: Set<PeerId>;
-  holders: PeerId[];
-  /** Whether the first of `holders` is in this overlay. */
-  local: boolean;
-  /** Members that will soon hold the object. They come last. */
+  /** The answer if no neighbour has a better one. */
   expected: PeerId[];
-  /** From then on, one holder will do. */
-  hurryAtMs: number;
 }
 
 /** Flower-CDN algorithm 3: the index first, then the directory peers whose summaries list the object. */
@@ -55,9 +48,7 @@ export class QueryProcessor {
     const expected = index.expectedHolders(object, nowMs - settings.memberExpiryMs).filter(useful);
     if (!query.speculative && !query.redirected && index.members.get(asker)?.serves) index.expect(object, asker, nowMs);
 
-    // A phone gives no warning of a click, which would lose a late answer.
-    const wanted = query.redirected ? 0 : index.members.get(asker)?.serves ? WANTED_HOLDERS : 1;
-    const neighbours = holders.length < wanted ? this.#neighbours.holders(object) : [];
+    const neighbours = holders.length || query.redirected ? [] : this.#neighbours.holders(object);
     if (!neighbours.length) {
       this.#answer(asker, request, holders.length ? holders : expected, query.redirected);
       return;
@@ -67,41 +58,16 @@ export class QueryProcessor {
     const near = this.#courier.nearestFirst(neighbours);
     const linked = near.filter((peer) => this.#courier.linked.has(peer));
     const asked = [...new Set([...linked, ...near, ...neighbours])].slice(0, NEIGHBOURS_ASKED);
-    const hurryAtMs = nowMs + (wanted > 1 ? settings.secondOpinionMs / 2 : 0);
-    this.#redirections.set(id, {
-      asker,
-      request,
-      waitingFor: new Set(asked),
-      holders,
-      local: holders.length > 0,
-      expected,
-      hurryAtMs,
-    });
-    this.settle();
+    this.#redirections.set(id, { asker, request, waitingFor: new Set(asked), expected });
     for (const peer of asked)
       this.#courier.ask(peer, { type: 'query', request: id, object, skip, speculative: true, redirected: true });
   }
 
   onNeighbourAnswer(from: PeerId, id: number, holders: PeerId[]): void {
     const redirection = this.#redirections.get(id);
-    if (!redirection?.waitingFor.delete(from)) return;
-    redirection.holders.push(...holders);
-    this.settle();
-  }
-
-  /** Answers the redirected queries that have enough holders, or all that they will get in good time. */
-  settle(): void {
-    const { nowMs } = this.#context;
-    let nextMs = Infinity;
-    for (const [id, { asker, request, waitingFor, holders, local, expected, hurryAtMs }] of this.#redirections) {
-      if (waitingFor.size && holders.length < (nowMs < hurryAtMs ? WANTED_HOLDERS : 1)) {
-        if (holders.length) nextMs = Math.min(nextMs, hurryAtMs);
-        continue;
-      }
-      this.#redirections.delete(id);
-      this.#answer(asker, request, [...holders, ...expected], holders.length > 0 && !local);
-    }
-    if (nextMs < Infinity) setTimer(this.#context, 'redirections', nextMs - nowMs);
+    if (!redirection?.waitingFor.delete(from) || (!holders.length && redirection.waitingFor.size)) return;
+    this.#redirections.delete(id);
+    this.#answer(redirection.asker, redirection.request, [...holders, ...redirection.expected], holders.length > 0);
   }
 
   onFailed(peer: PeerId): void {

@@ -1,7 +1,6 @@
-import type { ObjectId, PeerId } from '../../core/ids';
+import type { ObjectId } from '../../core/ids';
 import type { VirtualPeer } from '../../core/virtual/peer';
-import { delayMs } from '../model/topology';
-import type { Loss } from './ledger';
+import { fetchFromPeers, type Outcome } from './fetch';
 import type { Page, SiteFile, Visit } from './workload';
 import type { Position, World } from './world';
 
@@ -12,7 +11,6 @@ const PAGE_BUILD_MS = 100;
 /** From the new page's arrival: when it asks for its files, and when flower.js can dial again. */
 const REQUEST_AFTER_MS = 100;
 const LINKLESS_MS = 300;
-const DIALLED_AT_ONCE = 3;
 /** A page's own files take this long, from peers or from the origin: a megabyte at 10 Mbit/s. */
 const TRANSFER_MS = 800;
 /** A first view must also install the worker and copy its files from the HTTP cache. */
@@ -70,6 +68,7 @@ export class Visitor<Message> {
     const serverTripMs = 2 * network.options.paths.serverDelayMs(this.peer.place);
     const arrivalMs = clock.nowMs + (this.#visit.phone ? 0 : HOVER_MS) + serverTripMs + PAGE_BUILD_MS;
     const requestMs = arrivalMs + REQUEST_AFTER_MS;
+    const deadlineMs = requestMs + world.settings.firstByteMs;
     ledger.laterViewBytes += files.reduce((sum, { bytes }) => sum + bytes, page.htmlBytes);
     clock.at(arrivalMs, () => this.peer.state === 'online' && this.peer.click(LINKLESS_MS));
     clock.at(requestMs + TRANSFER_MS, () => this.#keep(files));
@@ -77,58 +76,14 @@ export class Visitor<Message> {
     clock.after(serverTripMs, () => {
       for (const file of files) {
         const ideal = !world.reachableHolders(file.object, this.peer).next().done;
-        const settle = (outcome: Loss | 'peers'): void => {
+        const settle = (outcome: Outcome): void => {
           if (outcome === 'peers') ledger.peerBytes += file.bytes;
           else if (ideal) ledger.lostBytes[outcome] += file.bytes;
           if (ideal || outcome === 'peers') ledger.oracleBytes += file.bytes;
         };
-        if (this.#started && network.online.size > 1) this.#fetch(file, requestMs + world.settings.firstByteMs, settle);
+        if (this.#started && network.online.size > 1) fetchFromPeers(world, this.peer, file, deadlineMs, settle);
         else settle('missed');
       }
-    });
-  }
-
-  #fetch({ object }: SiteFile, deadlineMs: number, onSettled: (outcome: Loss | 'peers') => void): void {
-    const { network, visitors } = this.#world;
-    const { peer } = this;
-    const tried: PeerId[] = [];
-    let outcome: Loss | 'peers' = 'lateLookup';
-    let over = false;
-    let findsLeft = 2;
-    let underWay = 0;
-
-    const ask = (holder: PeerId, onFailed: () => void): void =>
-      peer.links.open(holder, (opened) => {
-        const other = visitors.get(holder);
-        if (over) return;
-        if (!opened || !other) return onFailed();
-        network.clock.after(2 * delayMs(peer.place, other.peer.place), () => {
-          if (over) return;
-          if (!peer.links.has(holder)) return ask(holder, onFailed);
-          if (!other.held.has(object)) return onFailed();
-          over = true;
-          outcome = 'peers';
-        });
-      });
-
-    const tryHolders = (holders: PeerId[]): void => {
-      if (over) return;
-      const untried = holders.filter((holder) => !tried.includes(holder));
-      const linked = untried.find((holder) => peer.links.has(holder));
-      const chosen = linked ? [linked] : untried.slice(0, DIALLED_AT_ONCE);
-      tried.push(...chosen);
-      underWay = chosen.length;
-      if (underWay) outcome = 'lateLink';
-      for (const holder of chosen) ask(holder, () => --underWay || tryHolders(holders));
-      if (chosen.length) return;
-      if (holders.length && --findsLeft) peer.find(object, [...tried], tryHolders);
-      else outcome = 'missed';
-    };
-
-    peer.find(object, [], tryHolders);
-    network.clock.at(deadlineMs, () => {
-      over = true;
-      onSettled(outcome);
     });
   }
 

@@ -16,9 +16,13 @@ const SERVER: Place = { x: 0, y: 0, accessMs: 10, locality: 0 };
 const BLOCKED_SHARE = 1 / 5;
 const TRAFFIC_WINDOW_MS = 20_000;
 
-/** `router` stands for the visitor's NAT: each pair of routers either connects or never does. */
+/** A visitor's line. */
 export interface Position extends Place {
+  /** Stands for its NAT: each pair of routers either connects or never does. */
   router: number;
+  /** Lookup traffic in the latest window in which it sent any. */
+  window: number;
+  sentBytes: number;
 }
 
 export interface LookupKind<Message> {
@@ -39,19 +43,18 @@ export class World<Message> {
   ledger = new Ledger();
   readonly #kind: LookupKind<Message>;
   readonly #holders = new Map<ObjectId, Set<Visitor<Message>>>();
-  readonly #sent = new WeakMap<object, { window: number; bytes: number }>();
 
   constructor(kind: LookupKind<Message>, settings: Settings, random: Random) {
     this.#kind = kind;
     this.settings = settings;
     this.random = random;
-    this.network = new VirtualNetwork({
+    this.network = new VirtualNetwork<Message, Position>({
       paths: { delayMs, serverDelayMs: (place) => delayMs(place, SERVER), connects },
       links: BROWSER_LINKS,
       settings,
       random,
       carry: (message, from) => {
-        this.#count(from, kind.bytesOf(message));
+        this.#count(from.place, kind.bytesOf(message));
         return message;
       },
     });
@@ -60,8 +63,9 @@ export class World<Message> {
   /** Call it at the visit's start. The visitor's peer waits for `start`. */
   arrive(visit: Visit): Visitor<Message> {
     const id = randomPeerId(this.random);
-    const identity = { id, site: SITE, locality: visit.place.locality, serves: !visit.phone };
-    const position = { ...visit.place, router: Number.parseInt(id.slice(0, 7), 16) };
+    const { x, y, accessMs, locality } = visit.place;
+    const identity = { id, site: SITE, locality, serves: !visit.phone };
+    const position = { x, y, accessMs, locality, router: Number.parseInt(id.slice(0, 7), 16), window: 0, sentBytes: 0 };
     const peer = this.network.add(id, this.#kind.create(identity, this), position);
     const visitor = new Visitor(this, visit, peer);
     this.visitors.set(id, visitor);
@@ -84,12 +88,10 @@ export class World<Message> {
       if (peer !== asker && connects(peer.place, asker.place)) yield peer;
   }
 
-  #count(peer: object, bytes: number): void {
+  #count(sender: Position, bytes: number): void {
     const window = Math.floor(this.network.clock.nowMs / TRAFFIC_WINDOW_MS);
-    const sent = this.#sent.get(peer) ?? { window, bytes: 0 };
-    if (!sent.bytes) this.#sent.set(peer, sent);
-    sent.bytes = bytes + (sent.window === window ? sent.bytes : 0);
-    sent.window = window;
-    this.ledger.busiestBps = Math.max(this.ledger.busiestBps, (8000 * sent.bytes) / TRAFFIC_WINDOW_MS);
+    sender.sentBytes = bytes + (sender.window === window ? sender.sentBytes : 0);
+    sender.window = window;
+    this.ledger.busiestBps = Math.max(this.ledger.busiestBps, (8000 * sender.sentBytes) / TRAFFIC_WINDOW_MS);
   }
 }
