@@ -11,6 +11,10 @@ export default defineConfig({
     lib: { entry: 'client/main.ts', formats: ['iife'], name: 'flower', fileName: () => 'flower.js' },
     target: 'es2022',
     emptyOutDir: false,
-    rolldownOptions: { checks: { pluginTimings: false } },
+    rolldownOptions: {
+      checks: { pluginTimings: false },
+      // This leaves out idb's iterators and its shortcuts such as `db.get`, which it adds through that function.
+      treeshake: { manualPureFunctions: ['replaceTraps'] },
+    },
   },
 });

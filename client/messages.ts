@@ -4,7 +4,7 @@ import type { RadioCommand, RadioEvent } from '../peer/ports';
 export const PAGE_PROTOCOL_VERSION = 1;
 
 /** Sent with `ServiceWorker.postMessage`, which wakes a stopped worker and keeps it awake. Each but `ping` has a port. */
-export type Call = { flower: typeof PAGE_PROTOCOL_VERSION } & (
+export type Call = { flower: typeof PAGE_PROTOCOL_VERSION; serves: boolean } & (
   | ({ type: 'hello' } & Hello)
   | { type: 'ping' | 'stats' | 'disable' }
 );
@@ -13,7 +13,6 @@ export interface Hello {
   /** A Web Lock that the page holds for as long as it is a radio, so that even a crash is noticed. */
   lock: string;
   locality: number;
-  serves: boolean;
 }
 
 export interface Loaded {
@@ -33,7 +32,6 @@ export type PageMessage =
   | { type: 'hint'; url: string }
   /** A player has run out of this file. */
   | { type: 'starved'; url: string }
-  | { type: 'serves'; serves: boolean }
   /** The page has been hidden for long, and will stop being a radio in a moment. */
   | { type: 'resting' };
 

@@ -10,15 +10,22 @@ export function bodySpan({ headers, status }: Response): { offset: number; size?
   return { offset: Number(offset), size: size ? Number(size) : undefined };
 }
 
-export const isPersonal = ({ headers }: Response): boolean =>
-  /private|no-store/i.test(headers.get('cache-control') ?? '');
+const has = ({ headers }: Response, name: string, pattern: RegExp): boolean => pattern.test(headers.get(name) ?? '');
+
+/** It may depend on who asked. */
+export const isPersonal = (response: Response): boolean =>
+  has(response, 'cache-control', /private|no-store/i) || has(response, 'vary', /cookie|auth|\*/i);
 
 /** As far as a visitor can tell. The notary sees more, such as cookies, and has the last word. */
 export const looksShareable = (response: Response): boolean =>
   (response.status === 200 || response.status === 206) &&
   !response.redirected &&
   !isPersonal(response) &&
-  /^(\s*accept-encoding\s*,?)*$/i.test(response.headers.get('vary') ?? '');
+  has(response, 'vary', /^(accept-encoding[, ]*)*$/i) &&
+  // These never end.
+  !has(response, 'content-type', /multipart|event-stream/) &&
+  // Chromium garbles such a header in a response that we build.
+  !has(response, 'content-disposition', /[^ -~]/);
 
 /** Without the `W/` that a server adds when it compresses. */
 export const validatorOf = (header: (name: string) => string | null | undefined): string | undefined =>

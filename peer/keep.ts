@@ -4,6 +4,7 @@ import { bodySpan, headerOf, validatorOf } from './http';
 import type { Peer } from './peer';
 import type { Bytes, StoredFile } from './ports';
 import { isComplete } from './store';
+import { seekRecord } from './vouching';
 
 /** A response that does not state its size is held in memory until it ends. */
 const MAX_UNSIZED_BYTES = 8_000_000;
@@ -44,7 +45,7 @@ export async function* keeping(
   const cut = chunker(size, offset);
   let bytes = 0;
   store.arriving.set(file, chunkAt(offset));
-  if (size > peer.settings.largeFileBytes) peer.vouching.review();
+  if (size > peer.settings.largeFileBytes) seekRecord(peer, file);
   try {
     for await (const piece of piecesOf(body)) {
       for (const [index, chunk] of cut(piece)) {
@@ -59,7 +60,7 @@ export async function* keeping(
     if (bytes === size)
       file.receivedAtMs = Math.min(Date.now(), Date.parse(response.headers.get('date') ?? '') || Date.now());
     store.touch(file);
-    peer.vouching.onReceived(file);
+    seekRecord(peer, file);
   }
 }
 

@@ -11,7 +11,7 @@ import { Store } from './store';
 import { Downloader } from './transfer/downloader';
 import { type TransferMessage, transferCodec } from './transfer/messages';
 import { Uploader } from './transfer/uploader';
-import { Vouching } from './vouching';
+import { seekRecords } from './vouching';
 import { deferred, type Timer } from './waiting';
 
 /** After this long away a visitor gets a new id, so that other peers cannot follow them from visit to visit. */
@@ -34,7 +34,6 @@ export class Peer {
   readonly store: Store;
   readonly server: SignalingClient;
   readonly records: Records;
-  readonly vouching: Vouching;
   readonly links: Links;
   readonly overlay: Overlay;
   readonly downloader: Downloader;
@@ -82,7 +81,6 @@ export class Peer {
       this.store,
       (path) => this.hasCompany && !this.isExcluded(path),
     );
-    this.vouching = new Vouching(this.store, this.records, () => this.hasCompany);
     this.overlay = new Overlay({
       send: (to, frame) => this.links.send(to, frame),
       bootstrap: (payload) => this.server.send({ type: 'BOOTSTRAP', payload }),
@@ -264,7 +262,7 @@ export class Peer {
   #onCompany(alone: boolean): void {
     this.#state.alone = alone;
     this.#ports.onNews();
-    this.vouching.review();
+    seekRecords(this);
   }
 
   #onFrame(from: PeerId, frame: Bytes): void {

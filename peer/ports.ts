@@ -72,5 +72,5 @@ export interface Socket {
 export type Connect = (
   url: string,
   onMessage: (text: string) => void,
-  onClose: (code: number, reason: string) => void,
+  onClose: (code?: number, reason?: string) => void,
 ) => Socket;

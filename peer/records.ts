@@ -8,8 +8,6 @@ const MAX_KNOWN = 2_000;
 const ANSWER_TIMEOUT_MS = 10_000;
 /** A hover, the press and the navigation all want the same page's records. */
 const PAGE_REUSE_MS = 20_000;
-/** The server takes messages of limited size, and paths can be long. */
-const MAX_PATH_BYTES_PER_MESSAGE = 8_000;
 
 export type Verdict = FileRecord | RefusalReason | 'no-record';
 
@@ -115,12 +113,7 @@ export class Records {
 
   #flush(): void {
     while (this.#batch.length) {
-      let bytes = 0;
-      const end = this.#batch.findIndex(({ path }, index) => {
-        bytes += path.length;
-        return index === MAX_ASKS_PER_MESSAGE || bytes > MAX_PATH_BYTES_PER_MESSAGE;
-      });
-      const files = this.#batch.splice(0, end > 0 ? end : this.#batch.length);
+      const files = this.#batch.splice(0, MAX_ASKS_PER_MESSAGE);
       if (!this.#send({ type: 'ASK', payload: { files } })) this.onServerDown();
     }
   }

@@ -2,12 +2,12 @@ import type { Stats } from '../../core/stats';
 
 declare global {
   interface Window {
-    flowerCDN?: { stats(): Promise<Stats>; enable(): Promise<void>; disable(): Promise<void> };
+    flowerCDN?: { stats: () => Promise<Stats>; enable: () => Promise<void>; disable: () => Promise<void> };
   }
 
   /** What only some browsers have. */
   interface Navigator {
     globalPrivacyControl?: boolean;
-    connection?: EventTarget & { saveData?: boolean; metered?: boolean; type?: string };
+    connection?: { saveData?: boolean; metered?: boolean; type?: string };
   }
 }

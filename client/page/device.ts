@@ -23,10 +23,6 @@ export function mayUpload(): boolean {
   return !handheld && !connection?.metered && connection?.type !== 'cellular';
 }
 
-export function onConnectionChange(listener: () => void): void {
-  navigator.connection?.addEventListener?.('change', listener);
-}
-
 export function zoneLocality(): number {
   const year = new Date().getFullYear();
   const standardOffset = -Math.max(new Date(year, 0).getTimezoneOffset(), new Date(year, 6).getTimezoneOffset());

@@ -1,6 +1,5 @@
 import type { Timer } from '../../peer/waiting';
 import type { Loaded, PageMessage } from '../messages';
-import { mayUpload, onConnectionChange } from './device';
 import { loaded } from './registration';
 
 /** A pointer that only crosses a link is gone sooner. */
@@ -28,7 +27,6 @@ export function sendHints(post: (message: PageMessage) => void, signal: AbortSig
       post({ type: 'starved', url: target.currentSrc });
     }
   });
-  onConnectionChange(() => post({ type: 'serves', serves: mayUpload() }));
 
   const observer = new PerformanceObserver((list) => {
     const entries = list.getEntries() as PerformanceResourceTiming[];

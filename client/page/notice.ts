@@ -49,7 +49,9 @@ export function showNotice({ text, translated, buttons, onExpired }: Notice): ()
   box.setAttribute('aria-label', text);
   box.dir = 'auto';
   if (!translated) box.lang = 'en';
-  box.onkeydown = ({ key }) => key === 'Escape' && remove();
+  box.onkeydown = ({ key }) => {
+    if (key === 'Escape') remove();
+  };
   message.setAttribute('role', 'status');
   box.append(message);
   for (const [label, act] of buttons) {

@@ -22,7 +22,9 @@ export function startPage({ consent, words: ownWords }: InstallConfig): void {
 
   const offReason = (): OffReason | undefined => {
     if (choice.get() === 'off') return 'disabled';
-    return obstacle() ?? (consent === 'notice' || choice.get() === 'on' ? undefined : 'awaiting-consent');
+    // A frame shows no notice, so it shares only for a visitor who has had one.
+    const agreed = choice.get() === 'on' || (consent === 'notice' && (isTop || choice.get()));
+    return obstacle() ?? (agreed ? undefined : 'awaiting-consent');
   };
   const stop = (): void => {
     hideNotice?.();
@@ -68,11 +70,9 @@ export function startPage({ consent, words: ownWords }: InstallConfig): void {
   };
   // The choice may have been made on another page, while this one was in the back-forward cache.
   addEventListener('pageshow', () => offReason() && session && stop());
-  // A frame shows no notice, so it shares only for a visitor who has had one.
-  if (!isTop && !choice.get()) return;
   if (!offReason()) {
     session = new Session(scriptUrl, scope, stop);
     Promise.all([session.ready, loaded()]).then(tell);
-  } else if (offReason() !== 'insecure-context') orNothing(removeWorker());
+  } else if (isTop) orNothing(removeWorker());
   if (consent === 'ask' && isTop) loaded().then(ask);
 }

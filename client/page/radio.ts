@@ -89,7 +89,7 @@ export class PageRadio {
     if (signal.type === 'CANDIDATE') await orNothing(rtc.addIceCandidate(signal.payload.candidate));
     else if (signal.type !== 'LEAVE') {
       // A media section would make this page receive audio or video.
-      if (/^m=(?!application)/m.test(signal.payload.sdp.sdp)) throw new Error('not a data link');
+      if (/^m=(?!application)/m.test(signal.payload.sdp.sdp)) return;
       await rtc.setRemoteDescription(signal.payload.sdp);
       if (signal.type === 'OFFER') await this.#describe(link, rtc, 'answer');
     }

@@ -41,7 +41,7 @@ export class WorkerLine {
     };
     const hold = (): Promise<void> => {
       if (this.#open?.port === port) {
-        this.#call({ type: 'hello', lock, locality: zoneLocality(), serves: mayUpload() }, port2);
+        this.#call({ type: 'hello', lock, locality: zoneLocality() }, port2);
         this.#radio.reportLinks();
       }
       return released.promise;
@@ -68,7 +68,10 @@ export class WorkerLine {
   }
 
   #call(call: { type: Call['type'] } & Partial<Hello>, port?: MessagePort): void {
-    this.#registration.active?.postMessage({ flower: PAGE_PROTOCOL_VERSION, ...call }, port ? [port] : []);
+    this.#registration.active?.postMessage(
+      { flower: PAGE_PROTOCOL_VERSION, serves: mayUpload(), ...call },
+      port ? [port] : [],
+    );
   }
 
   #hangUp(): void {

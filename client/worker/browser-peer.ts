@@ -3,6 +3,7 @@ import type { Stats } from '../../core/stats';
 import { Peer } from '../../peer/peer';
 import type { Connect } from '../../peer/ports';
 import { heldBytes } from '../../peer/store';
+import { seekRecords } from '../../peer/vouching';
 import { delay, within } from '../../peer/waiting';
 import type { Database } from './database';
 import { Ledger } from './ledger';
@@ -17,6 +18,8 @@ const connect: Connect = (url, onMessage, onClose) => {
   const socket = new WebSocket(url);
   socket.onmessage = ({ data }) => onMessage(data);
   socket.onclose = ({ code, reason }) => onClose(code, reason);
+  // One that a content security policy blocks never closes.
+  socket.onerror = () => onClose();
   return socket;
 };
 
@@ -28,9 +31,9 @@ export class BrowserPeer {
   readonly state: SavedState;
   #reportedKey: number | undefined;
   readonly #ledger = new Ledger();
-  readonly #database: Database<SavedState>;
+  readonly #database: Database;
 
-  constructor(config: InstallConfig, scope: string, database: Database<SavedState>, state: SavedState) {
+  constructor(config: InstallConfig, scope: string, database: Database, state: SavedState) {
     const onNews = (): void => {
       this.pages.onNews();
       this.save();
@@ -42,7 +45,7 @@ export class BrowserPeer {
     this.#database = database;
   }
 
-  /** Pages call every few seconds, and each time the owner's counts and our snapshot are brought up to date. */
+  /** Pages call every few seconds, and each time the owner's counts, our records and our snapshot are brought up to date. */
   save(): Promise<unknown> {
     const { server, overlay } = this.peer;
     const key = overlay.status?.key;
@@ -52,6 +55,7 @@ export class BrowserPeer {
       server.send({ type: 'REPORT', payload: { files, key } });
       this.#reportedKey = key;
     }
+    seekRecords(this.peer);
     this.state.peer = this.peer.snapshot();
     return this.#database.saveState(this.state);
   }

@@ -1,6 +1,7 @@
-import { type DBSchema, deleteDB, type IDBPDatabase, openDB } from 'idb';
+import { type DBSchema, deleteDB, type IDBPDatabase, type IDBPObjectStore, openDB, type StoreNames } from 'idb';
 import type { Bytes, Storage, StoredFile } from '../../peer/ports';
 import { orNothing } from '../../peer/waiting';
+import type { SavedState } from './saved-state';
 
 /** The format of a visitor's store. A change needs a migration in `upgrade`. */
 const FORMAT_VERSION = 1;
@@ -8,16 +9,19 @@ const DEADLINE_MS = 3_000;
 /** A database that hung is not tried again at once. */
 const RETRY_AFTER_MS = 10_000;
 
-interface Schema<State> extends DBSchema {
+interface Schema extends DBSchema {
   files: { key: string; value: StoredFile };
   /** By path and index. Not `Blob`s, which some browsers fail to store. */
   chunks: { key: [string, number]; value: ArrayBuffer };
-  state: { key: string; value: State };
+  state: { key: string; value: SavedState };
 }
 
+type Name = StoreNames<Schema>;
+type Writable<N extends Name> = IDBPObjectStore<Schema, [N], N, 'readwrite'>;
+
 /** The visitor's IndexedDB. It reopens after being closed or deleted, and every call has a deadline. */
-export class Database<State> implements Storage {
-  #opened: Promise<IDBPDatabase<Schema<State>>> | undefined;
+export class Database implements Storage {
+  #opened: Promise<IDBPDatabase<Schema>> | undefined;
   #unusableUntilMs = 0;
   readonly #name: string;
 
@@ -26,34 +30,35 @@ export class Database<State> implements Storage {
   }
 
   loadFiles(): Promise<StoredFile[]> {
-    return this.#run((db) => db.getAll('files'));
+    return this.#read('files', (files) => files.getAll());
   }
 
   putFile(file: StoredFile): Promise<unknown> {
-    return this.#run((db) => db.put('files', file, file.path));
+    return this.#write('files', (files) => files.put(file, file.path));
   }
 
   removeFile(path: string): Promise<unknown> {
-    const range = IDBKeyRange.bound([path, 0], [path, Number.POSITIVE_INFINITY]);
-    return this.#run((db) => Promise.all([db.delete('chunks', range), db.delete('files', path)]));
+    return Promise.all([
+      this.#write('chunks', (chunks) => chunks.delete(IDBKeyRange.bound([path], [path, []]))),
+      this.#write('files', (files) => files.delete(path)),
+    ]);
   }
 
   async getChunk(path: string, index: number): Promise<Bytes | undefined> {
-    const buffer = await this.#run((db) => db.get('chunks', [path, index]));
+    const buffer = await this.#read('chunks', (chunks) => chunks.get([path, index]));
     return buffer && new Uint8Array(buffer);
   }
 
   putChunk(path: string, index: number, bytes: Bytes): Promise<unknown> {
-    const { buffer } = bytes.length === bytes.buffer.byteLength ? bytes : bytes.slice();
-    return this.#run((db) => db.put('chunks', buffer, [path, index]));
+    return this.#write('chunks', (chunks) => chunks.put(bytes.slice().buffer, [path, index]));
   }
 
-  loadState(): Promise<State | undefined> {
-    return orNothing(this.#run((db) => db.get('state', 'state')));
+  loadState(): Promise<SavedState | undefined> {
+    return orNothing(this.#read('state', (states) => states.get('state')));
   }
 
-  saveState(state: State): Promise<unknown> {
-    return orNothing(this.#run((db) => db.put('state', state, 'state')));
+  saveState(state: SavedState): Promise<unknown> {
+    return orNothing(this.#write('state', (states) => states.put(state, 'state')));
   }
 
   /** Deletes it, and makes sure that nothing still under way brings it back. */
@@ -63,10 +68,22 @@ export class Database<State> implements Storage {
     return deleteDB(this.#name);
   }
 
-  #run<T>(work: (db: IDBPDatabase<Schema<State>>) => Promise<T>): Promise<T> {
+  #read<N extends Name, T>(name: N, work: (store: IDBPObjectStore<Schema, [N], N>) => Promise<T>): Promise<T> {
+    return this.#run((db) => work(db.transaction(name).store as IDBPObjectStore<Schema, [N], N>));
+  }
+
+  /** A full quota shows only when the transaction ends. */
+  #write<N extends Name>(name: N, work: (store: Writable<N>) => Promise<unknown>): Promise<unknown> {
+    return this.#run((db) => {
+      const { store, done } = db.transaction(name, 'readwrite');
+      return Promise.all([work(store as Writable<N>), done]);
+    });
+  }
+
+  #run<T>(work: (db: IDBPDatabase<Schema>) => Promise<T>): Promise<T> {
     return new Promise((resolve, reject) => {
-      if (Date.now() < this.#unusableUntilMs) throw new Error('The database is not answering');
-      this.#opened ??= openDB<Schema<State>>(this.#name, FORMAT_VERSION, {
+      if (Date.now() < this.#unusableUntilMs) throw new Error('No database');
+      this.#opened ??= openDB<Schema>(this.#name, FORMAT_VERSION, {
         upgrade(db) {
           for (const store of ['files', 'chunks', 'state'] as const) db.createObjectStore(store);
         },
@@ -75,7 +92,7 @@ export class Database<State> implements Storage {
       });
       const timer = setTimeout(() => {
         this.#unusableUntilMs = Math.max(this.#unusableUntilMs, Date.now() + RETRY_AFTER_MS);
-        fail(new Error('The database is not answering'));
+        fail(new Error('No database'));
       }, DEADLINE_MS);
       const fail = (error: unknown): void => {
         this.#close();

@@ -23,6 +23,7 @@ export async function fromChunks(job: Job, record: FileRecord): Promise<Response
   const { start, end } = range;
   const length = end - start + 1;
 
+  const streamed = length > peer.settings.largeFileBytes;
   const stopped = new AbortController();
   const uncounted: Parameters<Job['count']>[] = [];
   let source: Source = 'cache';
@@ -33,11 +34,12 @@ export async function fromChunks(job: Job, record: FileRecord): Promise<Response
     urgency,
     sinceMs,
     signal: stopped.signal,
+    origin: streamed ? (extra) => refetch(request, extra, stopped.signal) : undefined,
     onChunk(actual, bytes, holders, because) {
       const guessed = actual === 'cache' && job.guessed;
       const from = guessed ? 'peers' : actual;
       const { used, via } = guessed || holders;
-      if (from === 'peers') source = from;
+      if (from !== 'cache') source = from;
       uncounted.push([from, bytes, from === 'peers' ? { holders: [...used], via } : because && { because }]);
     },
   };
@@ -51,7 +53,6 @@ export async function fromChunks(job: Job, record: FileRecord): Promise<Response
     for (const entry of uncounted.splice(0)) job.count(...entry);
   };
 
-  const streamed = length > peer.settings.largeFileBytes;
   const head: Bytes[] = [];
   while (!streamed || !head.length) {
     const { done, value } = await chunks.next();
@@ -69,7 +70,6 @@ export async function fromChunks(job: Job, record: FileRecord): Promise<Response
   const init = { headers, ...(rangeHeader ? { status: 206, statusText: 'Partial Content' } : { statusText: 'OK' }) };
   if (!streamed) return new Response(concat(head), init);
 
-  reading.origin = (extra) => refetch(request, extra, stopped.signal);
   const ended = deferred<void>();
   job.event.waitUntil(ended.promise.then(() => stopped.abort()));
   const body = async function* (): AsyncGenerator<Bytes> {
@@ -79,7 +79,6 @@ export async function fromChunks(job: Job, record: FileRecord): Promise<Response
       count();
       yield trim(chunk).slice();
     }
-    if (offset <= end) throw new Error('The transfer was cut short');
   };
   return new Response(streamOf(body(), ended.resolve), init);
 }

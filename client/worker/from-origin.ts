@@ -42,7 +42,8 @@ export function relay(job: Job, response: Response, because?: OriginReason | 'ca
   const large = !!size && size > settings.largeFileBytes;
   if (wanted && request.mode === 'navigate' && large && size > settings.maxDownloadBytes) {
     discard(response);
-    throw new Error('This download can outlive the worker, so the browser must make it itself');
+    // It can outlive its tab and then the worker, so the browser must make the request itself.
+    throw new Error('Too large');
   }
   // A player stops if one range is the origin's own response and the next is ours, so for media all are ours.
   const rebuilt = urgency === 'media' ? response.ok && !response.redirected : wanted && large;

@@ -1,7 +1,11 @@
+import { looksShareable } from '../../peer/http';
+import { isKept, keep } from '../../peer/keep';
+import type { Peer } from '../../peer/peer';
 import { orNothing, within } from '../../peer/waiting';
 
 /** The cache makes a reader wait while the same URL is still being downloaded. */
 const LOOKUP_TIMEOUT_MS = 200;
+const COPY_TIMEOUT_MS = 5_000;
 
 /** The browser's own copy, fresh or not. It never touches the network. */
 export async function fromHttpCache(url: string, timeoutMs = LOOKUP_TIMEOUT_MS): Promise<Response | undefined> {
@@ -10,6 +14,13 @@ export async function fromHttpCache(url: string, timeoutMs = LOOKUP_TIMEOUT_MS):
   if (response && response.status !== 504) return response;
   orNothing(lookup.then(discard));
   return undefined;
+}
+
+/** Stores a file that went past the worker, so that the visitor can serve it. */
+export async function copyFromHttpCache(peer: Peer, url: string, path: string): Promise<void> {
+  const response = await fromHttpCache(url, COPY_TIMEOUT_MS);
+  if (response && looksShareable(response) && !isKept(peer, path, response)) await keep(peer, path, response);
+  else discard(response);
 }
 
 export function discard(response: Response | undefined): void {

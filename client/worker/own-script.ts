@@ -15,7 +15,7 @@ export async function readOwnScript(): Promise<string | undefined> {
 /** Fails, and so changes nothing, if the site's own worker got there first or a policy forbids us to fetch. */
 export async function install(): Promise<void> {
   const { active, waiting } = worker.registration;
-  if (!((waiting ?? active)?.scriptURL.includes('/flower.js') ?? true)) throw new Error('The site has its own worker');
+  if (!((waiting ?? active)?.scriptURL.includes('/flower.js') ?? true)) throw new Error('other-worker');
   await readOwnScript();
   worker.skipWaiting();
 }

@@ -2,7 +2,7 @@ import type { Peer } from '../../peer/peer';
 import type { Radio } from '../../peer/ports';
 import { orNothing } from '../../peer/waiting';
 import type { Hello, Loaded, PageMessage, WorkerMessage } from '../messages';
-import { CacheCopier } from './cache-copier';
+import { copyFromHttpCache } from './http-cache';
 import { measureLocality } from './landmarks';
 import type { Ledger } from './ledger';
 import { isStaticPath, pathIn } from './match';
@@ -12,7 +12,8 @@ import { Prefetcher } from './prefetch';
 export class Pages {
   readonly prefetcher: Prefetcher;
   readonly #paths = new Map<Radio, string | undefined>();
-  readonly #copier: CacheCopier;
+  /** One file at a time, so that copying never competes with the page. */
+  #copied: Promise<unknown> = Promise.resolve();
   #measured = '';
   readonly #peer: Peer;
   readonly #scope: string;
@@ -26,10 +27,9 @@ export class Pages {
     this.#ledger = ledger;
     this.#onGone = onGone;
     this.prefetcher = new Prefetcher(peer, origin);
-    this.#copier = new CacheCopier(peer, origin);
   }
 
-  onHello({ lock, locality, serves }: Hello, url: string, port: MessagePort): void {
+  onHello({ lock, locality }: Hello, url: string, port: MessagePort): void {
     const peer = this.#peer;
     const radio = (message: WorkerMessage): void =>
       port.postMessage(message, message.type === 'frame' ? [message.frame.buffer] : []);
@@ -44,7 +44,6 @@ export class Pages {
     orNothing(navigator.locks.request(lock, onGone));
     radio({ type: 'welcome' });
     this.#paths.set(radio, path);
-    peer.serves = serves;
     if (!this.#measured) peer.relocate(locality);
     peer.attach(radio);
     if (path) peer.records.page(path, false);
@@ -76,9 +75,6 @@ export class Pages {
       case 'starved':
         if (path) peer.downloader.abandon(path);
         break;
-      case 'serves':
-        peer.serves = message.serves;
-        break;
       case 'resting':
         if (this.#paths.size === 1) peer.leave();
         break;
@@ -90,11 +86,10 @@ export class Pages {
   #onLoaded({ url, bytes, kind, unseen, cached }: Loaded): void {
     const path = pathIn(this.#scope, url);
     if (!path || this.#peer.isExcluded(path) || path.replace(/\?.*/, '').endsWith('/flower.js')) return;
-    if (kind === 'page') {
-      if (this.#peer.settings.pages !== 'never') this.#copier.copy(path);
-    } else if (unseen && (kind === 'embedded' || isStaticPath(path))) {
+    if (kind === 'page' ? this.#peer.settings.pages === 'never' : !unseen || (kind === 'other' && !isStaticPath(path)))
+      return;
+    if (kind !== 'page')
       this.#ledger.open(path)(cached ? 'cache' : 'origin', bytes, cached ? undefined : { because: 'first-view' });
-      this.#copier.copy(path);
-    }
+    this.#copied = this.#copied.then(() => orNothing(copyFromHttpCache(this.#peer, url, path)));
   }
 }

@@ -52,10 +52,9 @@ async function recordFor({ peer, path, urgency, sinceMs }: Job): Promise<FileRec
   if (server.state !== 'up') return 'no-server';
   if (peer.alone) return 'alone';
   if (urgency === 'blocking' && !links.open.length) return 'no-link';
-  // The link is made while the record is on its way. That tells the holder nothing about the file.
+  // Links are made while the record is on its way. That tells the holders nothing about the file.
   objectIdOf(path).then((object) => {
-    const likely = peer.overlay.likelyHolders(object);
-    if (likely[0] && likely.every((holder) => links.rttMs(holder) === undefined)) links.dial(likely[0]);
+    for (const holder of peer.overlay.likelyHolders(object).slice(0, settings.enoughHolders)) links.dial(holder);
   });
   return (await within(leftMs(), records.get(path))) ?? 'no-record';
 }

@@ -6,7 +6,6 @@ import { BrowserPeer } from './browser-peer';
 import { Database } from './database';
 import { isPlainGet, pathIn, urgencyOf } from './match';
 import { install, isOwnWorker, readOwnScript, wasDeleted } from './own-script';
-import type { SavedState } from './saved-state';
 import { worker } from './scope';
 
 /** A request does not wait longer than this for the database to open. */
@@ -26,7 +25,7 @@ export function startWorker(config: InstallConfig): void {
   const start = async (create: boolean): Promise<BrowserPeer | undefined> => {
     // Inside a site's own worker, we stay out of the way until a page says that the visitor has agreed.
     if (!create && !(await indexedDB.databases()).some((database) => database.name === name)) return undefined;
-    const database = new Database<SavedState>(name);
+    const database = new Database(name);
     const host = new BrowserPeer(config, scope, database, (await database.loadState()) ?? { media: {} });
     await host.peer.store.load();
     return host;
@@ -51,8 +50,10 @@ export function startWorker(config: InstallConfig): void {
 
   const answer = async (call: Call, { ports: [port], source }: ExtendableMessageEvent): Promise<void> => {
     if (call.type === 'disable') return remove().then(() => port?.postMessage(true));
-    if (call.type === 'hello') running = host().then((known) => known ?? start(true));
+    if (call.type === 'hello' && (running !== false || !isOwnWorker()))
+      running = host().then((known) => known ?? start(true));
     const current = await host();
+    if (current) current.peer.serves = call.serves;
     if (call.type === 'hello' && port) current?.pages.onHello(call, (source as Client).url, port);
     if (call.type === 'stats') port?.postMessage(current?.stats());
     await current?.save();
@@ -102,7 +103,9 @@ export function startWorker(config: InstallConfig): void {
     // A site's own worker has its own way with pages.
     if (!urgency && !(isPage && isOwnWorker())) return;
     const handle = async (): Promise<Response> => {
-      const current = await within(START_PATIENCE_MS, host());
+      // All ranges of one player must be answered alike, so media waits.
+      const current = await (urgency === 'media' ? host() : within(START_PATIENCE_MS, host()));
+      if (urgency === 'media') setTimeout(() => current?.save());
       const script = request.url === worker.location.href && current?.state.script;
       if (script) return new Response(script, { headers: { 'content-type': 'text/javascript; charset=utf-8' } });
       return current ? current.router.handle(event, path, urgency, sinceMs) : fetch(request);

@@ -10,8 +10,10 @@ import { Holders, type Urgency } from './holders';
 
 /** 2 MB: a full window for each of six holders, with some to spare. */
 const READ_AHEAD_CHUNKS = 32;
-/** The origin's first run. Each further one in a row is twice as long, and peers get another chance in between. */
-const FIRST_RUN_CHUNKS = 32;
+/** The origin's first run after peers have failed. Further ones are longer, and peers get another chance between. */
+const SHORTEST_RUN_CHUNKS = 32;
+
+const LONGEST_RECORD_MS = 60_000;
 
 export interface Reading {
   record: FileRecord;
@@ -21,7 +23,7 @@ export interface Reading {
   /** When the visitor began to wait. */
   sinceMs: number;
   signal?: AbortSignal;
-  /** Set once the page has been promised this version. Until then a failure of peers ends the reading. */
+  /** Without it, or at the first chunk, a failure of peers ends the reading. */
   origin?: (headers: Record<string, string>) => Promise<Response>;
   onChunk?(from: Source, bytes: number, holders: Holders, because?: OriginReason): void;
 }
@@ -42,12 +44,11 @@ export async function* readChunks(peer: Peer, reading: Reading): AsyncGenerator<
   const keep = async (index: number, result: Bytes | Failure): Promise<void> => {
     if (typeof result !== 'string') await store.write(file, index, result, record.hashes[index] as string);
   };
-  const releaseAll = (): void => {
-    for (const wanted of wants.values()) downloader.release(wanted);
-    wants.clear();
+  const release = (upTo: number): void => {
+    for (const [index, wanted] of wants) if (index <= upTo && wants.delete(index)) downloader.release(wanted);
   };
-  signal?.addEventListener('abort', releaseAll);
-  let runChunks = FIRST_RUN_CHUNKS;
+  signal?.addEventListener('abort', () => release(last));
+  let runChunks = 0;
   try {
     for (let index = reading.first; index <= last && !signal?.aborted; ) {
       const sinceMs = index === reading.first ? reading.sinceMs : Date.now();
@@ -58,19 +59,21 @@ export async function* readChunks(peer: Peer, reading: Reading): AsyncGenerator<
       const wanted = own ? undefined : want(index, sinceMs);
       const chunk = own || (await (wanted as Want).promise);
       if (typeof chunk !== 'string') {
-        if (wanted && wants.delete(index)) downloader.release(wanted);
+        release(index);
+        if (wanted) runChunks = 0;
         await keep(index, chunk);
         reading.onChunk?.(own ? 'cache' : 'peers', chunk.length, wanted?.holders ?? holders);
         if (++index % READ_AHEAD_CHUNKS === 0) holders.renew();
         yield chunk;
         continue;
       }
-      releaseAll();
-      if (!reading.origin || signal?.aborted) return chunk;
+      // Holders of part of a file may lack only a chunk or two, as at the spot where their own player began.
+      const isGap = chunk === 'no-holder' && holders.peers.length > 0;
+      if (!reading.origin || signal?.aborted || (index === reading.first && !isGap)) return chunk;
+      runChunks = Math.max(4 * runChunks, isGap ? 1 : SHORTEST_RUN_CHUNKS);
       let end = index;
       while (end < Math.min(last, index + runChunks - 1) && !file.hashes[end + 1]) end++;
-      // A short gap before chunks that we hold already is no reason to stay away from peers for longer.
-      if (end === index + runChunks - 1) runChunks *= 2;
+      release(isGap ? end : last);
       for await (const bytes of readFromOrigin(peer, file, reading, index, end)) {
         reading.onChunk?.('origin', bytes.length, holders, chunk);
         index++;
@@ -79,14 +82,14 @@ export async function* readChunks(peer: Peer, reading: Reading): AsyncGenerator<
       holders.renew();
     }
   } finally {
-    releaseAll();
+    release(last);
   }
   return undefined;
 }
 
 /** Throws rather than give a byte of another version. */
 async function* readFromOrigin(
-  { store, downloader }: Peer,
+  { store, records, downloader }: Peer,
   file: StoredFile,
   { record, origin, last }: Reading,
   first: number,
@@ -99,16 +102,18 @@ async function* readFromOrigin(
   let next = first;
   store.arriving.set(file, next);
   try {
-    const response = await origin?.({ range, ...(validator && { 'if-range': validator }) });
-    if (!response?.ok) throw new Error(`The origin answered ${response?.status}`);
+    const response = await (origin as NonNullable<Reading['origin']>)({
+      range,
+      ...(validator && { 'if-range': validator }),
+    });
     // An origin that ignores ranges is asked only once.
     const stop = response.status === 206 ? end : last;
     const cut = chunker(record.size, bodySpan(response).offset);
-    for await (const piece of piecesOf(response.body)) {
+    reading: for await (const piece of piecesOf(response.body)) {
       for (const [index, bytes] of cut(piece)) {
         if (index !== next) continue;
         const hash = await hashChunk(bytes);
-        if (hash !== record.hashes[index]) throw new Error('The file changed during the transfer');
+        if (hash !== record.hashes[index]) break reading;
         await store.write(file, index, bytes, hash);
         store.arriving.set(file, ++next);
         yield bytes;
@@ -117,7 +122,9 @@ async function* readFromOrigin(
         return;
       }
     }
-    throw new Error('The origin cut the file short');
+    // The file has changed or gone, so the page's next try must not use this record again.
+    records.onRecords([], [{ path: record.path, because: 'disputed', retryAfterMs: LONGEST_RECORD_MS }]);
+    throw new Error('The file changed');
   } finally {
     store.arriving.delete(file);
   }

@@ -1,3 +1,4 @@
+import { CappedMap } from '../../core/capped-map';
 import type { PeerId } from '../../core/ids';
 import type { Settings } from '../../core/settings';
 import { proofOf } from '../hashing';
@@ -38,6 +39,7 @@ export class Uploader {
   /** The share of the cap that the link has room for. */
   #share = 1;
   #echoedAtMs = 0;
+  readonly #echoes = new CappedMap<number, true>(16);
   readonly #host: UploadHost;
 
   constructor(host: UploadHost) {
@@ -60,6 +62,7 @@ export class Uploader {
 
   /** `request` is the time at which we sent the echo. */
   onEcho(request: number, rttMs = 0): void {
+    if (!this.#echoes.delete(request)) return;
     const delayed = Date.now() - request - rttMs > this.#host.settings.maxUploadDelayMs;
     this.#share = Math.min(1, Math.max(MIN_SHARE, this.#share * (delayed ? 0.8 : 1.15)));
   }
@@ -108,6 +111,7 @@ export class Uploader {
     }
     if (Date.now() - this.#echoedAtMs < ECHO_PERIOD_MS) return;
     this.#echoedAtMs = Date.now();
+    this.#echoes.set(this.#echoedAtMs, true);
     host.send(peer, { type: 'echo', request: this.#echoedAtMs, reply: false });
   }
 
