@@ -14,7 +14,8 @@ const HOVER_LEAD_MS = 250;
 const NEW_PAGE_MS = 130;
 const FILES_ASKED_MS = 230;
 const LINKLESS_MS = 300;
-const DIALLED_AT_ONCE = 3;
+/** The downloader dials one more holder for each. */
+const BYTES_PER_DIAL = 128 * 1024;
 const MAX_SEARCHES = 3;
 /** A home's uplink, 10 Mbit/s. */
 const UPLOAD_BYTES_PER_MS = 1_250;
@@ -96,7 +97,7 @@ export class Player {
       peer.find(request.file.object, [...tried], (holders) => {
         if (isOver()) return;
         const warm = holders.filter((holder) => peer.links.has(holder));
-        const chosen = warm.length ? warm : holders.slice(0, DIALLED_AT_ONCE);
+        const chosen = warm.length ? warm : holders.slice(0, 1 + Math.ceil(request.bytes / BYTES_PER_DIAL));
         let unsettled = chosen.length;
         tried.push(...chosen);
         for (const holder of chosen) {

@@ -1,4 +1,5 @@
 import { Flower } from '../../core/flower/flower';
+import type { FlowerMessage } from '../../core/flower/messages';
 import { mix } from '../../core/ids';
 import type { Random } from '../../core/random';
 import { siteHash } from '../../core/ring/keys';
@@ -6,7 +7,7 @@ import { DEFAULT_SETTINGS } from '../../core/settings';
 import { BROWSER_LINKS, randomPeerId, VirtualNetwork } from '../../core/virtual/network';
 import { delayMs, type Place, randomPlace, WEB_GEOGRAPHY } from '../model/topology';
 import { playOffers } from './offers';
-import { Player, type Stage } from './player';
+import { Player, type Seat, type Stage } from './player';
 import type { Step } from './steps';
 import type { Visit } from './visits';
 
@@ -44,7 +45,7 @@ export function playScene(scene: Scene, blockedShare: number, random: Random): S
     if (counts(step)) for (const request of step.requests) outcome.offeredBytes += offered(request);
   });
 
-  const network: Stage['network'] = new VirtualNetwork({
+  const network = new VirtualNetwork<FlowerMessage, Seat>({
     paths: {
       delayMs,
       serverDelayMs: (seat) => delayMs(seat, SERVER),

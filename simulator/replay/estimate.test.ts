@@ -1,0 +1,116 @@
+import { expect, it } from 'vitest';
+import { seededRandom } from '../../core/random';
+import { estimateSaving } from './estimate';
+import { drawVisits } from './round';
+import { chooseScenes } from './sampling';
+import { Traffic } from './traffic';
+import { findVisits } from './visits';
+
+const MB = 1_000_000;
+
+/** A page, and a picture of 1 MB for each further name. */
+function view(address, atS, [page, ...files], changes = {}) {
+  const common = { address, atS, host: '', method: 'GET', status: 200, agent: '', device: 'computer', ...changes };
+  return [
+    { ...common, path: page, bytes: 1_000, referrerPath: changes.from ?? '' },
+    ...files.map((path) => ({ bytes: MB, ...common, path, referrerPath: page })),
+  ];
+}
+
+function trafficOf(entries) {
+  const traffic = new Traffic();
+  for (const entry of entries.flat()) traffic.add(entry);
+  return traffic;
+}
+
+const replay = (entries, assumptions = {}) =>
+  estimateSaving(trafficOf(entries), { stayS: 1, blockedShare: 0, ...assumptions }, 0, () => undefined);
+
+/** Has a file from second 0, and is still there at second 100. */
+const holder = (changes?, file = '/p.jpg') => [
+  ...view('a', 0, ['/p', file], changes),
+  ...view('a', 100, ['/end'], { ...changes, from: '/p' }),
+];
+const asker = (changes = {}, file = '/p.jpg', atS = 30) => [
+  ...view('b', atS, ['/'], changes),
+  ...view('b', atS + 20, ['/p', file], { ...changes, from: '/' }),
+];
+
+it('takes a later view from a visitor who is online, and charges the script, the notary and signaling', () => {
+  const { sources, costs, savedBytes, files, online } = replay([holder(), asker()]);
+  expect(sources).toMatchObject({ firstViews: MB, pages: 4_000, noHolder: 0 });
+  expect(sources.peers).toBeGreaterThan(0.6 * MB);
+  expect(sources.peers + sources.missed).toBeCloseTo(MB, -1);
+  expect(costs.script).toBeGreaterThan(40_000);
+  expect(costs.notary).toBeGreaterThan(MB);
+  expect(costs.signaling).toBeGreaterThan(12_000);
+  expect(savedBytes).toBe(sources.peers - costs.script - costs.notary - costs.signaling);
+  expect(files).toEqual([{ path: '/p.jpg', bytes: MB, peerBytes: sources.peers }]);
+  expect(online.peak).toBe(2);
+});
+
+it.each([
+  ['a first view', [holder(), view('b', 50, ['/p', '/p.jpg'])], { firstViews: 2 * MB }],
+  ['a holder that is a phone', [holder({ device: 'phone' }), asker()], { noHolder: MB }],
+  ['a holder that has left', [holder(), asker({}, '/p.jpg', 500)], { noHolder: MB }],
+  ['another version', [holder(), asker({}, '/p.jpg?v=2')], { noHolder: MB }],
+  ['another site', [holder({ host: 'x' }), asker({ host: 'y' })], { noHolder: MB }],
+  ['a bot', [holder(), asker({ device: 'bot' })], { bots: MB + 2_000 }],
+  ['a reader of robots.txt', [holder(), view('b', 1, ['/robots.txt']), asker()], { bots: MB + 3_000 }],
+  ['what is no static file', [holder({}, '/d.json'), asker({}, '/d.json')], { pages: 2 * MB + 4_000 }],
+  ['a file linked from elsewhere', [holder(), view('b', 50, ['/x', '/p.jpg']).slice(1)], { noPage: MB }],
+  [
+    'a large download',
+    [holder({ bytes: 40 * MB }, '/a.zip'), asker({ bytes: 40 * MB }, '/a.zip')],
+    { tooLarge: 40 * MB },
+  ],
+  [
+    'a call that a script makes in the first view',
+    [
+      holder(),
+      view('b', 49, ['/p']),
+      view('b', 50, ['/api'], { from: '/p' }),
+      view('b', 50, ['/p', '/p.jpg']).slice(1),
+    ],
+    { firstViews: 2 * MB },
+  ],
+])('saves nothing on %s', (_, entries, sources) => {
+  expect(replay(entries).sources).toMatchObject({ peers: 0, ...sources });
+});
+
+it('saves nothing where no pair can connect', () => {
+  expect(replay([holder(), asker()], { blockedShare: 1 }).sources).toMatchObject({ peers: 0, missed: MB });
+});
+
+it('saves more the longer visitors stay after their last request', () => {
+  const entries = [view('a', 0, ['/p', '/p.jpg']), asker()];
+  expect(replay(entries, { stayS: 1 }).sources.peers).toBeLessThan(0.1 * MB);
+  expect(replay(entries, { stayS: 600 }).sources.peers).toBeGreaterThan(0.6 * MB);
+});
+
+it("serves from a returning visitor's store, and charges it no second script", () => {
+  const back = [...view('a', 5_000, ['/']), ...view('a', 5_100, ['/end'], { from: '/' })];
+  const { sources, costs, visits } = replay([holder(), back, asker({}, '/p.jpg', 5_030)]);
+  expect(visits).toBe(3);
+  expect(sources.peers).toBeGreaterThan(0.6 * MB);
+  expect(costs.script).toBeLessThan(70_000);
+});
+
+it('tells two browsers at one address apart, since a browser does not download a file twice', () => {
+  const entries = [
+    view('a', 0, ['/', '/logo.png']),
+    view('a', 5, ['/', '/logo.png']),
+    view('a', 9, ['/b'], { from: '/' }),
+  ];
+  expect(findVisits(trafficOf(entries)).visits.map(({ requests }) => requests.length)).toEqual([2, 3]);
+});
+
+it('simulates only a bounded sample of a busy log', () => {
+  const entries = Array.from({ length: 40_000 }, (_, i) => view(`${i}`, i >> 6, ['/', '/a.jpg']));
+  const { visits } = findVisits(trafficOf(entries));
+  const random = seededRandom(1);
+  drawVisits(visits, 30, random);
+  const scenes = chooseScenes(visits, () => 1, random);
+  expect(scenes.length).toBeGreaterThan(5);
+  expect(Math.max(...scenes.map((scene) => scene.visits.length))).toBeLessThan(2_000);
+});
