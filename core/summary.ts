@@ -10,10 +10,11 @@ export const MAX_DIRECTORY_SUMMARY_BYTES = 32_000;
 const MAX_HASHES = 16;
 const MIN_BYTES = 8;
 
-function bitOf(summary: Summary, object: ObjectId, round: number): number {
-  const hash = mix(mix((object >>> 0) + Math.imul(round, 0x9e3779b9)) ^ Math.floor(object / 2 ** 32));
-  return 8 + (hash % ((summary.length - 1) * 8));
-}
+/** Folds an id into 32 bits, from which each round's bit is drawn. */
+const seedOf = (object: ObjectId): number => object ^ Math.imul(object / 2 ** 32, 0x85ebca6b);
+
+const bitOf = (seed: number, round: number, bits: number): number =>
+  8 + ((mix(seed + Math.imul(round, 0x9e3779b9)) >>> 1) % bits);
 
 /** `capacity` is the number of objects that it is sized for. */
 export function summarise(
@@ -27,8 +28,9 @@ export function summarise(
   const summary = new Uint8Array(1 + size);
   summary[0] = hashes;
   for (const object of objects) {
+    const seed = seedOf(object);
     for (let round = 0; round < hashes; round++) {
-      const bit = bitOf(summary, object, round);
+      const bit = bitOf(seed, round, 8 * size);
       summary[bit >> 3] = (summary[bit >> 3] as number) | (1 << (bit & 7));
     }
   }
@@ -38,8 +40,10 @@ export function summarise(
 export function mayHold(summary: Summary | undefined, object: ObjectId): boolean {
   if (!summary || summary.length < 2) return false;
   const hashes = Math.min(MAX_HASHES, summary[0] as number);
+  const seed = seedOf(object);
+  const bits = 8 * (summary.length - 1);
   for (let round = 0; round < hashes; round++) {
-    const bit = bitOf(summary, object, round);
+    const bit = bitOf(seed, round, bits);
     if (!((summary[bit >> 3] as number) & (1 << (bit & 7)))) return false;
   }
   return hashes > 0;

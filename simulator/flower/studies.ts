@@ -60,7 +60,10 @@ export const flowerStudy = (workload = PAPER_WORKLOAD): Study<Outcome> => ({
   report: (outcomes) => ({ ...report(['flower-paper', 'flower', 'squirrel'], outcomes), published: PUBLISHED }),
 });
 
-export const gossipSweep = (workload = PAPER_WORKLOAD): Study<Outcome> => ({
+/** One of the six active sites, since they are alike and a period of one minute makes thirty times the messages. */
+const ONE_SITE: Workload = { ...PAPER_WORKLOAD, machines: 1_333, activeSites: 1, queriesPerSecond: 1 };
+
+export const gossipSweep = (workload = ONE_SITE): Study<Outcome> => ({
   runs: SWEEP.map(({ change, backgroundBps }) =>
     runOf(flowerSystem({ ...PAPER_SETTINGS, ...change }, false), workload, 100 + backgroundBps),
   ),
