@@ -23,7 +23,7 @@ export const proofOf = (path: string, asker: string, holder: string) =>
     .digest()
     .subarray(0, 16);
 
-const isTransfer = ({ type }: Message) => ['get', 'part', 'deny', 'wait', 'cancel'].includes(type);
+const isTransfer = ({ type }: Message) => ['get', 'part', 'deny', 'wait', 'cancel', 'echo'].includes(type);
 export const encode = (message: Message) => (isTransfer(message) ? transferCodec : flowerCodec).encode(message);
 
 /** One `simple-peer` connection. */
@@ -61,7 +61,8 @@ export class Link {
   /** The chunk, or the peer's refusal. */
   async fetch(get: Get): Promise<Buffer | 'denied' | 'busy'> {
     const from = this.received.length;
-    const replies = () => this.received.slice(from).filter(({ request }) => request === get.request);
+    const replies = () =>
+      this.received.slice(from).filter(({ type, request }) => type !== 'echo' && request === get.request);
     await this.send(get);
     await soon(() => replies().some(({ type, last }) => type === 'deny' || last));
     const denial = replies().find(({ type }) => type === 'deny');
@@ -153,7 +154,8 @@ export class Stranger {
       const message = (transferCodec.decode(frame) ?? flowerCodec.decode(frame)) as Message;
       link.receivedBytes += frame.length;
       link.received.push(message);
-      this.onMessage(message, link);
+      if (message.type === 'echo') link.send({ ...message, reply: true });
+      else this.onMessage(message, link);
     }
   }
 
