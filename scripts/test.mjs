@@ -1,3 +1,4 @@
+import { installDebianPackages } from './debian.mjs';
 import { fail, run } from './programs.mjs';
 import { build, installBrowser, installDependencies } from './setup.mjs';
 
@@ -6,6 +7,8 @@ if (process.argv.length > 2)
 installDependencies();
 build();
 installBrowser();
+// The tests that need one of these skip without it, and say so. In CI they fail.
+if (process.platform === 'linux') for (const name of ['nginx-light', 'firefox-esr']) installDebianPackages([name]);
 
 const unitTestsPass = run(process.execPath, ['node_modules/vitest/vitest.mjs', 'run']);
 const browserTestsPass = run(process.execPath, ['node_modules/@playwright/test/cli.js', 'test']);
