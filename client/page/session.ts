@@ -77,8 +77,10 @@ export class Session {
   #resume(): void {
     this.#channel ??= new BroadcastChannel(nameFor(this.#scope));
     this.#channel.onmessage = ({ data }: MessageEvent<Broadcast>) => {
-      if (data === 'disabled') this.#onDisabled();
-      else this.#line?.open();
+      if (data === 'disabled') return this.#onDisabled();
+      this.#line?.open();
+      // The worker may have been stopped in the middle of a picture.
+      for (const image of document.images) if (image.complete && !image.naturalWidth && image.src) image.src += '';
     };
     this.#line?.open();
   }

@@ -1,6 +1,7 @@
 import { MAX_PATH_LENGTH } from '../../core/signaling/protocol';
 import { hasStaticExtension } from '../../core/static-files';
 import type { Urgency } from '../../peer/transfer/holders';
+import { isOwnWorker } from './own-script';
 
 /** Any other header might change the origin's answer, or make the request conditional. */
 const PLAIN_HEADER =
@@ -21,6 +22,14 @@ export const isPlainGet = ({ method, cache, integrity, headers }: Request): bool
   (cache === 'default' || cache === 'force-cache') &&
   !integrity &&
   [...headers.keys()].every((name) => PLAIN_HEADER.test(name));
+
+/** A download that runs through the worker dies with it, so navigations that may be one are left alone. */
+export function takesNavigation({ destination }: Request, path: string): boolean {
+  // Firefox would even call the cut file finished.
+  if (isStaticPath(path)) return !navigator.userAgent.includes('Firefox');
+  // A site's own worker has its own way with pages.
+  return destination === 'document' && !path.includes('?') && isOwnWorker();
+}
 
 /** Undefined unless the request is for a static file. */
 export function urgencyOf({ destination }: Request, path: string): Urgency | undefined {

@@ -4,7 +4,7 @@ import { orNothing, within } from '../../peer/waiting';
 import { type Broadcast, type Call, nameFor, PAGE_PROTOCOL_VERSION } from '../messages';
 import { BrowserPeer } from './browser-peer';
 import { Database } from './database';
-import { isPlainGet, pathIn, urgencyOf } from './match';
+import { isPlainGet, pathIn, takesNavigation, urgencyOf } from './match';
 import { install, isOwnWorker, readOwnScript, wasDeleted } from './own-script';
 import { worker } from './scope';
 
@@ -100,8 +100,7 @@ export function startWorker(config: InstallConfig): void {
       return;
     }
     const urgency = urgencyOf(request, path);
-    // A site's own worker has its own way with pages.
-    if (!urgency && !(isPage && isOwnWorker())) return;
+    if (request.mode === 'navigate' ? !takesNavigation(request, path) : !urgency) return;
     const handle = async (): Promise<Response> => {
       // All ranges of one player must be answered alike, so media waits.
       const current = await (urgency === 'media' ? host() : within(START_PATIENCE_MS, host()));

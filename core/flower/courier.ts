@@ -29,7 +29,7 @@ export class Courier {
   readonly linked = new Set<PeerId>();
   readonly #routes = new CappedMap<PeerId, Route>(MAX_PEERS);
   readonly #blockedAtMs = new CappedMap<PeerId, number>(MAX_PEERS);
-  readonly #failedAtMs = new CappedMap<PeerId, number>(MAX_PEERS);
+  readonly failedAtMs = new CappedMap<PeerId, number>(MAX_PEERS);
   readonly #rttsMs = new CappedMap<PeerId, number>(MAX_PEERS);
   /** By target: who must be told if it cannot be reached. */
   readonly #relayedFor = new CappedMap<PeerId, PeerId>(MAX_PEERS);
@@ -67,7 +67,7 @@ export class Courier {
 
   /** Whether news of a peer is older than our seeing it fail. */
   isStale(peer: PeerId, heardAtMs: number): boolean {
-    return heardAtMs <= (this.#failedAtMs.get(peer) ?? Number.NEGATIVE_INFINITY);
+    return heardAtMs <= (this.failedAtMs.get(peer) ?? Number.NEGATIVE_INFINITY);
   }
 
   isRelayed(peer: PeerId): boolean {
@@ -116,7 +116,7 @@ export class Courier {
       route.tried = [];
       route.unconfirmed = [];
     }
-    this.#failedAtMs.delete(from);
+    this.failedAtMs.delete(from);
     if (message.type === 'relay') this.#onRelay(from, message);
     else if (message.type !== 'bounce') this.#events.deliver(from, message);
     else if (this.#routes.get(message.peer)?.relay !== from) return;
@@ -142,7 +142,7 @@ export class Courier {
 
   /** From now on, older news of the peer is stale. */
   markFailed(peer: PeerId): void {
-    this.#failedAtMs.set(peer, this.#context.nowMs);
+    this.failedAtMs.set(peer, this.#context.nowMs);
   }
 
   #fail(peer: PeerId): void {

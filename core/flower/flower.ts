@@ -27,6 +27,8 @@ export class Flower implements Lookup<FlowerMessage> {
   #key: Key;
   #claim: Key | undefined;
   #startedAtMs = 0;
+  /** The list is no longer the one whose checksum the `join` carried. */
+  #changedSinceKnock = false;
   #relays: PeerId[] = [];
   /** The directory peer that appointed us, whose `entry` messages count. */
   #appointer: PeerId | undefined;
@@ -126,6 +128,8 @@ export class Flower implements Lookup<FlowerMessage> {
       this.#startedAtMs = nowMs;
       setTimer(this.#context, 'gossip', settings.gossipPeriodMs * (0.5 + random() / 2));
     }
+    // No dial can succeed without the server, so failures meanwhile say nothing about anyone.
+    this.#courier.failedAtMs.clear();
     const claim = this.#claim;
     this.#claim = undefined;
     if (claim !== undefined) this.#direct(claim, []);
@@ -168,6 +172,7 @@ export class Flower implements Lookup<FlowerMessage> {
         knock: (peer) => {
           const uptimeMs = this.#context.nowMs - this.#startedAtMs;
           const { checksum } = this.#list;
+          this.#changedSinceKnock = false;
           this.#courier.ask(peer, { type: 'join', key: this.#key, serves: identity.serves, uptimeMs, checksum });
           setTimer(this.#context, 'join', 4 * settings.replyTimeoutMs);
         },
@@ -228,6 +233,7 @@ export class Flower implements Lookup<FlowerMessage> {
     if (!this.#list.set(object, held)) return;
     if (this.#role instanceof ContentPeer) this.#role.onChanged(object);
     else if (this.#role instanceof DirectoryPeer) this.#role.onChanged(object, held);
+    else this.#changedSinceKnock = true;
   }
 
   #onTimer(name: string): void {
@@ -311,7 +317,8 @@ export class Flower implements Lookup<FlowerMessage> {
     role.directory.heardAtMs = context.nowMs;
     role.heir = heir;
     if (seeds.length) this.#view.merge(seeds);
-    if (resend) role.pushWhole();
+    if (resend || this.#changedSinceKnock) role.pushWhole();
+    this.#changedSinceKnock = false;
     this.#finder.askWaiting(from);
   }
 
