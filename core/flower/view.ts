@@ -36,14 +36,14 @@ export class View {
     for (const { peer, ageMs, summary } of received) {
       const heardAtMs = nowMs - ageMs;
       if (peer === identity.id || this.#courier.isStale(peer, heardAtMs) || this.#courier.isBlocked(peer)) continue;
-      const known = entries.find((entry) => entry.peer === peer);
-      if (!known) entries.push({ peer, heardAtMs, summary });
-      else if (known.heardAtMs <= heardAtMs) Object.assign(known, { heardAtMs, summary });
+      const known = entries.findIndex((entry) => entry.peer === peer);
+      if ((entries[known]?.heardAtMs ?? -Infinity) > heardAtMs) continue;
+      if (known >= 0) entries.splice(known, 1);
+      const older = entries.findIndex((entry) => entry.heardAtMs < heardAtMs);
+      entries.splice(older < 0 ? entries.length : older, 0, { peer, heardAtMs, summary });
     }
-    this.#entries = entries
-      .filter(({ heardAtMs }) => nowMs - heardAtMs < settings.viewExpiryMs)
-      .sort((a, b) => b.heardAtMs - a.heardAtMs)
-      .slice(0, settings.viewSize);
+    const expired = entries.findIndex(({ heardAtMs }) => nowMs - heardAtMs >= settings.viewExpiryMs);
+    entries.length = Math.min(settings.viewSize, expired < 0 ? entries.length : expired);
   }
 
   remove(peer: PeerId): void {
