@@ -37,6 +37,19 @@ export function parseHttpUrl(flag: string, text: string): URL {
   return url;
 }
 
+/** The URL of a signaling server, ending in a slash. */
+export function parseServer(text: string): string {
+  const { origin, pathname } = parseHttpUrl('--server', text.replace(/^ws(s?):/i, 'http$1:'));
+  return origin + pathname.replace(/(\/peerjs|\/dashboard)?\/*$/, '/');
+}
+
+export function parseToken(text: string): string {
+  if (/^[!-~]{16,200}$/.test(text)) return text;
+  throw new UsageError(
+    '--token must be 16 to 200 letters, digits or signs, with no space. "openssl rand -hex 24" makes one.',
+  );
+}
+
 /** Gives the absolute path of a folder that exists. */
 export function parseFolder(text: string): string {
   const fix = "Give the folder that holds the site's files.";

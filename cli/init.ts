@@ -2,7 +2,7 @@ import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { Command } from 'commander';
 import type { InstallConfig } from '../core/install';
-import { parseChoice, parseFolder, parseHttpUrl } from './flags';
+import { parseChoice, parseFolder, parseServer } from './flags';
 import { buildScript } from './script';
 import { UsageError } from './usage-error';
 import { readWords, WORD_NAMES } from './words-file';
@@ -18,11 +18,6 @@ Consent modes:
 Examples:
   flower-cdn init ./public --server https://flower.example.org
   flower-cdn init ./public --server https://flower.example.org --consent ask --words french.json`;
-
-function parseServer(text: string): string {
-  const { origin, pathname } = parseHttpUrl('--server', text.replace(/^ws(s?):/i, 'http$1:'));
-  return origin + pathname.replace(/(\/peerjs)?\/*$/, '/');
-}
 
 function parseLookup(text: string): string {
   if (text === 'flower') return text;

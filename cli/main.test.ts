@@ -63,7 +63,7 @@ describe('serve', () => {
   it.each(['SIGINT', 'SIGTERM'])('runs until %s, then says goodbye and exits with 0', async (signal) => {
     const { child, ended, port } = await serve();
     expect((await fetch(`http://127.0.0.1:${port}/healthz`)).status).toBe(200);
-    expect(readFileSync(join(cwd, 'flower-data/format-version'), 'utf8')).toBe('1\n');
+    expect(readdirSync(join(cwd, 'flower-data'))).toEqual(expect.arrayContaining(['flower.db', 'token']));
     const peer = await TestPeer.join(port, { site: SITE });
     child.kill(signal);
     expect((await peer.closed).code).toBe(1001);
@@ -83,6 +83,7 @@ describe('serve', () => {
       maxHolders: 2,
       askDirectory: false,
       pushThreshold: 0.5,
+      excluded: expect.stringContaining('/club/b'),
     });
     const answers = await Promise.all(['a', 'b', 'c'].map((folder) => peer.ask(`/club/${folder}/1.png`)));
     expect(answers.map(({ because }) => because)).toEqual(['excluded', 'excluded', 'alone']);
@@ -103,10 +104,10 @@ describe('serve', () => {
   });
 
   it('explains a data folder that it cannot use, and leaves it as it is', async () => {
-    write('site/format-version', '2\n');
-    await expectOneLine([...SERVE, '--data', 'site'], /format "2".*--data/);
-    await expectOneLine([...SERVE, '--data', 'site/format-version'], /not a folder.*--data/);
-    expect(readFileSync(join(cwd, 'site/format-version'), 'utf8')).toBe('2\n');
+    write('site/flower.db', 'This is no database.');
+    await expectOneLine([...SERVE, '--data', 'site'], /flower.db that cannot be used.*--data/);
+    await expectOneLine([...SERVE, '--data', 'site/flower.db'], /not a folder.*--data/);
+    expect(readFileSync(join(cwd, 'site/flower.db'), 'utf8')).toBe('This is no database.');
   });
 });
 

@@ -5,6 +5,7 @@ import { addDemoCommand } from './demo/command';
 import { addDoctorCommand } from './doctor/command';
 import { addEstimateCommand } from './estimate/command';
 import { addInitCommand } from './init';
+import { addOwnerCommands } from './owner';
 import { addServeCommand } from './serve';
 import { addSimulateCommand } from './simulate';
 import { UsageError } from './usage-error';
@@ -31,6 +32,7 @@ addServeCommand(program);
 addInitCommand(program);
 addDoctorCommand(program);
 addEstimateCommand(program);
+addOwnerCommands(program);
 addDemoCommand(program);
 addSimulateCommand(program);
 

@@ -1,114 +1,124 @@
+import { existsSync } from 'node:fs';
 import { isIPv6 } from 'node:net';
+import { join } from 'node:path';
 import type { Command } from 'commander';
-import { PAGE_MODES, type Settings } from '../core/settings';
-import { DataDirError } from '../signaling-server/data-dir';
-import type { RunningServer } from '../signaling-server/server';
-import { siteRoot } from '../signaling-server/sites';
-import { explainListenError, parseChoice, parseHttpUrl, parsePort } from './flags';
-import { describeSettings, parseLandmark, parseSetting } from './settings-flag';
+import { CertificateError } from '../signaling-server/certificate';
+import { DataDirError, TOKEN_FILE } from '../signaling-server/data-dir';
+import type { RunningServer, ServerOptions } from '../signaling-server/server';
+import { defineSites, type SiteOptions } from '../signaling-server/sites';
+import { takeFlagsFromEnvironment } from './environment';
+import { explainListenError } from './flags';
+import { buildScript } from './script';
+import { addServeFlags, type ServeFlags } from './serve-flags';
+import { describeSettings } from './settings-flag';
 import { UsageError } from './usage-error';
-
-interface ServeFlags {
-  site?: string[];
-  host?: string;
-  port: number;
-  data: string;
-  exclude?: string[];
-  landmark?: string[];
-  pages?: Settings['pages'];
-  set?: Partial<Settings>;
-}
 
 const HELP = `
 Examples:
   flower-cdn serve --site https://example.org
-  flower-cdn serve --site https://example.org --site https://example.net/club/ --port 9000
+  flower-cdn serve --site https://example.org --tls-cert fullchain.pem --tls-key privkey.pem
+  flower-cdn serve --site https://example.org --host 127.0.0.1 --trust-proxy    (behind nginx or Caddy)
   flower-cdn serve --site https://example.org --exclude /members/ '*.zip' --set maxHolders=4
+
+Every flag is also an environment variable: FLOWER_SITE, FLOWER_TLS_CERT and so on. Separate several values with spaces.
 
 Settings for --set, with their defaults:
 ${describeSettings()}`;
 
-/** Makes a flag repeatable. */
-const each =
-  (parse: (text: string) => string) =>
-  (text: string, earlier: string[] = []): string[] => [...earlier, parse(text)];
+const isOneSite = (...urls: string[]): boolean => defineSites(urls.map((url) => ({ url }))).length === 1;
 
-function parseHost(text: string): string {
-  const host = text.replace(/^\[(.*)\]$/, '$1');
-  if (isIPv6(host) || /^[\w.-]+$/.test(host)) return host;
-  throw new UsageError(`--host "${text}" is not an address. Give one like 127.0.0.1, with no scheme or port.`);
+function sitesOf({ site: urls, origin: origins = [] }: ServeFlags): SiteOptions[] {
+  if (!urls) throw new UsageError('No site was named. Add one, like --site https://example.org');
+  const stray = origins.find(({ site }) => site && !urls.some((url) => isOneSite(url, site)));
+  if (stray) throw new UsageError(`--origin names the site ${stray.site}, which is not served. Add it with --site.`);
+  const general = origins.filter(({ site }) => !site);
+  if (general.length > 1)
+    throw new UsageError('Several --origin flags name no site. Write each like SITE_URL=ORIGIN_URL');
+  return urls.map((url) => ({
+    url,
+    fetchFrom: (origins.find(({ site }) => site && isOneSite(url, site)) ?? general[0])?.url,
+  }));
 }
 
-function parseExclusion(text: string): string {
-  if (!text.trim()) throw new UsageError('--exclude is empty. Give a path like /members/');
-  return text.replace(/^https?:\/\/[^/]*\/?/i, '/');
+function optionsOf(flags: ServeFlags): ServerOptions {
+  const {
+    host,
+    port,
+    token,
+    redis,
+    exclude,
+    landmark,
+    pages,
+    tlsCert: cert,
+    tlsKey: key,
+    trustProxy,
+    maxVisitors,
+  } = flags;
+  if (Boolean(cert) !== Boolean(key)) throw new UsageError('--tls-cert and --tls-key go together. Give both.');
+  return {
+    sites: sitesOf(flags),
+    host,
+    // No proxy carries STUN, so visitors must reach it directly.
+    stunHost: flags.stunHost ?? (trustProxy ? '::' : host),
+    port,
+    dataDir: flags.data,
+    token,
+    tls: cert && key ? { cert, key } : undefined,
+    trustProxy: trustProxy === true ? ['loopback'] : trustProxy,
+    redis,
+    exclude,
+    settings: { ...flags.set, ...(landmark && { landmarks: landmark }), ...(pages && { pages }) },
+    limits: maxVisitors ? { maxVisitors } : {},
+    buildScript,
+  };
 }
 
-async function start({ site, host, port, data, exclude, landmark, pages, set }: ServeFlags): Promise<RunningServer> {
-  if (!site) throw new UsageError('No site was named. Add one, like --site https://example.org');
+async function start(options: ServerOptions, level = 'info'): Promise<RunningServer> {
   // Loaded only now, so that the other commands start quickly.
   const [{ startServer }, { pino }] = await Promise.all([import('../signaling-server/server'), import('pino')]);
-  const settings = { ...set, ...(landmark && { landmarks: landmark }), ...(pages && { pages }) };
-  const log = pino({ base: null }, process.stderr);
+  const format = {
+    timestamp: pino.stdTimeFunctions.isoTime,
+    formatters: { level: (name: string) => ({ level: name }) },
+  };
   try {
-    return await startServer({
-      sites: site.map((url) => ({ url })),
-      host,
-      port,
-      dataDir: data,
-      exclude,
-      settings,
-      log,
-    });
+    return await startServer({ ...options, log: pino({ base: null, level, ...format }, process.stderr) });
   } catch (error) {
+    if (error instanceof CertificateError) throw new UsageError(`${error.message} Check --tls-cert and --tls-key.`);
     if (!(error instanceof DataDirError)) throw explainListenError(error);
-    throw new UsageError(`The data folder "${data}" ${error.message}. Choose another with --data.`);
+    throw new UsageError(`The data folder "${options.dataDir}" ${error.message}. Choose another with --data.`);
   }
+}
+
+function greeting(options: ServerOptions, server: RunningServer, tokenFile: string, showsToken: boolean): string[] {
+  const { host = 'localhost', tls, trustProxy } = options;
+  const url = `${tls ? 'https' : 'http'}://${isIPv6(host) ? `[${host}]` : host}:${server.port}`;
+  const tokenNote = options.token ? '' : ` (the token is in ${tokenFile})`;
+  return [
+    `Flower-CDN is listening on ${url}${options.host ? '' : ' and every other address of this machine'}.`,
+    ...defineSites(options.sites).map(({ root }) => `Site: ${root}`),
+    `Dashboard: ${url}/dashboard/${showsToken ? `#token=${server.token}` : tokenNote}`,
+    trustProxy
+      ? `Visitors must reach your proxy, and port ${server.port} of this machine by UDP (STUN).`
+      : `Visitors must reach port ${server.port} by TCP (signaling) and by UDP (STUN).`,
+    "Next: flower-cdn init <the site's folder> --server <this server's public URL>",
+  ];
 }
 
 async function serve(flags: ServeFlags, { args: [stray] }: Command): Promise<void> {
   if (stray) throw new UsageError(`"${stray}" has no flag before it. Name a site like --site https://example.org`);
-  const server = await start(flags);
+  const options = optionsOf(flags);
+  const tokenFile = join(flags.data, TOKEN_FILE);
+  // A log gets the token once at most.
+  const showsToken = !flags.token && (process.stdout.isTTY || !existsSync(tokenFile));
+  const server = await start(options, flags.logLevel);
   // A second signal finds no handler, and so ends the process at once.
   for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, () => void server.close());
-  const { host = 'localhost', site = [] } = flags;
-  const url = `http://${isIPv6(host) ? `[${host}]` : host}:${server.port}`;
-  console.log(`Flower-CDN is listening on ${url}${flags.host ? '' : ' and every other address of this machine'}.`);
-  for (const root of new Set(site.map((each) => siteRoot(each).href))) console.log(`Site: ${root}`);
-  console.log(`Visitors must reach port ${server.port} by TCP (signaling) and by UDP (STUN).`);
-  console.log("Next: flower-cdn init <the site's folder> --server <this server's public URL>");
+  if (options.tls) process.on('SIGHUP', server.reload);
+  console.log(greeting(options, server, tokenFile, showsToken).join('\n'));
 }
 
 export function addServeCommand(program: Command): void {
-  program
-    .command('serve')
-    .description('run the signaling server')
-    .option(
-      '--site <url...>',
-      'a site to serve; at least one is required',
-      each((text) => parseHttpUrl('--site', text).href),
-    )
-    .option('--host <address>', 'the address to listen on (default: all)', parseHost)
-    .option('--port <number>', 'the port, for TCP and UDP', (text) => parsePort('--port', text), 8787)
-    .option('--data <dir>', "the folder for the server's own files", './flower-data')
-    .option(
-      '--exclude <pattern...>',
-      'never share paths that start like this; * matches anything',
-      each(parseExclusion),
-    )
-    .option(
-      '--landmark <url...>',
-      'a URL of yours that visitors time, to find their locality (default: by time zone)',
-      each((text) => parseLandmark('--landmark', text)),
-    )
-    .option('--pages <mode>', 'when pages come from peers: fallback (default), always or never', (text) =>
-      parseChoice('--pages', text, PAGE_MODES),
-    )
-    .option('--set <name=value>', 'change a setting of the peers; repeatable', (text, earlier?: Partial<Settings>) => ({
-      ...earlier,
-      ...parseSetting(text),
-    }))
-    .addHelpText('after', HELP)
-    .allowExcessArguments()
-    .action(serve);
+  const command = addServeFlags(program.command('serve').description('run the signaling server'));
+  takeFlagsFromEnvironment(command);
+  command.addHelpText('after', HELP).allowExcessArguments().action(serve);
 }

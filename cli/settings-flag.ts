@@ -10,6 +10,9 @@ const MIN_PERIOD_MS = 10;
 const MAY_BE_ZERO =
   /^(pushDelayMs|blockedForMs|neighbours|min\w+Bps|max(Download|Speculative|Store)Bytes|maxUploadBytesPerDay)$/;
 
+/** `excluded` is made from --exclude. */
+const SETTABLE = Object.entries(DEFAULT_SETTINGS).filter(([name]) => name !== 'excluded');
+
 export const parseLandmark = (flag: string, text: string): string => parseHttpUrl(flag, text).href;
 
 function parseNumber(flag: string, name: string, text: string, standard: number): number {
@@ -33,12 +36,9 @@ function parseValue(name: string, text: string, standard: unknown): unknown {
 export function parseSetting(assignment: string): Partial<Settings> {
   const [, name, text = ''] = /^([^=]+)=(.*)$/.exec(assignment) ?? [];
   if (!name) throw new UsageError(`--set "${assignment}" is not NAME=VALUE. Write it like --set maxHolders=4`);
-  const setting = Object.entries(DEFAULT_SETTINGS).find(([known]) => known === name);
+  const setting = SETTABLE.find(([known]) => known === name);
   if (!setting) throw new UsageError(`There is no setting "${name}". "flower-cdn serve --help" lists them.`);
   return { [name]: parseValue(name, text, setting[1]) };
 }
 
-export const describeSettings = (): string =>
-  Object.entries(DEFAULT_SETTINGS)
-    .map(([name, value]) => `  ${name}=${value}`)
-    .join('\n');
+export const describeSettings = (): string => SETTABLE.map(([name, value]) => `  ${name}=${value}`).join('\n');

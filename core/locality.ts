@@ -15,3 +15,10 @@ export function localityOfLandmarks(rttsMs: number[]): number | undefined {
   const nearestMs = Math.min(...rttsMs);
   return Number.isFinite(nearestMs) ? FIRST_LANDMARK + (rttsMs.indexOf(nearestMs) % FIRST_LANDMARK) : undefined;
 }
+
+/** What a locality stands for: a landmark by its index, or a standard offset from UTC and perhaps a continent. */
+export function describeLocality(locality: number): { landmark: number } | { hours: number; region?: string } {
+  if (locality >= FIRST_LANDMARK) return { landmark: locality - FIRST_LANDMARK };
+  const places = REGIONS.length + 1;
+  return { hours: Math.floor(locality / places) - 11, region: REGIONS[(locality % places) - 1] };
+}

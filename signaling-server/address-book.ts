@@ -13,6 +13,7 @@ export class AddressAccount {
   readonly fetches: TokenBucket;
   readonly misses: TokenBucket;
   readonly fetchedBytes: TokenBucket;
+  readonly reportedBytes: TokenBucket;
 
   constructor(address: string, limits: Limits) {
     this.network = networkOf(address);
@@ -22,6 +23,7 @@ export class AddressAccount {
     this.fetches = new TokenBucket(limits.fetchesPerAddress);
     this.misses = new TokenBucket(limits.missesPerAddress);
     this.fetchedBytes = new TokenBucket(limits.fetchedBytesPerAddress);
+    this.reportedBytes = new TokenBucket(limits.reportedBytesPerAddress);
   }
 }
 

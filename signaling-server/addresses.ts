@@ -1,26 +1,30 @@
-import { BlockList, isIP } from 'node:net';
+import { isIP } from 'node:net';
 
-const PRIVATE = new BlockList();
-for (const subnet of [
-  '0.0.0.0/8',
-  '10.0.0.0/8',
-  '100.64.0.0/10',
-  '127.0.0.0/8',
-  '169.254.0.0/16',
-  '172.16.0.0/12',
-  '192.168.0.0/16',
-  '::/127',
-  'fc00::/7',
-  'fe80::/9',
-]) {
-  const [address = '', bits] = subnet.split('/');
-  PRIVATE.addSubnet(address, Number(bits), address.includes(':') ? 'ipv6' : 'ipv4');
-}
+/** Each is its first two bytes, and how many bits of them count. `net.BlockList` would be the relay's greatest cost. */
+type Subnet = [first: number, second: number, bits: number];
+
+const PRIVATE_IPV4: Subnet[] = [
+  [0, 0, 8],
+  [10, 0, 8],
+  [100, 64, 10],
+  [127, 0, 8],
+  [169, 254, 16],
+  [172, 16, 12],
+  [192, 168, 16],
+];
+const PRIVATE_IPV6: Subnet[] = [
+  [0, 0, 8],
+  [0xfc, 0, 7],
+  [0xfe, 0x80, 9],
+];
 
 /** False for a private or loopback address, and for a name such as `x.local`, which could stand for one. */
 export function isPublicAddress(address: string): boolean {
-  const family = isIP(address);
-  return family !== 0 && !address.includes('%') && !PRIVATE.check(address, family === 6 ? 'ipv6' : 'ipv4');
+  if (!isIP(address) || address.includes('%')) return false;
+  const bytes = addressBytes(address);
+  const [a = 0, b = 0] = bytes;
+  const subnets = bytes.length === 4 ? PRIVATE_IPV4 : PRIVATE_IPV6;
+  return !subnets.some(([first, second, bits]) => (((a ^ first) << 8) | (b ^ second)) >> (16 - bits) === 0);
 }
 
 /** The 4 or 16 bytes of an address as a socket reports it. An IPv4 address mapped into IPv6 gives 4. */

@@ -1,44 +1,66 @@
+import type { Duplex } from 'node:stream';
 import type { WebSocket } from 'ws';
+import type { Key } from '../core/ring/keys';
 import type { ServerMessage } from '../core/signaling/protocol';
 import type { AddressAccount } from './address-book';
-import type { Applicant } from './admission';
 import type { Limits } from './limits';
-import type { Site } from './sites';
+import type { Outbox } from './outbox';
+import type { Room } from './room';
 import { TokenBucket } from './token-bucket';
 
 export const CLOSE_NORMAL = 1000;
 export const CLOSE_GOING_AWAY = 1001;
 export const CLOSE_VIOLATION = 1008;
 
+const FRAME_HEADER_BYTES = 4;
+
 /** Shared by all connections, so that each stays small. */
 export interface ConnectionHost {
   limits: Limits;
+  outbox: Outbox;
   onSend?: (to: string, message: ServerMessage) => void;
   /** Called at once when we end a connection: the other side may take its time to agree. */
   forget(connection: Connection): void;
 }
 
+export interface Arrival {
+  socket: WebSocket;
+  /** What `socket` writes to. */
+  stream: Duplex;
+  id: string;
+  /** A hash of the secret that holds the id. */
+  proof: string;
+  account: AddressAccount;
+}
+
 /** One admitted socket, and its limits. */
 export class Connection {
   readonly id: string;
-  readonly token: string;
-  readonly site: Site | undefined;
+  readonly proof: string;
+  /** A stock PeerJS client has none. */
+  readonly room: Room | undefined;
   readonly account: AddressAccount;
   heardAtMs = Date.now();
   /** The page that the visitor is on. */
   page: string | undefined;
+  /** Its place on D-ring, if it says that it is a directory peer, and the overlay that it says it is in. */
+  ringKey: Key | undefined;
+  overlayKey: Key | undefined;
   openAsks = 0;
   readonly #socket: WebSocket;
+  readonly #stream: Duplex;
   readonly #host: ConnectionHost;
   readonly #messages: TokenBucket;
   readonly #bytes: TokenBucket;
+  #isCorked = false;
 
-  constructor(socket: WebSocket, { id, token, site }: Applicant, account: AddressAccount, host: ConnectionHost) {
+  constructor({ socket, stream, id, proof, account }: Arrival, room: Room | undefined, host: ConnectionHost) {
     this.id = id;
-    this.token = token;
-    this.site = site;
+    this.proof = proof;
+    this.room = room;
     this.account = account;
     this.#socket = socket;
+    this.#stream = stream;
     this.#host = host;
     this.#messages = new TokenBucket(host.limits.messagesPerConnection);
     this.#bytes = new TokenBucket(host.limits.bytesPerConnection);
@@ -48,9 +70,20 @@ export class Connection {
     return this.#socket.readyState === this.#socket.OPEN;
   }
 
+  get isStock(): boolean {
+    return this.room === undefined;
+  }
+
+  get network(): string {
+    return this.account.network;
+  }
+
+  get unreadBytes(): number {
+    return this.isOpen ? this.#socket.bufferedAmount : 0;
+  }
+
   /** Counts work done for this peer. Past a limit, it closes the connection and gives false. */
-  charge(messages: number, bytes: number): boolean {
-    const nowMs = Date.now();
+  charge(messages: number, bytes: number, nowMs = Date.now()): boolean {
     const isWithin =
       this.#messages.take(messages, nowMs) &&
       this.#bytes.take(bytes, nowMs) &&
@@ -69,8 +102,20 @@ export class Connection {
   send(message: ServerMessage, json = JSON.stringify(message)): void {
     if (!this.isOpen) return;
     this.#host.onSend?.(this.id, message);
+    this.room?.tally.add('signaling', FRAME_HEADER_BYTES + json.length);
+    if (!this.#isCorked) {
+      this.#isCorked = true;
+      this.#stream.cork();
+      this.#host.outbox.flushSoon(this);
+    }
     this.#socket.send(json);
-    if (this.#socket.bufferedAmount > this.#host.limits.maxBufferedBytes) this.drop();
+    if (this.#socket.bufferedAmount > this.#host.limits.maxBufferedBytes) this.flush();
+  }
+
+  flush(): void {
+    if (this.#isCorked) this.#stream.uncork();
+    this.#isCorked = false;
+    if (this.unreadBytes > this.#host.limits.maxBufferedBytes) this.drop();
   }
 
   close(code: number, reason: string): void {

@@ -1,31 +1,70 @@
-import { access, constants, mkdir, readFile, rename, writeFile } from 'node:fs/promises';
+import { randomBytes } from 'node:crypto';
+import { accessSync, constants, mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 
-const FORMAT = '1';
-const FORMAT_FILE = 'format-version';
+export const TOKEN_FILE = 'token';
+export const RUNNING_FILE = 'running.json';
+export const DATABASE_FILE = 'flower.db';
 
 /** The message completes the sentence "The data folder …". */
 export class DataDirError extends Error {}
 
-/** Creates the folder if need be, and makes sure that this version can use it. */
-export async function prepareDataDir(dir: string): Promise<void> {
-  const file = join(dir, FORMAT_FILE);
-  let format: string;
+/** How the owner's commands find the server that uses a folder. */
+export interface Running {
+  pid: number;
+  url: string;
+}
+
+export const makeToken = (): string => randomBytes(24).toString('hex');
+
+function inDataDir<Result>(act: () => Result): Result {
   try {
-    await mkdir(dir, { recursive: true, mode: 0o700 });
-    await access(dir, constants.W_OK);
-    format = await readFile(file, 'utf8').catch(async (error) => {
-      if (error.code !== 'ENOENT') throw error;
-      // Through a rename, so that a crash cannot leave the file empty.
-      await writeFile(`${file}.${process.pid}`, `${FORMAT}\n`);
-      await rename(`${file}.${process.pid}`, file);
-      return FORMAT;
-    });
+    return act();
   } catch (error) {
     const { code } = error as NodeJS.ErrnoException;
     throw new DataDirError(code === 'EEXIST' || code === 'ENOTDIR' ? 'is not a folder' : `cannot be written (${code})`);
   }
-  if (format.trim() !== FORMAT) {
-    throw new DataDirError(`has format "${format.trim().slice(0, 20)}", and this version reads only format ${FORMAT}`);
+}
+
+export function prepareDataDir(dir: string): void {
+  inDataDir(() => {
+    mkdirSync(dir, { recursive: true, mode: 0o700 });
+    accessSync(dir, constants.W_OK);
+  });
+}
+
+/** Gives nothing for a file that is missing or empty. */
+export function readDataFile(dir: string, name: string): string | undefined {
+  try {
+    return readFileSync(join(dir, name), 'utf8').trim() || undefined;
+  } catch (error) {
+    if (['ENOENT', 'ENOTDIR'].includes((error as NodeJS.ErrnoException).code ?? '')) return undefined;
+    throw error;
   }
+}
+
+/** Through a rename, so that a crash cannot leave the file half written. */
+function writeDataFile(dir: string, name: string, text: string): void {
+  const draft = join(dir, `${name}.${process.pid}`);
+  writeFileSync(draft, `${text}\n`, { mode: 0o600 });
+  renameSync(draft, join(dir, name));
+}
+
+/** The owner's token, made at the first start. */
+export function keepToken(dir: string): string {
+  return inDataDir(() => {
+    const kept = readDataFile(dir, TOKEN_FILE);
+    const token = kept ?? makeToken();
+    if (!kept) writeDataFile(dir, TOKEN_FILE, token);
+    return token;
+  });
+}
+
+/** Gives the function that takes the note away again. */
+export function noteRunning(dir: string, url: string): () => void {
+  const note = JSON.stringify({ pid: process.pid, url } satisfies Running);
+  inDataDir(() => writeDataFile(dir, RUNNING_FILE, note));
+  return () => {
+    if (readDataFile(dir, RUNNING_FILE) === note) rmSync(join(dir, RUNNING_FILE), { force: true });
+  };
 }

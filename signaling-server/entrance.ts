@@ -3,14 +3,16 @@ import type { Duplex } from 'node:stream';
 import { type ServerOptions, type WebSocket, WebSocketServer } from 'ws';
 import { CLOSE_REJECTED, type ServerMessage } from '../core/signaling/protocol';
 import { AddressBook } from './address-book';
+import { isPublicAddress } from './addresses';
 import { type Admission, judgeApplicant } from './admission';
-import { CLOSE_VIOLATION } from './connection';
-import { splitTarget } from './routes';
-import type { Switchboard, SwitchboardOptions } from './switchboard';
+import { CLOSE_VIOLATION, type ConnectionHost } from './connection';
+import { proofOf, splitTarget } from './routes';
+import type { Workings } from './workings';
 
 /** How long a peer has to agree to a close. */
 export const CLOSE_TIMEOUT_MS = 1_000;
 const MAX_WARNINGS = 20;
+const OVERLOAD_WARNING_PERIOD_MS = 60_000;
 
 type UpgradeHandler = (request: IncomingMessage, socket: Duplex, head: Buffer) => void;
 
@@ -23,8 +25,10 @@ function refuse(socket: Duplex, status: string): void {
 }
 
 /** Turns requests for `/peerjs` into connections of the switchboard, or turns them away. */
-export function createEntrance(switchboard: Switchboard, options: SwitchboardOptions): UpgradeHandler {
-  const { sites, limits, log, onSend } = options;
+export function createEntrance(workings: Workings, onSend: ConnectionHost['onSend']): UpgradeHandler {
+  const { rooms, switchboard, gate, proxies, limits, log } = workings;
+  const sites = rooms.map(({ site }) => site);
+  let overloadWarnedAtMs = -Infinity;
   const addresses = new AddressBook(limits);
   const warned = new Set<string>();
   const sockets = new WebSocketServer({
@@ -50,6 +54,23 @@ export function createEntrance(switchboard: Switchboard, options: SwitchboardOpt
     }
   }
 
+  function warnOfUntrustedProxy(request: IncomingMessage): void {
+    if (!request.headers['x-forwarded-for'] || proxies.isTrusted(request)) return;
+    if (isPublicAddress(request.socket.remoteAddress ?? '')) return;
+    warnOnce('X-Forwarded-For', 'Visitors come through a proxy, so they all count as one. Name it with --trust-proxy.');
+  }
+
+  /** A peer that only changes its socket is already in. */
+  function isShed(id: string, nowMs: number): boolean {
+    const { connections, messages } = switchboard;
+    const cause = connections.has(id) ? undefined : gate.overload(connections.size, messages, nowMs);
+    if (cause && nowMs - overloadWarnedAtMs > OVERLOAD_WARNING_PERIOD_MS) {
+      overloadWarnedAtMs = nowMs;
+      log.warn({ cause }, 'The server is overloaded, so some newcomers use the site alone and try again later.');
+    }
+    return cause !== undefined;
+  }
+
   function sendError(socket: WebSocket, id: string, msg: string): void {
     const message: ServerMessage = { type: 'ERROR', payload: { msg } };
     onSend?.(id, message);
@@ -58,18 +79,25 @@ export function createEntrance(switchboard: Switchboard, options: SwitchboardOpt
   }
 
   return (request, socket, head) => {
-    const { path, query } = splitTarget(request.url);
-    if (path !== '/peerjs') return refuse(socket, '404 Not Found');
-    const { remoteAddress } = request.socket;
-    const account = remoteAddress && addresses.admit(remoteAddress, Date.now());
+    const { route, query } = splitTarget(request.url);
+    if (route !== '/peerjs') return refuse(socket, '404 Not Found');
+    const nowMs = Date.now();
+    const address = proxies.visitorAddress(request);
+    const account = address && addresses.admit(address, nowMs);
     if (!account) return refuse(socket, '429 Too Many Requests');
+    if (isShed(query.get('id') ?? '', nowMs)) return refuse(socket, '503 Service Unavailable');
+    warnOfUntrustedProxy(request);
     const admission = judgeApplicant(query, request.headers.origin, sites);
     if (admission.verdict === 'forbid') return refuse(socket, '403 Forbidden');
     warnOfWrongSite(admission, query.get('site') ?? '');
     sockets.handleUpgrade(request, socket, head, (webSocket) => {
       webSocket.on('error', leaveToCloseEvent);
-      if (admission.verdict === 'admit') switchboard.join(webSocket, admission, account);
-      else if (admission.verdict === 'reject') webSocket.close(CLOSE_REJECTED, admission.because);
+      if (admission.verdict === 'admit') {
+        // A copy, because a slice of the request's URL would keep all of it in memory.
+        const id = Buffer.from(admission.id).toString();
+        const room = rooms.find(({ site }) => site === admission.site);
+        switchboard.join({ socket: webSocket, stream: socket, id, proof: proofOf(admission.token), account }, room);
+      } else if (admission.verdict === 'reject') webSocket.close(CLOSE_REJECTED, admission.because);
       else sendError(webSocket, query.get('id') ?? '', admission.msg);
     });
   };

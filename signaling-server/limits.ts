@@ -13,10 +13,18 @@ export const DEFAULT_LIMITS = {
   maxMessageBytes: 160 * KB,
   /** Unread by the other side. It holds several of the largest records. */
   maxBufferedBytes: 4 * MB,
+  maxBufferedBytesInAll: 64 * MB,
   /** A hidden tab's timers fire once a minute. */
   silenceMs: 75_000,
   sweepPeriodMs: 5_000,
-  maxConnections: 50_000,
+  /** Fewer if the process may not open so many files. */
+  maxVisitors: 50_000,
+  /** So that a crowd that comes all at once leaves time for those who are in. */
+  joinsInAll: rate(4_000, 2_000),
+  /** How fast a stopping server lets its visitors go, unless that would take too long. */
+  goodbyesPerSecond: 2_000,
+  maxGoodbyeMs: 5_000,
+  renewalPeriodMs: 10_000,
   /** A directory peer that dials 60 links again sends about 600 messages at once. */
   messagesPerConnection: rate(3_000, 150),
   /** What it sends, and the answers that it asks for. */
@@ -25,6 +33,8 @@ export const DEFAULT_LIMITS = {
   joinsPerAddress: rate(4_000, 100),
   messagesPerAddress: rate(100_000, 10_000),
   bytesPerAddress: rate(128 * MB, 4 * MB),
+  /** What its reports may add to the counts. The rate is 100 Mbit/s. */
+  reportedBytesPerAddress: rate(4096 * MB, 12 * MB),
   /** The table of addresses forgets the one that was seen least recently. */
   maxAddresses: 100_000,
 
@@ -36,6 +46,7 @@ export const DEFAULT_LIMITS = {
   /** After this long, an ask gets `pending` and a page's answer goes out with what is ready. */
   patienceMs: 1_000,
   maxOpenAsksPerConnection: 4_096,
+  maxOpenAsks: 50_000,
   /** As many as one browser opens. Large files have slots of their own, so that small ones never wait for them. */
   smallFetches: 6,
   largeFetches: 2,
@@ -52,7 +63,7 @@ export const DEFAULT_LIMITS = {
   originSilenceMs: 10_000,
   smallFetchMs: 60_000,
   largeFetchMs: 30 * 60_000,
-  /** For files that only one visitor has wanted. */
+  /** For files that only one visitor has wanted. A tenth of the day's saving comes on top. */
   loneBytesPerDay: 100_000_000,
   fetchesPerAddress: rate(10_000, 100),
   /** Fetches that end in a refusal: this is where a flood of invented URLs stops. */

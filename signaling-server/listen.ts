@@ -2,15 +2,27 @@ import { createSocket, type Socket } from 'node:dgram';
 import { lookup } from 'node:dns/promises';
 import { once } from 'node:events';
 import { createServer, type Server } from 'node:http';
+import { createServer as createSecureServer } from 'node:https';
 import { type AddressInfo, isIPv6 } from 'node:net';
+import type { TlsFiles } from './certificate';
+
+export interface ListenOptions {
+  host?: string;
+  stunHost?: string;
+  port: number;
+  certificate?: TlsFiles;
+}
 
 /** A TCP and a UDP listener for each address of the host, all on one port number. */
 export interface Listeners {
   port: number;
+  /** Where a program on this machine reaches the server. */
+  localUrl: string;
   http: Server[];
   udp: Socket[];
 }
 
+const BACKLOG = 4_096;
 const FREE_PORT_TRIES = 20;
 const REQUEST_TIMEOUT_MS = 10_000;
 const NO_SUCH_ADDRESS = ['EADDRNOTAVAIL', 'EAFNOSUPPORT', 'EPROTONOSUPPORT'];
@@ -24,15 +36,30 @@ async function addressesOf(host: string | undefined): Promise<string[]> {
   return [...new Set((await lookup(host, { all: true })).map(({ address }) => address))];
 }
 
-async function addListeners(listeners: Listeners, address: string): Promise<void> {
-  const ipv6Only = isIPv6(address);
-  const http = createServer({ requestTimeout: REQUEST_TIMEOUT_MS, connectionsCheckingInterval: REQUEST_TIMEOUT_MS });
-  await once(http.listen({ host: address, port: listeners.port, ipv6Only, backlog: 4096 }), 'listening');
+async function addHttp(listeners: Listeners, host: string, port: number, certificate?: TlsFiles): Promise<number> {
+  const timeouts = { requestTimeout: REQUEST_TIMEOUT_MS, connectionsCheckingInterval: REQUEST_TIMEOUT_MS };
+  const http = certificate
+    ? createSecureServer({ ...timeouts, ...certificate, handshakeTimeout: REQUEST_TIMEOUT_MS })
+    : createServer(timeouts);
+  await once(http.listen({ host, port, ipv6Only: isIPv6(host), backlog: BACKLOG }), 'listening');
   listeners.http.push(http);
-  listeners.port = (http.address() as AddressInfo).port;
+  return (http.address() as AddressInfo).port;
+}
+
+async function addUdp(listeners: Listeners, address: string): Promise<void> {
+  const ipv6Only = isIPv6(address);
   const udp = createSocket({ type: ipv6Only ? 'udp6' : 'udp4', ipv6Only });
   listeners.udp.push(udp);
   await once(udp.bind(listeners.port, address), 'listening');
+}
+
+/** Many machines have no IPv6, so only the first address must exist. */
+async function onEach(addresses: string[], add: (address: string) => Promise<void>): Promise<void> {
+  for (const [index, address] of addresses.entries()) {
+    await add(address).catch((error) => {
+      if (index === 0 || !NO_SUCH_ADDRESS.includes(codeOf(error))) throw error;
+    });
+  }
 }
 
 /** Resolves once the last connection has ended. */
@@ -41,18 +68,20 @@ export async function closeListeners({ http, udp }: Listeners): Promise<void> {
 }
 
 /** Port 0 finds a number that is free for both protocols on every address. */
-export async function listen(host: string | undefined, port: number): Promise<Listeners> {
+export async function listen({ host, stunHost = host, port, certificate }: ListenOptions): Promise<Listeners> {
   const addresses = await addressesOf(host);
+  const stunAddresses = await addressesOf(stunHost);
   for (let attempt = 1; ; attempt++) {
-    const listeners: Listeners = { port, http: [], udp: [] };
+    const listeners: Listeners = { port, localUrl: '', http: [], udp: [] };
     try {
-      for (const address of addresses) {
-        await addListeners(listeners, address).catch((error) => {
-          // Many machines have no IPv6.
-          if (!listeners.http.length || !NO_SUCH_ADDRESS.includes(codeOf(error))) throw error;
-        });
-      }
-      return listeners;
+      await onEach(addresses, async (address) => {
+        listeners.port = await addHttp(listeners, address, listeners.port, certificate);
+      });
+      await onEach(stunAddresses, (address) => addUdp(listeners, address));
+      // The certificate does not name this machine's own address, so the owner's commands get a plain port on loopback.
+      const local = certificate || addresses[0] === '0.0.0.0' ? '127.0.0.1' : (addresses[0] as string);
+      const localPort = certificate ? await addHttp(listeners, local, 0) : listeners.port;
+      return { ...listeners, localUrl: `http://${isIPv6(local) ? `[${local}]` : local}:${localPort}/` };
     } catch (error) {
       await closeListeners(listeners);
       if (port !== 0 || codeOf(error) !== 'EADDRINUSE' || attempt === FREE_PORT_TRIES) throw error;

@@ -65,8 +65,7 @@ describe('the relay', () => {
   it('keeps private candidates from a peer on another network', () => {
     const [from, to] = ['private', '198.51.100.7'].map((network) => ({
       id: network,
-      site: {},
-      account: { network },
+      network,
       send: vi.fn(),
     }));
     relay(candidate(to.id, LOCAL), from, to);

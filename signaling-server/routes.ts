@@ -1,26 +1,95 @@
-import { randomUUID } from 'node:crypto';
-import type { IncomingMessage, ServerResponse } from 'node:http';
+import { hash, randomUUID } from 'node:crypto';
+import type { IncomingMessage, RequestListener, ServerResponse } from 'node:http';
+import type { InstallConfig } from '../core/install';
+import { SIGNALING_VERSION } from '../core/signaling/protocol';
+import manifest from '../package.json' with { type: 'json' };
+import { sendDashboardFile } from './dashboard-files';
+import { sendJson, serveOwner } from './owner/api';
+import type { Workings } from './workings';
 
-const ROUTES = new Map<string, () => string>([
-  ['/', () => 'This is a Flower-CDN signaling server.\n'],
-  ['/healthz', () => 'ok\n'],
-  // A stock PeerJS client that was given no id asks for one.
-  ['/peerjs/id', randomUUID],
-]);
-
-/** Unlike the URL parser, this accepts any request target. */
-export function splitTarget(target = '/'): { path: string; query: URLSearchParams } {
-  const [path = ''] = target.split('?', 1);
-  return { path: path.replace(/(?<=.)\/$/, ''), query: new URLSearchParams(target.slice(path.length)) };
+export interface RouteOptions {
+  token: string;
+  stunPort: number;
+  /** Makes a site's `flower.js`. */
+  buildScript?: (config: InstallConfig) => Promise<string>;
 }
 
-export function serveRoute(request: IncomingMessage, response: ServerResponse, info: object): void {
-  const { path } = splitTarget(request.url);
-  const route = path === '/info' ? (): string => JSON.stringify(info) : ROUTES.get(path);
-  response.setHeader('Content-Type', path === '/info' ? 'application/json' : 'text/plain');
-  response.setHeader('Cache-Control', 'no-store');
-  response.setHeader('Access-Control-Allow-Origin', '*');
-  if (!route) response.writeHead(404).end('Not found\n');
-  else if (request.method === 'GET' || request.method === 'HEAD') response.end(route());
-  else response.writeHead(405, { Allow: 'GET, HEAD' }).end();
+/** A route is known by the end of the path, so a proxy may serve us under any prefix, and strip it or not. */
+const ROUTE =
+  /\/(healthz|info|peerjs(\/id)?|flower\.js|metrics|api\/(summary|purge|pause|resume)|dashboard(\/index\.(js|css|svg))?)\/?$/;
+const POSTED = ['/api/purge', '/api/pause', '/api/resume'];
+const CONSENT_MODES = ['notice', 'ask', 'manual'] as const;
+
+/** Unlike the URL parser, this accepts any request target. */
+export function splitTarget(target = '/'): { path: string; prefix: string; route: string; query: URLSearchParams } {
+  const [path = ''] = target.split('?', 1);
+  const match = ROUTE.exec(path);
+  const query = new URLSearchParams(target.slice(path.length));
+  return { path, prefix: path.slice(0, match?.index), route: match ? `/${match[1]}` : '', query };
+}
+
+/** Comparing hashes tells a guesser nothing by its timing. */
+export const proofOf = (token: string): string => hash('sha256', token, 'base64');
+
+export function createRoutes(workings: Workings, { token, stunPort, buildScript }: RouteOptions): RequestListener {
+  const { rooms, proxies, log } = workings;
+  const isOwner = ({ headers }: IncomingMessage): boolean =>
+    proofOf(/^Bearer +(.*)$/i.exec(headers.authorization ?? '')?.[1] ?? '') === proofOf(token);
+
+  const info = (): object => ({
+    version: manifest.version,
+    lookup: 'flower',
+    signalingVersion: SIGNALING_VERSION,
+    sites: rooms.map(({ url }) => url),
+    stunPort,
+    paused: rooms.every(({ controls }) => controls.paused),
+    pausedSites: rooms.filter(({ controls }) => controls.paused).map(({ url }) => url),
+  });
+
+  async function sendScript(request: IncomingMessage, response: ServerResponse): Promise<void> {
+    const { prefix, query } = splitTarget(request.url);
+    // Otherwise a stranger's link could hand the owner a script that trusts the stranger's server.
+    const server = (isOwner(request) && query.get('server')) || proxies.publicUrl(request, prefix);
+    const consent = CONSENT_MODES.find((mode) => mode === (query.get('consent') ?? 'notice'));
+    if (!buildScript)
+      return sendJson(response, 404, { message: 'This server has no flower.js. Use "flower-cdn init".' });
+    if (!consent) return sendJson(response, 400, { message: `consent must be one of ${CONSENT_MODES.join(', ')}.` });
+    if (!server) return sendJson(response, 400, { message: 'The request names no host.' });
+    const script = await buildScript({ server, consent });
+    response.setHeader('Content-Disposition', 'attachment; filename="flower.js"');
+    response.writeHead(200, { 'Content-Type': 'text/javascript' }).end(script);
+  }
+
+  async function serve(request: IncomingMessage, response: ServerResponse): Promise<unknown> {
+    const { path, route, query } = splitTarget(request.url);
+    response.setHeader('Content-Type', 'text/plain');
+    response.setHeader('Cache-Control', 'no-store');
+    response.setHeader('X-Content-Type-Options', 'nosniff');
+    const methods = POSTED.includes(route) ? ['POST'] : ['GET', 'HEAD'];
+    if (route ? route === '/peerjs' : !path.endsWith('/')) return response.writeHead(404).end('Not found\n');
+    if (!methods.includes(request.method ?? '')) return response.writeHead(405, { Allow: methods.join(', ') }).end();
+
+    if (route === '/metrics' || route.startsWith('/api/')) {
+      if (isOwner(request)) return serveOwner(route, { request, response, query }, workings);
+      response.setHeader('WWW-Authenticate', 'Bearer');
+      return sendJson(response, 401, { message: 'The token is missing or wrong.' });
+    }
+    if (route === '/flower.js') return sendScript(request, response);
+    if (route === '/dashboard' && !path.endsWith('/')) return response.writeHead(302, { Location: 'dashboard/' }).end();
+    if (route.startsWith('/dashboard'))
+      return sendDashboardFile(route.split('/')[2] ?? 'index.html', request, response);
+
+    response.setHeader('Access-Control-Allow-Origin', '*');
+    if (route === '/info') return sendJson(response, 200, info());
+    // A stock PeerJS client that was given no id asks for one.
+    if (route === '/peerjs/id') return response.end(randomUUID());
+    return response.end(route ? 'ok\n' : 'This is a Flower-CDN signaling server. Its dashboard is at dashboard/\n');
+  }
+
+  return (request, response) =>
+    void serve(request, response).catch((err) => {
+      log.error({ err }, 'A request could not be answered');
+      if (response.headersSent) response.destroy();
+      else sendJson(response, 500, { message: 'The server failed. Its log says why.' });
+    });
 }

@@ -44,6 +44,8 @@ describe('joining', () => {
       site: siteHash(SITE),
       alone: true,
       stunPort: port,
+      purges: 0,
+      paused: false,
       settings: { maxHolders: 2 },
     });
   });
@@ -90,8 +92,8 @@ describe('joining', () => {
   it('warns the owner once of a site that was not named', async () => {
     const warnings = [];
     const { port } = await startTestServer({ log: { warn: (fields) => warnings.push(fields), error: expect.fail } });
-    for (let i = 0; i < 2; i++) await new TestPeer(port, { site: 'https://www.example.org/' }).closed;
-    expect(warnings).toEqual([{ scope: 'https://www.example.org/' }]);
+    for (let i = 0; i < 2; i++) await new TestPeer(port, { site: 'https://blog.example.org/' }).closed;
+    expect(warnings).toEqual([{ scope: 'https://blog.example.org/' }]);
   });
 
   it('keeps an id for its owner when another token claims it', async () => {

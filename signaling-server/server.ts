@@ -1,31 +1,46 @@
+import type { Server as HttpsServer } from 'node:https';
 import type { Socket } from 'node:net';
 import type { PeerId } from '../core/ids';
 import type { Settings } from '../core/settings';
-import { type ServerMessage, SIGNALING_VERSION } from '../core/signaling/protocol';
-import manifest from '../package.json' with { type: 'json' };
-import { prepareDataDir } from './data-dir';
+import type { ServerMessage } from '../core/signaling/protocol';
+import { readCertificate, renewalCheck, type TlsFiles } from './certificate';
+import { keepToken, makeToken, noteRunning, prepareDataDir } from './data-dir';
 import { CLOSE_TIMEOUT_MS, createEntrance } from './entrance';
+import { SPARE_FILES, visitorsThatFit } from './gate';
 import { DEFAULT_LIMITS, type Limits } from './limits';
 import { closeListeners, listen } from './listen';
-import { type Log, SILENT_LOG } from './log';
-import { serveRoute } from './routes';
+import { type Log, RememberingLog } from './log';
+import { Proxies } from './proxies';
+import { createRoutes, type RouteOptions } from './routes';
 import { defineSites, type SiteOptions } from './sites';
-import { StunResponder } from './stun';
-import { Switchboard } from './switchboard';
+import { Store } from './store/store';
+import { Workings } from './workings';
 
 export interface ServerOptions {
   sites: SiteOptions[];
   /** By default, every address of the machine. */
   host?: string;
+  /** Where STUN listens, if not on `host`. No proxy carries it. */
+  stunHost?: string;
   /** For TCP and UDP. 0 takes any free number. */
   port: number;
+  /** Without one, nothing outlives the process. */
   dataDir?: string;
+  /** The owner's. By default it is made once and kept in `dataDir`. */
+  token?: string;
+  /** The names of the PEM files. */
+  tls?: TlsFiles;
+  /** The proxies whose forwarding headers are believed. */
+  trustProxy?: string[];
+  /** The URL of a Redis through which several servers act as one. */
+  redis?: string;
   /** Sent to every peer. */
   settings?: Partial<Settings>;
   /** Paths that are never fetched or vouched for. Each matches from the start of a path; `*` matches anything. */
   exclude?: string[];
   limits?: Partial<Limits>;
   log?: Log;
+  buildScript?: RouteOptions['buildScript'];
   /** Sees every message that the server sends. */
   onSend?: (to: PeerId, message: ServerMessage) => void;
 }
@@ -41,32 +56,37 @@ export interface Traffic {
 
 export interface RunningServer {
   port: number;
+  token: string;
   traffic(): Traffic;
+  /** Looks for a renewed certificate now. It also does so by itself. */
+  reload(): void;
   close(): Promise<void>;
 }
 
 export async function startServer(options: ServerOptions): Promise<RunningServer> {
-  const { settings = {}, exclude = [], log = SILENT_LOG, onSend } = options;
+  const { settings = {}, exclude = [], dataDir, tls, redis, buildScript, onSend } = options;
+  const log = new RememberingLog(options.log);
   const limits = { ...DEFAULT_LIMITS, ...options.limits };
+  limits.maxVisitors = Math.min(limits.maxVisitors, visitorsThatFit());
   const sites = defineSites(options.sites);
-  if (options.dataDir !== undefined) await prepareDataDir(options.dataDir);
-  const listeners = await listen(options.host, options.port);
+  const proxies = new Proxies(options.trustProxy ?? []);
+  const certificate = tls && readCertificate(tls);
+  if (dataDir !== undefined) prepareDataDir(dataDir);
+  const token = options.token ?? (dataDir === undefined ? makeToken() : keepToken(dataDir));
+  const store = new Store(dataDir, log);
+  const listeners = await listen({ ...options, certificate }).catch((error) => {
+    store.close();
+    throw error;
+  });
 
-  const shared = { sites, stunPort: listeners.port, settings, exclude, limits, log, onSend };
-  const switchboard = new Switchboard(shared);
-  const entrance = createEntrance(switchboard, shared);
-  const info = {
-    version: manifest.version,
-    lookup: 'flower',
-    signalingVersion: SIGNALING_VERSION,
-    sites: sites.map(({ root }) => root.href),
-    stunPort: listeners.port,
-    paused: false,
-  };
-  const stun = new StunResponder(limits);
+  const stunPort = listeners.port;
+  const workings = new Workings({ sites, stunPort, settings, exclude, limits, log, store, proxies, redis, onSend });
+  const routes = createRoutes(workings, { token, stunPort, buildScript });
+  const entrance = createEntrance(workings, onSend);
   const sockets = new Set<Socket>();
   let closedSocketBytes = 0;
   let closing: Promise<void> | undefined;
+  let forgetRunning: (() => void) | undefined;
 
   function onSocketClose(this: Socket): void {
     closedSocketBytes += this.bytesWritten;
@@ -74,36 +94,55 @@ export async function startServer(options: ServerOptions): Promise<RunningServer
   }
 
   for (const http of listeners.http) {
-    http.maxConnections = limits.maxConnections;
+    http.maxConnections = limits.maxVisitors + SPARE_FILES / 2;
     http.on('connection', (socket) => sockets.add(socket.on('close', onSocketClose)));
-    http.on('request', (request, response) => serveRoute(request, response, info));
-    http.on('upgrade', entrance);
+    http.on('request', routes);
+    http.on('upgrade', (request, socket, head) => (closing ? socket.destroy() : entrance(request, socket, head)));
     http.on('error', (err) => log.error({ err }, 'A connection could not be accepted'));
   }
   for (const udp of listeners.udp) {
     udp.on('message', (packet, sender) => {
-      const response = stun.respond(packet, sender, Date.now());
+      const response = workings.stun.respond(packet, sender, Date.now());
       if (response) udp.send(response, sender.port, sender.address);
     });
     udp.on('error', (err) => log.error({ err }, 'The STUN socket failed'));
   }
 
+  const useCertificate = (pair: TlsFiles): void => {
+    for (const http of listeners.http) (http as Partial<HttpsServer>).setSecureContext?.(pair);
+  };
+  const reload = tls && certificate && renewalCheck(tls, certificate, useCertificate, log);
+  const renewals = reload && setInterval(reload, limits.renewalPeriodMs);
+
   async function close(): Promise<void> {
-    switchboard.close();
+    clearInterval(renewals);
+    // The port is free at once, so a new server can take over while this one says goodbye.
+    const closed = closeListeners(listeners);
+    forgetRunning?.();
+    await workings.close();
     const deadline = setTimeout(() => {
       for (const socket of sockets) socket.destroy();
     }, CLOSE_TIMEOUT_MS);
-    await closeListeners(listeners);
+    await closed;
     clearTimeout(deadline);
   }
 
+  try {
+    if (dataDir !== undefined) forgetRunning = noteRunning(dataDir, listeners.localUrl);
+    await workings.cluster?.connect();
+  } catch (error) {
+    await close();
+    throw error;
+  }
   return {
     port: listeners.port,
+    token,
     traffic: () => ({
       signalingBytes: [...sockets].reduce((sum, socket) => sum + socket.bytesWritten, closedSocketBytes),
-      stunBytes: stun.sentBytes,
-      notaryBytes: switchboard.notaryBytes,
+      stunBytes: workings.stun.sentBytes,
+      notaryBytes: workings.rooms.reduce((sum, { notary }) => sum + notary.fetchedBytes, 0),
     }),
+    reload: () => reload?.(),
     close: () => (closing ??= close()),
   };
 }

@@ -1,3 +1,4 @@
+import { isIP } from 'node:net';
 import { siteHash } from '../core/ring/keys';
 
 export interface SiteOptions {
@@ -12,6 +13,8 @@ export interface SiteOptions {
 export interface Site {
   /** Ends in a slash. */
   root: URL;
+  /** The root with `www.` added or taken away. It is the same site. */
+  twin?: URL;
   /** The site's part of D-ring keys. */
   hash: number;
   /** Pages that the owner named, which are therefore public. The root is the first. */
@@ -28,21 +31,33 @@ export function siteRoot(url: string): URL {
   return new URL(origin + pathname.replace(PAGE_NAME, '').replace(/\/*$/, '/'));
 }
 
-/** A site that is named twice counts once. */
+/** An IP address has none. */
+function twinOf(root: URL): URL | undefined {
+  if (isIP(root.hostname) || root.hostname.startsWith('[')) return undefined;
+  const twin = new URL(root);
+  twin.hostname = root.hostname.startsWith('www.') ? root.hostname.slice('www.'.length) : `www.${root.hostname}`;
+  return twin;
+}
+
+/** A site that is named twice counts once, under its first name. */
 export function defineSites(options: SiteOptions[]): Site[] {
   const sites = new Map<string, Site>();
   for (const { url, isAlias, fetchFrom } of options) {
     const root = siteRoot(url);
-    const site = sites.get(root.href) ?? {
-      root,
-      hash: siteHash(root.href),
-      entryPaths: [root.pathname],
-      hasOrigin: (origin: string): boolean => origin === root.origin || (isAlias?.(origin) ?? false),
-      fetchFrom: new URL(fetchFrom ?? root),
-    };
+    const twin = twinOf(root);
+    const origins = [root.origin, twin?.origin];
+    const site = sites.get(root.href) ??
+      sites.get(twin?.href ?? '') ?? {
+        root,
+        twin,
+        hash: siteHash(root.href),
+        entryPaths: [root.pathname],
+        hasOrigin: (origin: string): boolean => origins.includes(origin) || (isAlias?.(origin) ?? false),
+        fetchFrom: new URL(fetchFrom ?? root),
+      };
     const { pathname } = new URL(url);
     if (PAGE_NAME.test(pathname)) site.entryPaths.push(pathname);
-    sites.set(root.href, site);
+    sites.set(site.root.href, site);
   }
   return [...sites.values()];
 }

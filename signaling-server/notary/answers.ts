@@ -8,6 +8,14 @@ import { type Notary, refusal } from './notary';
 const HASHES_PER_MESSAGE = 1_024;
 const PENDING_RETRY_MS = 5_000;
 
+const hasRoom = (asker: Connection, notary: Notary, limits: Limits): boolean =>
+  asker.openAsks < limits.maxOpenAsksPerConnection && notary.openAsks < limits.maxOpenAsks;
+
+function countOpen(asker: Connection, notary: Notary, change: 1 | -1): void {
+  asker.openAsks += change;
+  notary.openAsks += change;
+}
+
 /** Answers each ask as soon as it can. Answers that are ready together travel together. */
 export function answerAsks(asks: FileAsk[], to: Connection, notary: Notary, limits: Limits): void {
   let records: FileRecord[] = [];
@@ -32,14 +40,14 @@ export function answerAsks(asks: FileAsk[], to: Connection, notary: Notary, limi
   }, limits.patienceMs).unref();
 
   for (const ask of asks) {
-    if (to.openAsks >= limits.maxOpenAsksPerConnection) {
+    if (!hasRoom(to, notary, limits)) {
       add(refusal(ask.path, 'over-limit'));
       continue;
     }
-    to.openAsks++;
+    countOpen(to, notary, 1);
     open.add(ask);
     void notary.vouch(ask, to).then((answer) => {
-      to.openAsks--;
+      countOpen(to, notary, -1);
       open.delete(ask);
       if (!open.size) clearTimeout(patience);
       add(answer);
@@ -49,12 +57,12 @@ export function answerAsks(asks: FileAsk[], to: Connection, notary: Notary, limi
 
 /** Waits a little for the page to be read and its records confirmed, then gives what is ready and fits. */
 export async function answerPageAsk(ask: PageAsk, to: Connection, notary: Notary, limits: Limits): Promise<void> {
-  if (to.openAsks < limits.maxOpenAsksPerConnection) {
-    to.openAsks++;
+  if (hasRoom(to, notary, limits)) {
+    countOpen(to, notary, 1);
     await new Promise<void>((resolve) => {
       const patience = setTimeout(resolve, limits.patienceMs).unref();
       void notary.preparePage(ask, to).then(() => {
-        to.openAsks--;
+        countOpen(to, notary, -1);
         clearTimeout(patience);
         resolve();
       });

@@ -22,6 +22,16 @@ export interface Order {
   account: AddressAccount;
 }
 
+export interface FetcherOptions {
+  site: Site;
+  limits: Limits;
+  log: Log;
+  /** What is known of the path has changed, or is gone. */
+  onChange(path: string): void;
+  /** The change comes from this server's own work. */
+  onLearn(path: string): void;
+}
+
 /** Why a fetch was not made. */
 export type Obstacle = 'over-limit' | 'origin-failed';
 
@@ -31,29 +41,53 @@ export class Fetcher {
   readonly links: LinkIndex;
   readonly demand: Demand;
   readonly health: OriginHealth;
+  readonly budget: Budget;
   readonly client: OriginClient;
   readonly #site: Site;
   readonly #limits: Limits;
   readonly #log: Log;
-  readonly #budget: Budget;
+  readonly #options: FetcherOptions;
+  /** Paths that were purged while their fetch was under way. */
+  readonly #outdated = new Set<string>();
   readonly #queue: FetchQueue;
   readonly #flights = new Map<string, Promise<Obstacle | undefined>>();
 
-  constructor(site: Site, limits: Limits, log: Log) {
+  constructor(options: FetcherOptions) {
+    const { site, limits, log, onChange } = options;
+    this.#options = options;
     this.#site = site;
     this.#limits = limits;
     this.#log = log;
-    this.files = new LRUCache({ maxSize: limits.maxTableBytes, sizeCalculation: bytesInMemory });
+    this.files = new LRUCache({
+      maxSize: limits.maxTableBytes,
+      sizeCalculation: bytesInMemory,
+      dispose: (_, path, why) => why === 'evict' && onChange(path),
+    });
     this.links = new LinkIndex(limits.maxTableBytes);
     this.demand = new Demand(limits.maxTableBytes);
     this.health = new OriginHealth(limits.probePeriodMs);
-    this.client = new OriginClient(site, limits.originSilenceMs);
-    this.#budget = new Budget(limits.loneBytesPerDay);
+    this.client = new OriginClient(site, limits.originSilenceMs, site.twin);
+    this.budget = new Budget(limits.loneBytesPerDay);
     this.#queue = new FetchQueue(limits);
   }
 
   stateOf(path: string): FileState {
     return this.files.get(path) ?? {};
+  }
+
+  learn(path: string, state: FileState): void {
+    this.files.set(path, state);
+    this.#options.onChange(path);
+    this.#options.onLearn(path);
+  }
+
+  forget(matches: (path: string) => boolean): void {
+    for (const path of [...this.files.keys()].filter(matches)) {
+      this.files.delete(path);
+      this.links.set(path, undefined);
+      this.#options.onChange(path);
+    }
+    for (const path of this.#flights.keys()) if (matches(path)) this.#outdated.add(path);
   }
 
   flightOf(path: string): Promise<unknown> | undefined {
@@ -73,7 +107,10 @@ export class Fetcher {
         this.#log.error({ err }, 'The notary failed on a file');
         return 'origin-failed';
       })
-      .finally(() => this.#flights.delete(path));
+      .finally(() => {
+        this.#flights.delete(path);
+        this.#outdated.delete(path);
+      });
     this.#flights.set(path, flight);
     return flight;
   }
@@ -82,9 +119,7 @@ export class Fetcher {
     const nowMs = Date.now();
     const { attestation, neededBytes = 1 } = this.stateOf(path);
     if (attestation) return true;
-    return (
-      account.misses.has(1, nowMs) && this.#budget.allows(neededBytes, !this.demand.isShared(path), account, nowMs)
-    );
+    return account.misses.has(1, nowMs) && this.budget.allows(neededBytes, !this.demand.isShared(path), account, nowMs);
   }
 
   async #fly(order: Order): Promise<Obstacle | undefined> {
@@ -106,9 +141,11 @@ export class Fetcher {
     if (!this.health.admitsFetch(requestedAtMs)) return 'origin-failed';
     const stored = order.conditional ? this.#storedHeaders(path) : undefined;
     const spend = (bytes: number): boolean =>
-      this.#budget.spend(bytes, !this.demand.isShared(path), account, Date.now());
+      this.budget.spend(bytes, !this.demand.isShared(path), account, Date.now());
     const context = { client: this.client, site: this.#site, limits: this.#limits };
+    this.#outdated.delete(path);
     const finding = await inspect({ path, wants, stored, slot, spend }, context);
+    if (this.#outdated.has(path)) return { is: 'unread' };
 
     const nowMs = Date.now();
     const before = this.stateOf(path);
@@ -120,7 +157,7 @@ export class Fetcher {
     const after = applyFinding(before, finding, requestedAtMs, nowMs);
     const wasRead =
       finding.is === 'shareable' || finding.is === 'refused' || (finding.is === 'unread' && wants === 'page');
-    this.files.set(path, wasRead ? { ...after, readAtMs: nowMs } : after);
+    this.learn(path, wasRead ? { ...after, readAtMs: nowMs } : after);
     return finding;
   }
 

@@ -4,6 +4,8 @@ import { type ResponseHeaders, recordedHeaders, type Terms } from './terms';
 /** One version of a file, as the notary saw it. Plain data, so that it can be stored. */
 export interface Attestation {
   size: number;
+  /** What the origin sends for it, which is less than `size` if it compresses. */
+  wireBytes: number;
   hashes: string[];
   version: string;
   headers: ResponseHeaders;

@@ -2,12 +2,11 @@ import type { IncomingMessage } from 'node:http';
 import type { RefusalReason } from '../../core/signaling/record';
 import type { Limits } from '../limits';
 import type { Site } from '../sites';
-import type { Digest } from './body-digest';
 import type { Slot } from './fetch-queue';
 import type { Source } from './link-index';
 import { headersOf, isUnreachable, type OriginClient } from './origin-client';
 import { isStaticPath } from './paths';
-import { readBody } from './read-body';
+import { type Body, readBody } from './read-body';
 import { isPageType, isStyleType, readSource, resolveLinks } from './read-source';
 import {
   conditionalHeaders,
@@ -37,7 +36,7 @@ export type Finding =
       terms: Terms;
       arrivedAtMs: number;
       wasConditional: boolean;
-      digest?: Digest;
+      digest?: Body['digest'];
       source?: Source;
     }
   /** A page that cannot be shared still shows which files are public. */

@@ -33,6 +33,10 @@ export class LinkIndex {
     if (source) this.#sources.set(path, source);
   }
 
+  get(path: string): Source | undefined {
+    return this.#sources.peek(path);
+  }
+
   has(path: string): boolean {
     return this.#sources.has(path);
   }

@@ -76,6 +76,7 @@ describe('the notary', () => {
         accept: '*/*',
         'accept-encoding': 'gzip, br',
         'x-forwarded-for': '203.0.113.1',
+        'x-forwarded-proto': 'https',
         connection: 'keep-alive',
       },
     ]);

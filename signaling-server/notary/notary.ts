@@ -2,23 +2,19 @@ import type { PeerId } from '../../core/ids';
 import type { FileAsk, PageAsk } from '../../core/signaling/protocol';
 import type { FileRecord, Refusal } from '../../core/signaling/record';
 import type { AddressAccount } from '../address-book';
-import type { Limits } from '../limits';
-import type { Log } from '../log';
-import type { Site } from '../sites';
 import { refused } from './apply-finding';
+import { Archive } from './archive';
 import { type Copy, type Decision, decide } from './decide';
-import { Fetcher } from './fetcher';
-import { toRecord } from './file-state';
+import { Fetcher, type FetcherOptions } from './fetcher';
+import { type FileState, toRecord } from './file-state';
 import type { LinkKind } from './link-index';
 import { EVIDENCE_LASTS_MS } from './origin-health';
 import { isPlainStaticPath, isStaticPath, pathFilter } from './paths';
+import { ScriptGauge } from './script-gauge';
 import { hasValidator } from './terms';
 
-export interface NotaryOptions {
-  site: Site;
+export interface NotaryOptions extends FetcherOptions {
   exclude: string[];
-  limits: Limits;
-  log: Log;
   hasCompany(): boolean;
 }
 
@@ -41,18 +37,33 @@ export const refusal = (path: string, because: keyof typeof RETRY_MS): Refusal =
 
 /** Vouches for one site's public files. */
 export class Notary {
+  readonly archive: Archive;
+  readonly script: ScriptGauge;
+  /** Asks that wait for an answer, from all its visitors. */
+  openAsks = 0;
   readonly #options: NotaryOptions;
   readonly #fetcher: Fetcher;
   readonly #mayTouch: (path: string) => boolean;
 
   constructor(options: NotaryOptions) {
     this.#options = options;
-    this.#fetcher = new Fetcher(options.site, options.limits, options.log);
+    this.#fetcher = new Fetcher(options);
     this.#mayTouch = pathFilter(options.site.root.pathname, options.exclude);
+    this.archive = new Archive(this.#fetcher, this.#mayTouch, options.onChange);
+    this.script = new ScriptGauge(`${options.site.root.pathname}flower.js`, this.#fetcher);
   }
 
   get fetchedBytes(): number {
     return this.#fetcher.client.receivedBytes;
+  }
+
+  stateOf(path: string): FileState {
+    return this.#fetcher.stateOf(path);
+  }
+
+  noteSaving(bytes: number, account: AddressAccount): void {
+    this.#fetcher.budget.earn(bytes, Date.now());
+    if (this.#mayTouch(this.script.path) && this.#options.hasCompany()) this.script.measure(account);
   }
 
   async vouch({ path, known, received }: FileAsk, asker: Asker): Promise<FileRecord | Refusal> {
@@ -154,7 +165,7 @@ export class Notary {
 
   #dispute(path: string): Refusal {
     const { site, limits, log } = this.#options;
-    this.#fetcher.files.set(path, refused(this.#fetcher.stateOf(path), 'disputed', limits.disputeMs, Date.now()));
+    this.#fetcher.learn(path, refused(this.#fetcher.stateOf(path), 'disputed', limits.disputeMs, Date.now()));
     log.warn(
       { site: site.root.href, path },
       'A visitor received other bytes than the notary, so the file is not shared',

@@ -36,14 +36,20 @@ export function headersOf(response: IncomingMessage, nowMs: number): ResponseHea
 export class OriginClient {
   readonly #site: Site;
   readonly #silenceMs: number;
+  readonly #names: URL[];
   readonly #transport: typeof http | typeof https;
   readonly #agent: http.Agent;
   readonly #sockets = new Set<Socket>();
+  /** The name under which the site answers: the one that the owner gave, unless that redirects to its twin. */
+  #root: URL;
   #closedSocketBytes = 0;
   #isClosed = false;
 
-  constructor(site: Site, silenceMs: number) {
+  /** With `twin`, a redirect of a path to the same path under that name is followed. No other is. */
+  constructor(site: Site, silenceMs: number, twin?: URL) {
+    this.#names = twin ? [site.root, twin] : [];
     this.#site = site;
+    this.#root = site.root;
     this.#silenceMs = silenceMs;
     this.#transport = site.fetchFrom.protocol === 'https:' ? https : http;
     this.#agent = new this.#transport.Agent({ keepAlive: true, timeout: silenceMs });
@@ -54,9 +60,22 @@ export class OriginClient {
   }
 
   /** Resolves with the head of the response. Silence, before it or in the body, is an error. */
-  get(path: string, headers: Record<string, string>, signal: AbortSignal): Promise<IncomingMessage> {
+  async get(path: string, headers: Record<string, string>, signal: AbortSignal): Promise<IncomingMessage> {
+    const root = this.#root;
+    const response = await this.#request(root, path, headers, signal);
+    const twin = this.#names.find((name) => name !== root);
+    const isRedirect = Math.floor((response.statusCode ?? 0) / 100) === 3;
+    if (!twin || !isRedirect || response.headers.location !== twin.origin + path) return response;
+    response.destroy();
+    this.#root = twin;
+    return this.#request(twin, path, headers, signal);
+  }
+
+  #request(root: URL, path: string, headers: Record<string, string>, signal: AbortSignal): Promise<IncomingMessage> {
     if (this.#isClosed) return Promise.reject(new Error('The server is stopping'));
-    const { root, fetchFrom } = this.#site;
+    const fetchFrom = this.#site.fetchFrom.origin === this.#site.root.origin ? root : this.#site.fetchFrom;
+    // An origin behind a TLS proxy would otherwise redirect to https.
+    const scheme = fetchFrom.protocol !== root.protocol && { 'X-Forwarded-Proto': root.protocol.slice(0, -1) };
     const { hostname, port } = urlToHttpOptions(fetchFrom);
     const siteName = urlToHttpOptions(root).hostname ?? '';
     const options = {
@@ -69,7 +88,7 @@ export class OriginClient {
       servername: isIP(siteName) ? '' : siteName,
       autoSelectFamily: true,
       lookup: /(^|\.)localhost$/.test(fetchFrom.hostname) ? bothLoopbacks : undefined,
-      headers: { Host: root.host, ...REQUEST_HEADERS, ...headers },
+      headers: { Host: root.host, ...REQUEST_HEADERS, ...scheme, ...headers },
     };
     return new Promise((resolve, reject) => {
       let hasResponse = false;
@@ -83,7 +102,7 @@ export class OriginClient {
       request.on('error', (error: NodeJS.ErrnoException) => {
         // The origin may close an idle connection just as we use it again. Each try uses one up.
         if (request.reusedSocket && !hasResponse && error.code === 'ECONNRESET')
-          resolve(this.get(path, headers, signal));
+          resolve(this.#request(root, path, headers, signal));
         else reject(error);
       });
       request.on('close', () => reject(new Error('The origin closed the connection')));

@@ -37,11 +37,26 @@ function matches([first = '', ...rest]: string[], text: string): boolean {
   });
 }
 
-/** Says which paths the notary may touch. A pattern may start at the origin's root or at the site's. */
+/** Each pattern's parts between stars. A pattern may start at the origin's root or at the site's. */
+const patternsOf = (root: string, exclude: string[]): string[][] =>
+  [...new Set(exclude.flatMap((pattern) => [`/${pattern}`, `${root}${pattern}`].map(loosely)))].map((each) =>
+    each.split('*'),
+  );
+
+/** The same exclusions for visitors: one regular expression for a decoded path, in any case. */
+export function exclusionSource(root: string, exclude: string[]): string {
+  const sources = patternsOf(root, exclude).map((parts) =>
+    parts
+      .map((part) => part.replace(/[$()+.?[\]^{|}]/g, '\\$&'))
+      .join('.*')
+      .replace(/\/$/, '(?:[/?]|$)'),
+  );
+  return `^(?:${sources.join('|')})`;
+}
+
+/** Says which paths the notary may touch. */
 export function pathFilter(root: string, exclude: string[]): (path: string) => boolean {
-  const patterns = exclude
-    .flatMap((pattern) => [`/${pattern}`, `${root}${pattern}`])
-    .map((pattern) => loosely(pattern).split('*'));
+  const patterns = patternsOf(root, exclude);
   return (path) => {
     if (!staysInside(path, root)) return false;
     // Some servers ignore what follows a semicolon in a folder's name, and `/members` leads to `/members/`.

@@ -20,7 +20,7 @@ export interface BodyGuard<Stop> {
 }
 
 export interface Body {
-  digest: Digest;
+  digest: Digest & { wireBytes: number };
   start: Buffer;
 }
 
@@ -62,5 +62,5 @@ export async function readBody<Stop extends string>(
   } catch (error) {
     if (!stop) throw error;
   }
-  return stop ?? { digest: digest.finish(), start: Buffer.concat(kept) };
+  return stop ?? { digest: { ...digest.finish(), wireBytes }, start: Buffer.concat(kept) };
 }

@@ -56,6 +56,8 @@ function objection(headers: ResponseHeaders): RefusalReason | undefined {
   );
   if (forCaches.some((directive) => ['private', 'no-store'].includes(nameOf(directive)))) return 'not-cacheable';
   if (/^(text\/event-stream|multipart\/x-mixed-replace)/i.test(headers['content-type'] ?? '')) return 'not-cacheable';
+  // Chromium encodes such bytes twice in a response that the worker builds.
+  if (recordedHeaders(headers).some(([, value]) => /[\x80-\xff]/.test(value))) return 'not-cacheable';
   return undefined;
 }
 

@@ -1,0 +1,22 @@
+import type { Key, RingContact } from '../core/ring/keys';
+import type { Room } from './room';
+
+/** Where one server's visitors of one site say that they are. Only the dashboard and other servers see it. */
+export interface Census {
+  site: string;
+  online: number;
+  ring: RingContact[];
+  /** The key of each overlay, and how many peers it has. */
+  overlays: [Key, number][];
+}
+
+export function takeCensus({ url, peers }: Room): Census {
+  const ring: RingContact[] = [];
+  const overlays = new Map<Key, number>();
+  for (const { id, ringKey, overlayKey } of peers) {
+    if (ringKey !== undefined) ring.push({ peer: id, key: ringKey });
+    const key = ringKey ?? overlayKey;
+    if (key !== undefined) overlays.set(key, (overlays.get(key) ?? 0) + 1);
+  }
+  return { site: url, online: peers.size, ring, overlays: [...overlays] };
+}

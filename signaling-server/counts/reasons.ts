@@ -1,0 +1,99 @@
+import type { OriginReason } from '../../core/stats';
+
+export type Reason = OriginReason | 'other';
+
+/** Why bytes came from the origin, in the owner's words, and what the owner can do about it. */
+export const REASONS: Record<Reason, { title: string; fix: string }> = {
+  'first-view': {
+    title: 'It was the visitor’s first page',
+    fix: 'A first page loads before sharing can start. Add loading="lazy" to pictures further down, so that they can be shared.',
+  },
+  alone: {
+    title: 'Nobody else was online',
+    fix: 'Sharing takes two visitors at once. It starts by itself when the site is busy; a tab left open on the site helps too.',
+  },
+  'no-holder': {
+    title: 'No other visitor had the file yet',
+    fix: 'Nothing to fix. Someone has to be first, and then passes it on.',
+  },
+  'no-link': {
+    title: 'Visitors could not connect to each other',
+    fix: 'Some networks never allow it. If this is large, open this server’s port for UDP; “flower-cdn doctor” checks it.',
+  },
+  'too-slow': {
+    title: 'Other visitors were too slow',
+    fix: 'Your site stepped in so that nobody waited. To wait longer and save more, raise --set firstByteMs.',
+  },
+  'no-server': {
+    title: 'This server could not be reached',
+    fix: 'Normal around a restart. If it goes on, run “flower-cdn doctor” with your site’s address.',
+  },
+  'no-record': {
+    title: 'This server’s answer came too late',
+    fix: 'Normal for a new file. If it goes on, use --origin to give this server a quicker way to your site.',
+  },
+  pending: {
+    title: 'The file was still being checked',
+    fix: 'Nothing to fix. This server reads each file once before it may be shared.',
+  },
+  unproven: {
+    title: 'The file was not known to be public',
+    fix: 'Link to it from a public page. Until then it is shared only once two visitors have asked for it.',
+  },
+  'not-cacheable': {
+    title: 'Your site says that the file must not be stored',
+    fix: 'For public files, remove “private” and “no-store” from Cache-Control, and send “public, max-age=3600”.',
+  },
+  'sets-cookie': {
+    title: 'The file comes with a cookie',
+    fix: 'Stop sending Set-Cookie with pictures, styles and downloads. A session or statistics plugin is the usual cause.',
+  },
+  varies: {
+    title: 'The file differs from visitor to visitor',
+    fix: 'Send no Vary header with it but “Accept-Encoding”. Give each picture format its own address.',
+  },
+  redirects: {
+    title: 'The address redirects',
+    fix: 'Link to the final address. If every file is here, check that --site and --origin do not redirect.',
+  },
+  'bad-status': {
+    title: 'This server was refused the file',
+    fix: 'Right for files behind a login. For public ones, let the user agent “Flower-CDN” through your bot protection.',
+  },
+  'too-large': {
+    title: 'The file is too large',
+    fix: 'Downloads over 32 MB stay with your site unless you raise --set maxDownloadBytes. Files over 1 GiB always do.',
+  },
+  disputed: {
+    title: 'Visitors got other bytes than this server',
+    fix: 'Right if members see more than strangers. Otherwise turn off whatever rewrites files for each visitor.',
+  },
+  excluded: {
+    title: 'You excluded the file',
+    fix: 'It matches --exclude, or lies outside the folder given as --site.',
+  },
+  'over-limit': {
+    title: 'This server had used up its allowance',
+    fix: 'Nothing to fix. It limits what it reads from your site, and the allowance grows with the saving.',
+  },
+  'origin-failed': {
+    title: 'This server could not reach your site',
+    fix: 'Check that your site answers from this machine. If both run on the same one, use --origin.',
+  },
+  'personal-page': {
+    title: 'The page was personal',
+    fix: 'Right for members’ pages. If the page is public, remove “private” and “no-store” from its Cache-Control.',
+  },
+  changed: { title: 'The file had just changed', fix: 'Nothing to fix. The new version is shared from then on.' },
+  'unusual-range': {
+    title: 'The browser asked for unusual parts of a file',
+    fix: 'Nothing to fix. Such requests always go to your site.',
+  },
+  'bad-chunk': {
+    title: 'Another visitor sent wrong bytes',
+    fix: 'Nothing to fix. They were caught before they reached the page, and the sender was dropped.',
+  },
+  other: { title: 'Another reason', fix: 'If this is large, your flower.js may be newer than this server. Update it.' },
+};
+
+export const knownReason = (word = ''): Reason => (Object.hasOwn(REASONS, word) ? (word as Reason) : 'other');

@@ -1,0 +1,139 @@
+import {
+  BarController,
+  BarElement,
+  CategoryScale,
+  Chart,
+  type ChartOptions,
+  Legend,
+  LinearScale,
+  LineController,
+  LineElement,
+  PointElement,
+  Tooltip,
+} from 'chart.js';
+import type { Summary } from '../owner/summary';
+import { byId } from './elements';
+import { number, size } from './words';
+
+Chart.register(
+  BarController,
+  BarElement,
+  CategoryScale,
+  Legend,
+  LinearScale,
+  LineController,
+  LineElement,
+  PointElement,
+  Tooltip,
+);
+Chart.defaults.font.family = 'system-ui, sans-serif';
+
+const DAY_MS = 86_400_000;
+const ONLINE = 'Most online';
+
+const colour = (name: string): string => getComputedStyle(document.documentElement).getPropertyValue(`--${name}`);
+
+function options(): ChartOptions {
+  const ticks = { color: colour('soft'), maxTicksLimit: 5 };
+  const border = { display: false };
+  return {
+    animation: false,
+    maintainAspectRatio: false,
+    interaction: { mode: 'index', intersect: false },
+    scales: {
+      x: {
+        stacked: true,
+        grid: { display: false },
+        ticks: { ...ticks, maxTicksLimit: 8, maxRotation: 0, autoSkipPadding: 16 },
+      },
+      y: {
+        stacked: true,
+        border,
+        suggestedMax: 1e6,
+        grid: { color: colour('line') },
+        ticks: { ...ticks, callback: (bytes) => (bytes ? size(Number(bytes)) : '0') },
+      },
+      people: {
+        position: 'right',
+        border,
+        beginAtZero: true,
+        suggestedMax: 4,
+        grid: { display: false },
+        ticks: { ...ticks, color: colour('online'), precision: 0 },
+      },
+    },
+    plugins: {
+      legend: {
+        align: 'start',
+        position: 'bottom',
+        labels: {
+          color: colour('ink'),
+          boxWidth: 10,
+          boxHeight: 10,
+          sort: (a, b) => Number(a.datasetIndex) - Number(b.datasetIndex),
+        },
+      },
+      tooltip: {
+        callbacks: {
+          label: ({ dataset: { label }, raw }) => `${label}: ${(label === ONLINE ? number : size)(Number(raw))}`,
+        },
+      },
+    },
+  };
+}
+
+let chart: Chart | undefined;
+
+export function drawChart({ series, spanMs, totals }: Summary): void {
+  const format = new Intl.DateTimeFormat(
+    undefined,
+    spanMs < DAY_MS ? { hour: 'numeric', minute: '2-digit' } : { day: 'numeric', month: 'short', timeZone: 'UTC' },
+  );
+  const bars = (label: string, name: string, data: number[]): object => ({
+    label,
+    data,
+    backgroundColor: colour(name),
+    order: 1,
+    categoryPercentage: 0.9,
+  });
+  const datasets = [
+    bars(
+      'Visitors',
+      'peers',
+      series.map((span) => span.peersBytes),
+    ),
+    bars(
+      'Your site',
+      'origin',
+      series.map((span) => span.originBytes),
+    ),
+    bars(
+      'Flower-CDN’s own costs',
+      'cost',
+      series.map((span) => span.peersBytes - span.savedBytes),
+    ),
+    {
+      type: 'line',
+      label: ONLINE,
+      yAxisID: 'people',
+      data: series.map((span) => span.online),
+      borderColor: colour('online'),
+      backgroundColor: colour('online'),
+      borderWidth: 1.5,
+      pointRadius: 0,
+      cubicInterpolationMode: 'monotone',
+    },
+  ];
+  const canvas = byId<HTMLCanvasElement>('chart');
+  canvas.ariaLabel = `Over time, visitors sent ${size(totals.peersBytes)} and your site ${size(totals.originBytes)}.`;
+  chart ??= new Chart(canvas, {
+    type: 'bar',
+    data: { datasets: datasets.map(() => ({ data: [] })) },
+    options: options(),
+  });
+  // In place, so that a series that the owner has hidden stays hidden.
+  for (const [index, dataset] of chart.data.datasets.entries()) Object.assign(dataset, datasets[index]);
+  chart.data.labels = series.map(({ atMs }) => format.format(atMs));
+  chart.options = options();
+  chart.update();
+}

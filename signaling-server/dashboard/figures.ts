@@ -1,0 +1,92 @@
+import type { FileBytes, Range, Summary } from '../owner/summary';
+import { barRow, byId, element, fill } from './elements';
+import { counted, number, percent, readablePath, siteName, size } from './words';
+
+const PERIODS: Record<Range, string> = { hour: 'hour', day: '24 hours', month: '30 days', year: 'year' };
+
+export function showStatus(mood: 'good' | 'idle' | 'bad', headline: string, detail: string): void {
+  byId('status').dataset.mood = mood;
+  fill('status', element('strong', '', headline), ` ${detail}`);
+}
+
+function showState({ online, totals }: Summary, isPaused: boolean): void {
+  if (isPaused) showStatus('bad', 'Sharing is paused.', 'Your site sends everything itself until you resume.');
+  else if (online > 1) showStatus('good', 'Sharing is on.', 'Visitors can pass your files to each other now.');
+  else if (online || totals.scriptBytes)
+    showStatus('idle', 'Ready.', 'Sharing starts when two visitors are online at once.');
+  else
+    showStatus(
+      'idle',
+      'No visitor has connected in this period.',
+      'If your site has had some, run “flower-cdn doctor” with its address.',
+    );
+}
+
+export function showMoney({ totals }: Summary): void {
+  const amount = (totals.savedBytes / 1e9) * (byId<HTMLInputElement>('price').valueAsNumber || 0);
+  const currency = byId<HTMLSelectElement>('currency').value || 'USD';
+  const format = new Intl.NumberFormat('en', { style: 'currency', currency, signDisplay: 'negative' });
+  fill('money', amount > 0 && amount < 0.005 ? `<${format.format(0.01)}` : format.format(amount));
+}
+
+function savingNote({ savedBytes, peersBytes, originBytes }: Summary['totals']): string {
+  if (savedBytes < 0)
+    return 'So far Flower-CDN has cost more traffic than it saved. That is usual while a site is quiet.';
+  if (!savedBytes) return 'Nothing yet.';
+  return `${percent(savedBytes / (peersBytes + originBytes))} of the files that visitors loaded, after Flower-CDN’s own costs.`;
+}
+
+function showSum({ totals }: Summary): void {
+  const lines: [string, number][] = [
+    ['Sent by visitors in place of your site', totals.peersBytes],
+    ['Checking your files', -totals.notaryBytes],
+    ['Introducing visitors to each other', -totals.signalingBytes],
+    ['Downloads of flower.js', -totals.scriptBytes],
+    ['Saved', totals.savedBytes],
+  ];
+  fill('sum', ...lines.flatMap(([name, bytes]) => [element('dt', '', name), element('dd', '', size(bytes))]));
+}
+
+function showLists({ files, reasons, totals, sites, warnings }: Summary): void {
+  const nameOf = ({ site, path }: FileBytes): string =>
+    (sites.length > 1 ? new URL(site).host : '') + readablePath(path);
+  const orNote = (rows: HTMLElement[], note: string): HTMLElement[] =>
+    rows.length ? rows : [element('li', 'note', note)];
+  const fileRows = files.map((file) => barRow(nameOf(file), size(file.bytes), file.bytes / (files[0]?.bytes ?? 1)));
+  fill('files', ...orNote(fileRows, 'No file has been shared in this period.'));
+  const reasonRows = reasons.map(({ title, fix, bytes, files: examples }) => {
+    const share = bytes / totals.originBytes;
+    const row = barRow(title, `${size(bytes)} · ${percent(share)}`, share);
+    row.append(element('p', 'note', fix));
+    if (examples.length) row.append(element('p', 'note examples', examples.map(nameOf).join(', ')));
+    return row;
+  });
+  fill('reasons', ...orNote(reasonRows, 'Visitors have reported no file from your site in this period.'));
+  const warningRows = warnings.map(({ atMs, message, detail }) =>
+    element('li', '', message, element('p', 'note', `${new Date(atMs).toLocaleTimeString()} · ${detail}`)),
+  );
+  fill('warnings', ...warningRows);
+}
+
+export function showSites({ sites }: Summary): void {
+  const select = byId<HTMLSelectElement>('site');
+  const chosen = select.value;
+  const all = sites.length > 1 ? [new Option('All sites', '')] : [];
+  fill('site', ...all, ...sites.map(({ url }) => new Option(siteName(url), url)));
+  if (sites.some(({ url }) => url === chosen)) select.value = chosen;
+}
+
+export function showFigures(summary: Summary, range: Range, isPaused: boolean): void {
+  const { totals, online, servers, version } = summary;
+  showState(summary, isPaused);
+  fill('saved-title', `Traffic saved in the last ${PERIODS[range]}`);
+  fill('saved', size(totals.savedBytes));
+  byId('saved').title = `${number(totals.savedBytes)} bytes`;
+  fill('saved-note', savingNote(totals));
+  showMoney(summary);
+  fill('online', number(online));
+  fill('online-note', `The most at once: ${number(totals.online)}`);
+  showSum(summary);
+  showLists(summary);
+  fill('version', `Version ${version}${servers > 1 ? `, on ${counted(servers, 'server')}` : ''}.`);
+}

@@ -1,0 +1,79 @@
+import type { Overlay, Summary } from '../owner/summary';
+import { barRow, element, fill } from './elements';
+import { counted, number, placeName, siteName } from './words';
+
+const RING_RADIUS = 104;
+const MAX_FLOWER_RADIUS = 42;
+const MAX_PETALS = 47;
+/** Beyond this, petals would be too small to see. */
+const MAX_FLOWERS = 48;
+const MAX_PLACES = 8;
+const GOLDEN_ANGLE = Math.PI * (3 - Math.sqrt(5));
+const HUES = [152, 228, 12, 285, 192, 335, 85, 32];
+
+function shape(tag: string, attributes: Record<string, string | number>, ...children: (Node | string)[]): SVGElement {
+  const made = document.createElementNS('http://www.w3.org/2000/svg', tag);
+  for (const [name, value] of Object.entries(attributes)) made.setAttribute(name, String(value));
+  made.append(...children);
+  return made;
+}
+
+/** A few petals stand in a circle, and many in a sunflower's spiral. */
+function petals(count: number, radius: number): SVGElement[] {
+  return Array.from({ length: count }, (_, i) => {
+    const isFew = count <= 8;
+    const angle = isFew ? (2 * Math.PI * i) / count - Math.PI / 2 : i * GOLDEN_ANGLE;
+    const distance = radius * (isFew ? 0.42 : 0.125 * Math.sqrt(i + 5));
+    return shape('circle', {
+      cx: distance * Math.cos(angle),
+      cy: distance * Math.sin(angle),
+      r: radius * (isFew ? 0.15 : 0.092),
+    });
+  });
+}
+
+/** Overlays keep their order on D-ring but are evenly spaced, since one site's keys lie very close together. */
+function flower(overlay: Overlay, index: number, total: number, look: { colour: string; title: string }): SVGElement {
+  const angle = (2 * Math.PI * index) / total - Math.PI / 2;
+  const radius = Math.min(MAX_FLOWER_RADIUS, (Math.PI * RING_RADIUS) / total);
+  const transform = `translate(${RING_RADIUS * Math.cos(angle)} ${RING_RADIUS * Math.sin(angle)})`;
+  const members = total > MAX_FLOWERS ? 0 : Math.min(MAX_PETALS, overlay.peers - Number(overlay.hasDirectory));
+  const centre: Record<string, string | number> =
+    total > MAX_FLOWERS
+      ? { r: Math.max(1.5, radius) }
+      : { r: radius * 0.2, class: overlay.hasDirectory ? 'heart' : 'heart vacant' };
+  const parts = [shape('title', {}, look.title), ...petals(members, radius), shape('circle', centre)];
+  return shape('g', { class: 'flower', transform, fill: look.colour }, ...parts);
+}
+
+export function drawRing({ overlays, online, landmarks, sites }: Summary): void {
+  const byLocality = new Map<number, number>();
+  for (const { locality, peers } of overlays) byLocality.set(locality, (byLocality.get(locality) ?? 0) + peers);
+  const localities = [...byLocality.keys()];
+  const colourOf = (locality: number): string => `hsl(${HUES[localities.indexOf(locality) % HUES.length]} 52% 52%)`;
+  const flowers = overlays.map((overlay, index) => {
+    const site = sites.length > 1 ? `${siteName(overlay.site)}, ` : '';
+    const title = `${site}${placeName(overlay.locality, landmarks)}: ${counted(overlay.peers, 'visitor')}`;
+    return flower(overlay, index, overlays.length, { colour: colourOf(overlay.locality), title });
+  });
+  fill(
+    'ring',
+    shape('circle', { class: 'hoop', r: RING_RADIUS }),
+    shape('text', { class: 'count', y: 2 }, number(online)),
+    shape('text', { y: 20 }, overlays.length ? `online, in ${counted(overlays.length, 'group')}` : 'online'),
+    ...flowers,
+  );
+
+  const places = [...byLocality].sort(([, a], [, b]) => b - a);
+  const most = places[0]?.[1] ?? 1;
+  const rest = places.length - MAX_PLACES;
+  fill(
+    'localities',
+    ...places
+      .slice(0, MAX_PLACES)
+      .map(([locality, peers]) =>
+        barRow(placeName(locality, landmarks), number(peers), peers / most, colourOf(locality)),
+      ),
+    ...(rest > 0 ? [element('li', 'note', `and ${counted(rest, 'more place')}`)] : []),
+  );
+}

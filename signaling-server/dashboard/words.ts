@@ -1,0 +1,37 @@
+import { describeLocality } from '../../core/locality';
+
+const UNITS = ['bytes', 'kB', 'MB', 'GB', 'TB'];
+
+export const number = (value: number): string => value.toLocaleString('en');
+
+export const counted = (value: number, noun: string): string => `${number(value)} ${noun}${value === 1 ? '' : 's'}`;
+
+export function size(bytes: number): string {
+  const rounded = Number(Math.abs(bytes).toPrecision(3));
+  const unit = Math.min(UNITS.length - 1, Math.floor(Math.log10(Math.max(1, rounded)) / 3));
+  return `${bytes < 0 ? '−' : ''}${number(rounded / 1000 ** unit)} ${UNITS[unit]}`;
+}
+
+export const percent = (share: number): string => (share > 0 && share < 0.01 ? '<1%' : `${Math.round(100 * share)}%`);
+
+export const siteName = (url: string): string => url.replace(/^https?:\/\/|\/$/g, '');
+
+/** As its owner wrote it, but with no invisible character that could disguise it. */
+export function readablePath(path: string): string {
+  try {
+    return decodeURI(path).replace(/\p{C}/gu, encodeURIComponent);
+  } catch {
+    return path;
+  }
+}
+
+export function placeName(locality: number, landmarks: string[]): string {
+  const place = describeLocality(locality);
+  if ('landmark' in place) {
+    const url = landmarks[place.landmark];
+    return url ? `Near ${new URL(url).host}` : 'Elsewhere';
+  }
+  const zone = `UTC${place.hours < 0 ? '−' : '+'}${Math.abs(place.hours)}`;
+  const region = place.region ?? (place.hours >= 2 && place.hours <= 10 ? 'Asia' : undefined);
+  return region ? `${region === 'America' ? 'Americas' : region}, ${zone}` : zone;
+}

@@ -1,0 +1,30 @@
+import type { AddressAccount } from '../address-book';
+import type { Fetcher } from './fetcher';
+
+/** The most that flower.js weighs when it is compressed. */
+const ASSUMED_BYTES = 30_000;
+const MEASURE_PERIOD_MS = 6 * 60 * 60_000;
+
+/** What one download of flower.js costs the owner, which depends on whether the origin compresses it. */
+export class ScriptGauge {
+  readonly path: string;
+  readonly #fetcher: Fetcher;
+  #measuredAtMs = -Infinity;
+
+  constructor(path: string, fetcher: Fetcher) {
+    this.path = path;
+    this.#fetcher = fetcher;
+  }
+
+  get bytes(): number {
+    return this.#fetcher.stateOf(this.path).attestation?.wireBytes ?? ASSUMED_BYTES;
+  }
+
+  /** Only called once there is a saving, so a quiet site pays nothing for it. */
+  measure(account: AddressAccount): void {
+    const nowMs = Date.now();
+    if (nowMs - this.#measuredAtMs < MEASURE_PERIOD_MS) return;
+    this.#measuredAtMs = nowMs;
+    void this.#fetcher.fetch({ path: this.path, wants: 'file', conditional: true, account });
+  }
+}

@@ -1,0 +1,51 @@
+import type { Connection } from './connection';
+
+/**
+ * Writes each connection's messages together at the end of a turn of the event loop, since a system call costs more
+ * than a message. It also bounds what all slow readers together make the server hold.
+ */
+export class Outbox {
+  readonly #maxBytes: number;
+  #waiting: Connection[] = [];
+  /** What each slow reader had not read when we last looked. */
+  readonly #unread = new Map<Connection, number>();
+  #unreadBytes = 0;
+
+  constructor(maxBytes: number) {
+    this.#maxBytes = maxBytes;
+  }
+
+  flushSoon(connection: Connection): void {
+    if (this.#waiting.push(connection) === 1) setImmediate(() => this.#flush());
+  }
+
+  forget(connection: Connection): void {
+    this.#note(connection, 0);
+  }
+
+  #flush(): void {
+    const waiting = this.#waiting;
+    this.#waiting = [];
+    for (const connection of waiting) {
+      connection.flush();
+      this.#note(connection, connection.unreadBytes);
+    }
+    if (this.#unreadBytes > this.#maxBytes) this.#dropSlowest();
+  }
+
+  #note(connection: Connection, bytes: number): void {
+    if (!bytes && !this.#unread.size) return;
+    this.#unreadBytes += bytes - (this.#unread.get(connection) ?? 0);
+    if (bytes) this.#unread.set(connection, bytes);
+    else this.#unread.delete(connection);
+  }
+
+  #dropSlowest(): void {
+    for (const connection of this.#unread.keys()) this.#note(connection, connection.unreadBytes);
+    for (const [connection] of [...this.#unread].sort(([, a], [, b]) => b - a)) {
+      if (this.#unreadBytes <= this.#maxBytes / 2) return;
+      this.forget(connection);
+      connection.drop();
+    }
+  }
+}

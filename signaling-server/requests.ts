@@ -1,0 +1,47 @@
+import { baseKey, siteOf } from '../core/ring/keys';
+import type { ClientMessage } from '../core/signaling/protocol';
+import type { Roster } from '../core/signaling/roster';
+import { CLOSE_VIOLATION, type Connection } from './connection';
+import type { Limits } from './limits';
+import { answerAsks, answerPageAsk } from './notary/answers';
+import type { Room } from './room';
+
+// What a message counts as against the rate limits. Contacts are dear, so that nobody harvests the ring in a hurry.
+const BOOTSTRAP_COST = 30;
+const PAGE_COST = 5;
+const FILE_COST = 0.25;
+
+export type Request = Exclude<ClientMessage, { dst: string }>;
+
+/** Handles a message that is meant for the server itself. */
+export function serveRequest(request: Request, from: Connection, room: Room, roster: Roster, limits: Limits): void {
+  switch (request.type) {
+    case 'HEARTBEAT':
+      from.answer({ type: 'HEARTBEAT' });
+      break;
+    case 'BOOTSTRAP': {
+      const { key, member } = request.payload;
+      if (siteOf(key) !== room.site.hash) from.close(CLOSE_VIOLATION, 'malformed');
+      else if (from.charge(BOOTSTRAP_COST, 0)) {
+        from.ringKey = member ? key : undefined;
+        // Until its first report says better.
+        from.overlayKey ??= baseKey(key);
+        from.answer({ type: 'CONTACTS', payload: roster.introduce(from.id, request.payload) });
+      }
+      break;
+    }
+    case 'ASK':
+      if (from.charge(request.payload.files.length * FILE_COST, 0)) {
+        answerAsks(request.payload.files, from, room.notary, limits);
+      }
+      break;
+    case 'ASK-PAGE':
+      if (from.charge(PAGE_COST, 0)) void answerPageAsk(request.payload, from, room.notary, limits);
+      break;
+    case 'REPORT': {
+      const { key, files } = request.payload;
+      if (key !== undefined && siteOf(key) === room.site.hash) from.overlayKey = key;
+      if (from.charge(files.length * FILE_COST, 0)) room.auditor.count(request.payload, from);
+    }
+  }
+}
