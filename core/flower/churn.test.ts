@@ -66,7 +66,8 @@ function expectTrueIndexes(bed, holdings) {
       const holders = members.filter((member) => holdings.get(member).has(object));
       const listed = bed.find(directory, object, [], true).holders;
       expect(listed.filter((peer) => members.includes(peer)).sort()).toEqual(holders.sort());
-      expect(listed.filter((peer) => !holdings.get(peer).has(object) || !bed.network.online.has(peer))).toEqual([]);
+      // Others may come from a summary, and so be false positives, but none has left.
+      expect(listed.filter((peer) => !bed.network.online.has(peer))).toEqual([]);
     }
   }
 }
