@@ -2,7 +2,7 @@ import { fork } from 'node:child_process';
 import { availableParallelism } from 'node:os';
 import type { Study } from './scenario';
 
-/** The largest run needs about 1.5 GB. */
+/** The largest run needs about 1 GB. */
 const MAX_PROCESSES = 3;
 /** Runs make much short-lived garbage, and each has a core to itself at best. */
 const NODE_FLAGS = ['--max-semi-space-size=64', '--single-threaded-gc'];
@@ -12,10 +12,13 @@ type Report = { done: number } | { outcome: unknown };
 /** The child's side: simulates one run and reports to its parent. */
 export function serveRun({ runs }: Study, index: number, seed: number): void {
   const send = (report: Report): unknown => process.send?.(report);
+  const parent = process.ppid;
   let percent = 0;
   const outcome = runs[index]?.simulate(seed, (done) => {
     if (Math.floor(100 * done) === percent) return;
     percent = Math.floor(100 * done);
+    // A run never yields, so it would not hear that its parent was killed.
+    if (process.ppid !== parent) process.exit(1);
     send({ done });
   });
   send({ outcome });

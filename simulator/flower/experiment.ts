@@ -27,7 +27,7 @@ export const PAPER_WORKLOAD: Workload = { machines: 5_000, sites: 100, activeSit
 
 export interface Client {
   find(object: ObjectId, skip: PeerId[], onFound: (holders: PeerId[]) => void): void;
-  /** It asks a holder for an object. */
+  /** It asks a holder for an object, and so learns how far away that is. */
   contact(holder: PeerId): void;
   announce(object: ObjectId): void;
 }
@@ -121,7 +121,7 @@ function playSite(
       }
       const distanceMs = delayMs(place, holder.place);
       tried.push(id);
-      client.contact(id);
+      if (choosesNearest) client.contact(id);
       if (holder.holds[rank]) finish(true, distanceMs);
       else clock.after(2 * distanceMs, () => tryHolders(holders));
     };
