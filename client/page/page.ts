@@ -44,8 +44,10 @@ export function startPage({ consent, words: ownWords }: InstallConfig): void {
   };
   const disable = async (): Promise<void> => {
     choice.set('off');
-    stop();
+    // A running peer needs this page's links for a moment more, to hand over its role.
+    if (session?.reason) stop();
     await orNothing(removeWorker());
+    stop();
   };
   const stats = async (): Promise<Stats> =>
     (await session?.stats()) ?? { ...NO_STATS, reason: offReason() ?? session?.reason ?? 'starting' };

@@ -2,6 +2,7 @@ import { orNothing, within } from '../../peer/waiting';
 import { fromChunks } from './from-chunks';
 import { discard } from './http-cache';
 import type { Job } from './job';
+import { isPlainGet } from './match';
 import type { Prefetcher } from './prefetch';
 import { respond } from './respond';
 import { worker } from './scope';
@@ -18,7 +19,7 @@ export async function navigate(job: Job, prefetcher: Prefetcher): Promise<Respon
   const { peer, path, request } = job;
   const { pages } = peer.settings;
   prefetcher.page(path, false);
-  const fetched = pages === 'always' ? respond({ ...job, urgency: 'blocking' }) : fetch(request);
+  const fetched = pages === 'always' && isPlainGet(request) ? respond({ ...job, urgency: 'blocking' }) : fetch(request);
   const response = await orNothing(fetched);
   if (pages === 'never' || (response && !OVERLOADED.includes(response.status))) return fetched;
   const standIn = await orNothing(fromPeers(job));

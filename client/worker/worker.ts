@@ -93,13 +93,14 @@ export function startWorker(config: InstallConfig): void {
     const path = pathIn(scope, request.url);
     if (!path || running === false || handedBack.delete(request.url)) return;
     greet();
-    const isPage = request.destination === 'document';
+    const urgency = urgencyOf(request, path);
+    const isPage = request.destination === 'document' && request.method === 'GET' && !urgency;
     if (isPage && isOwnWorker()) event.waitUntil(wasDeleted().then((deleted) => (deleted ? remove() : undefined)));
-    if (!isPlainGet(request)) {
+    // A page is asked of the origin first in any case, so peers can stand in for a reload too.
+    if (!isPage && !isPlainGet(request)) {
       if (request.method !== 'HEAD') host().then((current) => current?.router.invalidate(path));
       return;
     }
-    const urgency = urgencyOf(request, path);
     if (request.mode === 'navigate' ? !takesNavigation(request, path) : !urgency) return;
     const handle = async (): Promise<Response> => {
       // All ranges of one player must be answered alike, so media waits.
