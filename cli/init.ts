@@ -34,6 +34,7 @@ async function init(dir: string, { server, consent, words }: Partial<InstallConf
   console.log(`Wrote ${file}. Publish it with the site, and add this to each page:\n`);
   console.log('  <script async src="/flower.js"></script>\n');
   console.log('If the site lives under a path, put the path in the tag: /club/flower.js');
+  console.log('Then check it: flower-cdn doctor <the URL of any page>');
   if (/^http:\/\/(?!([^/]*\.)?localhost[:/]|127\.|\[::1\])/.test(server)) {
     console.log('An https:// site cannot reach an http:// server. For such a site, give --server an https:// URL.');
   }

@@ -111,6 +111,10 @@ export async function checkFiles(page: Page, scope: URL, peers: ProbePeer[], tim
   });
   const summary = shareable.length
     ? { ...ok('files', `${shareable.length} of the page's ${judged.length} files can be shared:`), items: shareable }
-    : fault('files', `None of the page's ${judged.length} files can be shared.`, 'Follow the advice below.');
+    : fault(
+        'files',
+        `None of the page's ${judged.length} files can be shared.`,
+        'Follow the advice below, or check another page.',
+      );
   return [summary, ...groups];
 }

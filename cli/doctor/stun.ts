@@ -41,6 +41,6 @@ export async function checkStun(server: URL, port: number, timeoutMs: number): P
   return fault(
     'stun',
     `UDP port ${port} of ${server.hostname} does not answer, so visitors on different networks cannot link.`,
-    `Open UDP port ${port} in the firewall. No web proxy carries UDP, so do not run the server with --host 127.0.0.1.`,
+    `Open UDP port ${port} in the firewall. No web proxy carries UDP: behind one, run the server with --trust-proxy.`,
   );
 }

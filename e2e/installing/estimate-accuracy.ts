@@ -88,8 +88,9 @@ console.log(
 );
 const log = join(tmpdir(), `flower-${isHandbook ? 'handbook' : 'demo'}.log`);
 writeFileSync(log, plain.log);
-for (const flags of [[], ['--stay', `${STAY_S}`, '--blocked', '0']]) {
+for (const flags of [[], ['--stay', `${STAY_S}`], ['--network', 'internet']]) {
   const { offload } = JSON.parse((await flowerCdn(['estimate', log, '--json', ...flags], { cwd: '.' })).output);
   console.log(`${['flower-cdn estimate', log, ...flags].join(' ')}: ${offload}`);
-  if (Math.abs(offload - measured) > TOLERANCE) process.exitCode = 1;
+  // The last is for comparison: these browsers were not spread over the internet.
+  if (!flags.includes('internet') && Math.abs(offload - measured) > TOLERANCE) process.exitCode = 1;
 }
