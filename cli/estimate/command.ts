@@ -1,12 +1,7 @@
 import type { Command } from 'commander';
-import { parseWholeNumber } from '../flags';
+import { parseChoice, parseWholeNumber } from '../flags';
 import { UsageError } from '../usage-error';
-
-interface EstimateFlags {
-  json?: boolean;
-  stay: number;
-  blocked: number;
-}
+import type { EstimateFlags } from './run';
 
 const HELP = `
 It reads the common, combined and virtual-host logs of Apache and nginx, and Caddy's JSON, plain or gzipped.
@@ -16,14 +11,14 @@ Examples:
   flower-cdn estimate /var/log/nginx/access.log*
   ssh example.org cat /var/log/apache2/access.log | flower-cdn estimate - --json`;
 
-async function estimate(named: string[], { json = false, stay, blocked }: EstimateFlags): Promise<void> {
+async function estimate(named: string[], flags: EstimateFlags): Promise<void> {
   if (!named.length && process.stdin.isTTY) {
     throw new UsageError('No log was named. Give one, like: flower-cdn estimate /var/log/nginx/access.log');
   }
   // Loaded only now, so that the other commands start quickly.
   const { runEstimate } = await import('./run');
   const files = named.length ? [...new Set(named)] : ['-'];
-  console.log(await runEstimate(files, { stayS: stay, blockedShare: blocked / 100 }, json));
+  console.log(await runEstimate(files, flags));
 }
 
 export function addEstimateCommand(program: Command): void {
@@ -40,9 +35,11 @@ export function addEstimateCommand(program: Command): void {
     )
     .option(
       '--blocked <percent>',
-      'the pairs of visitors that cannot connect',
+      'the pairs of visitors that cannot connect (default: 20, or 0 on a local network)',
       (text) => parseWholeNumber('--blocked', text, 0, 100),
-      20,
+    )
+    .option('--network <kind>', 'where visitors are: internet (default) or local, as in a school', (text) =>
+      parseChoice('--network', text, ['internet', 'local']),
     )
     .addHelpText('after', HELP)
     .action(estimate);

@@ -4,7 +4,7 @@ import type { LogEntry } from '../../simulator/replay/traffic';
 import { deviceOf } from './device';
 import { type LogTime, parseTime } from './time';
 
-export type Entry = LogEntry & LogTime;
+export type Entry = LogEntry & LogTime & { referrer: string };
 
 type Fields = Pick<LogEntry, 'address' | 'host' | 'method' | 'path' | 'status' | 'bytes' | 'agent'> & {
   referrer: string;
@@ -50,7 +50,20 @@ function toEntry(fields: Fields, time: LogTime | undefined): Entry | undefined {
   const path = fields.path.replace(SCHEME_AND_HOST, '');
   const referrerPath = SCHEME_AND_HOST.test(referrer) ? referrer.replace(SCHEME_AND_HOST, '') || '/' : '';
   const { atS, utcOffsetS } = time;
-  return { atS, utcOffsetS, address, host, method, path, status, bytes, referrerPath, agent, device: deviceOf(agent) };
+  return {
+    atS,
+    utcOffsetS,
+    address,
+    host,
+    method,
+    path,
+    status,
+    bytes,
+    referrer,
+    referrerPath,
+    agent,
+    device: deviceOf(agent),
+  };
 }
 
 function parseCaddy(line: string): Entry | undefined {

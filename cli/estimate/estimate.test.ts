@@ -27,8 +27,7 @@ function save(...contents) {
   });
 }
 
-const estimate = async (...contents) =>
-  JSON.parse(await runEstimate(save(...contents), { stayS: 30, blockedShare: 0.2 }, true));
+const estimate = async (...contents) => JSON.parse(await runEstimate(save(...contents), { stay: 30, json: true }));
 const run = (args, input = '') => spawnSync(process.execPath, [CLI, 'estimate', ...args], { input, encoding: 'utf8' });
 const reference = await estimate(text);
 
@@ -82,6 +81,16 @@ it('finds the same visits in the common format, which has no referrers or agents
 it('counts the lines that it skips, and shows them as harmless text', () => {
   const { stdout } = run(['-'], `${lines[0]}\n\nPHP \u001b[2Jwarning\n${lines[1].slice(0, 50)}\n${lines[2]}`);
   expect(stdout).toMatch(/Skipped lines: 2\.\n {2}-:3: PHP \?\[2Jwarning\n {2}-:4: 10\./);
+});
+
+it.each([
+  ['local', 'http://localhost:8080'],
+  ['internet', 'https://example.org'],
+])('assumes the %s network for a log of loopback addresses whose referrers are %s', async (network, site) => {
+  const log = hits
+    .slice(0, 20)
+    .map((hit) => combined(hit, { address: '127.0.0.1' }).replace('https://example.org', site));
+  expect((await estimate(log.join('\n'))).assumptions.network).toBe(network);
 });
 
 it('says frankly that a site is too quiet', async () => {

@@ -6,6 +6,8 @@ import { readLines } from './lines';
 
 const SHOWN_SKIPS = 5;
 const SHOWN_LENGTH = 100;
+const LOOPBACK = /^(::ffff:)?127\.|^\[?::1\]?$|^localhost$/;
+const LOCAL_URL = /^https?:\/\/(([\w-]+\.)*localhost|127\.[\d.]+|\[::1\])([:/]|$)/;
 const WANTED = "Give an access log of Apache or nginx (common or combined), or Caddy's JSON.";
 
 export interface Logs {
@@ -16,6 +18,8 @@ export interface Logs {
   utcOffsetS: number;
   /** Every request came from one address, as behind a proxy. */
   hasOneAddress: boolean;
+  /** Every browser was on the server's own machine. Behind a proxy, the referrers would have the site's public name. */
+  isLocal: boolean;
 }
 
 /** Makes a log's own text safe for a terminal. */
@@ -45,10 +49,18 @@ function sizeOf(file: string): number {
 
 /** `-` is standard input, whose length is unknown, so its progress stays at 0. */
 export async function readLogs(files: string[], progress: (done: number) => void): Promise<Logs> {
-  const logs: Logs = { traffic: new Traffic(), skippedLines: 0, skipped: [], utcOffsetS: 0, hasOneAddress: true };
+  const logs: Logs = {
+    traffic: new Traffic(),
+    skippedLines: 0,
+    skipped: [],
+    utcOffsetS: 0,
+    hasOneAddress: true,
+    isLocal: false,
+  };
   const totalBytes = files.reduce((sum, file) => sum + sizeOf(file), 0);
   let readBytes = 0;
   let firstAddress: string | undefined;
+  let hasOutsiders = false;
   async function* counted(file: string): AsyncGenerator<Buffer> {
     for await (const block of file === '-' ? process.stdin : createReadStream(file)) {
       readBytes += block.length;
@@ -66,6 +78,8 @@ export async function readLogs(files: string[], progress: (done: number) => void
     if (entry.atS < logs.traffic.firstS) logs.utcOffsetS = entry.utcOffsetS;
     firstAddress ??= entry.address;
     logs.hasOneAddress &&= entry.address === firstAddress;
+    hasOutsiders ||= !LOOPBACK.test(entry.address) || (entry.referrerPath !== '' && !LOCAL_URL.test(entry.referrer));
+    logs.isLocal = !hasOutsiders && (logs.isLocal || entry.referrerPath !== '');
     logs.traffic.add(entry);
   };
   for (const file of files) {

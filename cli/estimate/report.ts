@@ -1,5 +1,5 @@
 import type { Estimate } from '../../simulator/replay/estimate';
-import type { Assumptions } from '../../simulator/replay/round';
+import type { Assumptions } from '../../simulator/replay/scene';
 import { type Logs, printable } from './read-logs';
 
 /** Below this, the gain does not repay the trouble of running a server. */
@@ -49,14 +49,15 @@ export function verdictOf({ offload, savedBytes, sources, online, visits }: Esti
   return `This site has little to gain: Flower-CDN would ${outcome}. ${why}`;
 }
 
-export function warningsOf({ traffic, skippedLines, hasOneAddress }: Logs): string[] {
+export function warningsOf({ traffic, skippedLines, hasOneAddress, isLocal }: Logs): string[] {
   const warnings: [boolean, string][] = [
     [skippedLines > traffic.total.requests / 10, 'Many lines were skipped, so the log may have a format of its own.'],
     [traffic.lastS - traffic.firstS < 86_400 / 2, 'The log covers under half a day. A week gives a fairer picture.'],
+    [isLocal, 'The visits were made on localhost. A real audience, being farther apart, saves less.'],
     [traffic.hasScript, 'The site has flower.js already, so the log lacks what peers sent. Use a log from before.'],
     [traffic.sites.size > 1, `The log has ${traffic.sites.size} sites, and this is their sum. Pick one with grep.`],
     [
-      hasOneAddress,
+      hasOneAddress && !isLocal,
       "All requests have one address, as behind a proxy, so visitors are hard to tell apart. Use the proxy's log.",
     ],
   ];
@@ -74,7 +75,7 @@ function hours({ byHour, mean, peak }: Estimate['online'], utcOffsetS: number): 
   return [`People online: ${mean.toFixed(1)} on average, ${count(peak)} at most. By hour (${zone}):`, ...bars];
 }
 
-export function formatReport(logs: Logs, estimate: Estimate, { stayS, blockedShare }: Assumptions): string {
+export function formatReport(logs: Logs, estimate: Estimate, { stayS, blockedShare, network }: Assumptions): string {
   const { traffic, skipped, skippedLines, utcOffsetS } = logs;
   const { sources, costs, files, savedBytes } = estimate;
   const { requests, bytes } = traffic.total;
@@ -107,8 +108,9 @@ export function formatReport(logs: Logs, estimate: Estimate, { stayS, blockedSha
       : [],
     [
       `This assumes that a page stays open for about ${stayS} s after its last request (--stay), that`,
-      `${Math.round(100 * blockedShare)}% of pairs cannot connect (--blocked), that phones do not upload, that nobody opts out,`,
-      'and that your static files may be shared, which "flower-cdn doctor" checks.',
+      `visitors are ${network === 'local' ? 'on one local network' : 'spread over the internet'} (--network), that ${Math.round(100 * blockedShare)}% of pairs cannot connect (--blocked),`,
+      'that phones do not upload, that nobody opts out, and that your static files may be shared,',
+      'which "flower-cdn doctor" checks.',
     ],
   ];
   return sections.flatMap((lines) => (lines.length ? lines.join('\n') : [])).join('\n\n');

@@ -1,5 +1,5 @@
 import { estimateSaving } from '../../simulator/replay/estimate';
-import type { Assumptions } from '../../simulator/replay/round';
+import type { Assumptions } from '../../simulator/replay/scene';
 import { progressTo } from '../../simulator/report/progress';
 import { readLogs } from './read-logs';
 import { formatReport, toJson } from './report';
@@ -9,7 +9,17 @@ const READING = 0.4;
 /** A quicker run shows no progress, and so an error stays one line. */
 const QUIET_MS = 1_000;
 
-export async function runEstimate(files: string[], assumptions: Assumptions, asJson: boolean): Promise<string> {
+/** One pair in five or six cannot connect through NAT. */
+const BLOCKED_PERCENT = { internet: 20, local: 0 };
+
+export interface EstimateFlags {
+  json?: boolean;
+  stay: number;
+  blocked?: number;
+  network?: Assumptions['network'];
+}
+
+export async function runEstimate(files: string[], flags: EstimateFlags): Promise<string> {
   const bar = progressTo(process.stderr, 'Estimating');
   const startMs = performance.now();
   const progress = (done: number): void => {
@@ -17,6 +27,13 @@ export async function runEstimate(files: string[], assumptions: Assumptions, asJ
   };
   try {
     const logs = await readLogs(files, (done) => progress(READING * done));
+    const {
+      json: asJson,
+      stay,
+      network = logs.isLocal ? 'local' : 'internet',
+      blocked = BLOCKED_PERCENT[network],
+    } = flags;
+    const assumptions = { stayS: stay, blockedShare: blocked / 100, network };
     // JSON has its hours in UTC, so that a log gives one result whatever zone it was written in.
     const utcOffsetS = asJson ? 0 : logs.utcOffsetS;
     const estimate = estimateSaving(logs.traffic, assumptions, utcOffsetS, (done) =>

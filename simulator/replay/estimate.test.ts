@@ -24,7 +24,12 @@ function trafficOf(entries) {
 }
 
 const replay = (entries, assumptions = {}) =>
-  estimateSaving(trafficOf(entries), { stayS: 1, blockedShare: 0, ...assumptions }, 0, () => undefined);
+  estimateSaving(
+    trafficOf(entries),
+    { stayS: 1, blockedShare: 0, network: 'internet', ...assumptions },
+    0,
+    () => undefined,
+  );
 
 /** Has a file from second 0, and is still there at second 100. */
 const holder = (changes?, file = '/p.jpg') => [

@@ -1,8 +1,9 @@
 import { seededRandom } from '../../core/random';
 import type { Costs } from './costs';
 import { type Presence, presenceOf } from './presence';
-import { type Assumptions, drawVisits, playRound, type Round, type Sources } from './round';
+import { drawVisits, playRound, type Round, type Sources } from './round';
 import { roundsFor } from './sampling';
+import type { Assumptions } from './scene';
 import type { StaticFile, Traffic } from './traffic';
 import { findVisits } from './visits';
 

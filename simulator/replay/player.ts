@@ -69,8 +69,9 @@ export class Player {
     // A finger gives no notice, so a phone starts with the navigation.
     const wantedMs = isClick ? step.atMs - (this.#visit.uploads ? HOVER_LEAD_MS : 0) : askedMs;
     if (isClick) clock.at(step.atMs + NEW_PAGE_MS, () => peer.state === 'online' && peer.click(LINKLESS_MS));
-    // The record comes first.
-    clock.at(wantedMs + 2 * options.paths.serverDelayMs(peer.place), () => {
+    // The record comes first. Those of lazy pictures came with the page's.
+    const hasRecords = !step.page && step.requests.every(({ file }) => file.kind === 'picture');
+    clock.at(wantedMs + (hasRecords ? 0 : 2 * options.paths.serverDelayMs(peer.place)), () => {
       for (const request of step.requests) {
         if (!request.bytes || obstacleTo(step, request)) continue;
         const patienceMs = request.file.kind === 'blocking' ? 0 : DEFAULT_SETTINGS.firstByteMs;
@@ -83,6 +84,7 @@ export class Player {
     const { network, players, count } = this.#stage;
     const peer = this.#peer;
     const tried: PeerId[] = [];
+    const worthDialling = 1 + Math.ceil(request.bytes / BYTES_PER_DIAL);
     let gotBytes = 0;
     const isOver = (afterMs = 0): boolean =>
       gotBytes ? gotBytes >= request.bytes : network.clock.nowMs + afterMs > firstByteByMs;
@@ -97,9 +99,12 @@ export class Player {
       peer.find(request.file.object, [...tried], (holders) => {
         if (isOver()) return;
         const warm = holders.filter((holder) => peer.links.has(holder));
-        const chosen = warm.length ? warm : holders.slice(0, 1 + Math.ceil(request.bytes / BYTES_PER_DIAL));
-        let unsettled = chosen.length;
+        const chosen = warm.length ? warm : holders.slice(0, worthDialling);
+        // With too few holders, it looks for more while it dials those.
+        const wantsMore = !warm.length && chosen.length > 0 && chosen.length < worthDialling;
+        let unsettled = wantsMore ? Infinity : chosen.length;
         tried.push(...chosen);
+        if (wantsMore) search(searchesLeft - 1);
         for (const holder of chosen) {
           peer.links.open(holder, (opened) => {
             if (opened) takeFrom(players.get(holder));

@@ -4,18 +4,10 @@ import { Mean } from '../model/mean';
 import { CostMeter, type Costs } from './costs';
 import { playOffers } from './offers';
 import { chooseScenes } from './sampling';
-import { playScene } from './scene';
+import { type Assumptions, playScene } from './scene';
 import { type Obstacle, obstacleTo } from './steps';
 import type { Request, StaticFile } from './traffic';
 import type { Visit } from './visits';
-
-/** What a log cannot tell. */
-export interface Assumptions {
-  /** The median time for which a page stays open after a visit's last request. */
-  stayS: number;
-  /** The share of pairs of visitors that cannot connect. */
-  blockedShare: number;
-}
 
 /** One stay in a hundred is ten times the median. */
 const STAY_SIGMA = 1;
@@ -59,7 +51,7 @@ export function drawVisits(visits: Visit[], stayS: number, random: Random): void
  */
 export function playRound(
   visits: Visit[],
-  { blockedShare }: Assumptions,
+  assumptions: Assumptions,
   random: Random,
   progress: (done: number) => void,
 ): Round {
@@ -87,7 +79,7 @@ export function playRound(
   const signaling = { bytes: 0, onlineMs: 0 };
   scenes.forEach((scene, index) => {
     progress(index / scenes.length);
-    const outcome = playScene(scene, blockedShare, random);
+    const outcome = playScene(scene, assumptions, random);
     if (outcome.offeredBytes) delivered.add(Math.min(1, outcome.peerBytes / outcome.offeredBytes));
     signaling.bytes += outcome.signalingBytes;
     signaling.onlineMs += outcome.onlineMs;

@@ -4,13 +4,13 @@ import { overlapMs, type Scene } from './scene';
 import type { Visit } from './visits';
 
 /** What a simulation may cost, counted in visitor-seconds and not by the clock, so that any machine gives one result. */
-export const WORK_BUDGET = 600_000;
+const WORK_BUDGET = 450_000;
 const WORK_PER_REQUEST = 3;
 const WARM_UP_MS = 90_000;
 const MEASURED_MS = 180_000;
 const MAX_SCENES = 400;
 /** A busier scene is thinned to the work of about a hundred people online. */
-const MAX_SCENE_WORK = WORK_BUDGET / 12;
+const MAX_SCENE_WORK = WORK_BUDGET / 10;
 
 function workOf(visits: Visit[], fromMs = 0, untilMs = Infinity): number {
   let work = 0;

@@ -12,10 +12,21 @@ import type { Step } from './steps';
 import type { Visit } from './visits';
 
 const SERVER: Place = { x: 0, y: 0, accessMs: 10, locality: 0 };
+const NEXT_DOOR: Place = { ...SERVER, accessMs: 1 };
 /** From a visit's first request until its peer reaches the server. A new visitor installs the worker first. */
 const START_MS = { new: 1_000, returning: 200 };
 /** Those who are already on the site when a scene opens come online over this time. */
 const RAMP_MS = 20_000;
+
+/** What a log cannot tell. */
+export interface Assumptions {
+  /** The median time for which a page stays open after a visit's last request. */
+  stayS: number;
+  /** The share of pairs of visitors that cannot connect. */
+  blockedShare: number;
+  /** `local`: the visitors are all on the server's own network. */
+  network: 'internet' | 'local';
+}
 
 /** Visits to simulate together. Only what happens from `fromMs` to `untilMs` counts. */
 export interface Scene {
@@ -37,8 +48,9 @@ export const overlapMs = ({ startMs, endMs }: Visit, fromMs: number, untilMs: nu
   Math.max(0, Math.min(endMs, untilMs) - Math.max(startMs, fromMs));
 
 /** Runs the product's own lookup machines for a scene's visits, on a network where some pairs cannot connect. */
-export function playScene(scene: Scene, blockedShare: number, random: Random): SceneOutcome {
+export function playScene(scene: Scene, assumptions: Assumptions, random: Random): SceneOutcome {
   const { visits, opensMs, fromMs, untilMs } = scene;
+  const isLocal = assumptions.network === 'local';
   const counts = ({ atMs }: Step): boolean => atMs >= fromMs && atMs < untilMs;
   const outcome = { offeredBytes: 0, peerBytes: 0, signalingBytes: 0, onlineMs: 0 };
   playOffers(visits, (_, step, offered) => {
@@ -48,8 +60,8 @@ export function playScene(scene: Scene, blockedShare: number, random: Random): S
   const network = new VirtualNetwork<FlowerMessage, Seat>({
     paths: {
       delayMs,
-      serverDelayMs: (seat) => delayMs(seat, SERVER),
-      connects: (a, b) => mix(a.router ^ b.router) >= blockedShare * 2 ** 32,
+      serverDelayMs: (seat) => delayMs(seat, isLocal ? NEXT_DOOR : SERVER),
+      connects: (a, b) => mix(a.router ^ b.router) >= assumptions.blockedShare * 2 ** 32,
     },
     links: BROWSER_LINKS,
     settings: DEFAULT_SETTINGS,
@@ -63,7 +75,10 @@ export function playScene(scene: Scene, blockedShare: number, random: Random): S
   const stage: Stage = { network, players: new Map(), count };
   const enter = (visit: Visit): void => {
     const id = randomPeerId(random);
-    const seat = { ...randomPlace(WEB_GEOGRAPHY, random), router: Math.floor(random() * 2 ** 31) };
+    const seat = {
+      ...(isLocal ? NEXT_DOOR : randomPlace(WEB_GEOGRAPHY, random)),
+      router: Math.floor(random() * 2 ** 31),
+    };
     const site = siteHash(sites.indexOf(visit.requests[0]?.site).toString());
     const machine = new Flower({ id, site, locality: seat.locality, serves: visit.uploads }, DEFAULT_SETTINGS, random);
     const peer = network.add(id, machine, seat);
