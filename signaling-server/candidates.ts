@@ -17,6 +17,9 @@ function publicLine(line: string): string | undefined {
   return address && !isPublicAddress(address) ? `${start}IN IP4 0.0.0.0` : line;
 }
 
+/** A description that is sent before its candidates, as ours are, has nothing to take out. */
+const NAMES_AN_ADDRESS = /a=candidate|(?:c=|a=rtcp:\d+ )IN IP(?!4 0\.0\.0\.0\s)/i;
+
 const publicSdp = (sdp: string): string =>
   sdp
     .split(/\r\n|\r|\n/)
@@ -30,7 +33,8 @@ export function withoutPrivateCandidates(payload: unknown): unknown {
   if (!isObject(payload)) return payload;
   const { sdp, candidate } = payload;
   const cleaned = { ...payload };
-  if (isObject(sdp) && typeof sdp.sdp === 'string') cleaned.sdp = { ...sdp, sdp: publicSdp(sdp.sdp) };
+  if (isObject(sdp) && typeof sdp.sdp === 'string' && NAMES_AN_ADDRESS.test(sdp.sdp))
+    cleaned.sdp = { ...sdp, sdp: publicSdp(sdp.sdp) };
   // An empty candidate marks the end of them.
   if (isObject(candidate) && typeof candidate.candidate === 'string' && candidate.candidate) {
     const text = publicCandidate(candidate.candidate);

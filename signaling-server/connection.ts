@@ -3,6 +3,7 @@ import type { WebSocket } from 'ws';
 import type { Key } from '../core/ring/keys';
 import type { ServerMessage } from '../core/signaling/protocol';
 import type { AddressAccount } from './address-book';
+import { textFrames } from './frames';
 import type { Limits } from './limits';
 import type { Outbox } from './outbox';
 import type { Room } from './room';
@@ -12,7 +13,7 @@ export const CLOSE_NORMAL = 1000;
 export const CLOSE_GOING_AWAY = 1001;
 export const CLOSE_VIOLATION = 1008;
 
-const FRAME_HEADER_BYTES = 4;
+const MAX_UNSENT_LENGTH = 16_384;
 
 /** Shared by all connections, so that each stays small. */
 export interface ConnectionHost {
@@ -52,7 +53,8 @@ export class Connection {
   readonly #host: ConnectionHost;
   readonly #messages: TokenBucket;
   readonly #bytes: TokenBucket;
-  #isCorked = false;
+  #unsent: string[] | undefined;
+  #unsentLength = 0;
 
   constructor({ socket, stream, id, proof, account }: Arrival, room: Room | undefined, host: ConnectionHost) {
     this.id = id;
@@ -102,23 +104,28 @@ export class Connection {
   send(message: ServerMessage, json = JSON.stringify(message)): void {
     if (!this.isOpen) return;
     this.#host.onSend?.(this.id, message);
-    this.room?.tally.add('signaling', FRAME_HEADER_BYTES + json.length);
-    if (!this.#isCorked) {
-      this.#isCorked = true;
-      this.#stream.cork();
+    if (this.#unsent) this.#unsent.push(json);
+    else {
+      this.#unsent = [json];
       this.#host.outbox.flushSoon(this);
     }
-    this.#socket.send(json);
-    if (this.#socket.bufferedAmount > this.#host.limits.maxBufferedBytes) this.flush();
+    this.#unsentLength += json.length;
+    if (this.#unsentLength > MAX_UNSENT_LENGTH) this.flush();
   }
 
   flush(): void {
-    if (this.#isCorked) this.#stream.uncork();
-    this.#isCorked = false;
+    const unsent = this.#unsent;
+    this.#unsent = undefined;
+    this.#unsentLength = 0;
+    if (!unsent || !this.isOpen) return;
+    const frames = textFrames(unsent);
+    this.room?.tally.add('signaling', frames.length);
+    this.#stream.write(frames);
     if (this.unreadBytes > this.#host.limits.maxBufferedBytes) this.drop();
   }
 
   close(code: number, reason: string): void {
+    this.flush();
     this.#socket.close(code, reason);
     this.#host.forget(this);
   }

@@ -16,7 +16,9 @@ describe('under overload', () => {
     const crowd = [];
     for (let i = 0; i < 10; i++) crowd.push(...(await Promise.all(Array.from({ length: 100 }, join))));
     const answers = await Promise.all(crowd.map((peer) => peer.ask('/new.png', got('news'))));
-    expect(answers.filter(({ version }) => version === expectedDigest('news').version)).toHaveLength(1_000);
+    expect(answers.map(({ version, because }) => version ?? because)).toEqual(
+      crowd.map(() => expectedDigest('news').version),
+    );
     expect(origin.statuses('/new.png')).toEqual([200]);
   });
 

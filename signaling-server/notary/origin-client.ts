@@ -87,6 +87,8 @@ export class OriginClient {
       timeout: this.#silenceMs,
       servername: isIP(siteName) ? '' : siteName,
       autoSelectFamily: true,
+      // Node gives an address up after 250 ms, even one that has answered while a crowd kept this process busy.
+      autoSelectFamilyAttemptTimeout: this.#silenceMs / 2,
       lookup: /(^|\.)localhost$/.test(fetchFrom.hostname) ? bothLoopbacks : undefined,
       headers: { Host: root.host, ...REQUEST_HEADERS, ...scheme, ...headers },
     };
