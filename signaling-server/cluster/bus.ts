@@ -1,4 +1,4 @@
-import { createClient } from '@redis/client';
+import type { createClient } from '@redis/client';
 import type { Log } from '../log';
 
 type Client = ReturnType<typeof createClient>;
@@ -35,8 +35,10 @@ export class Bus {
 
   /** Resolves after the first try, whether or not it worked. */
   async connect(): Promise<void> {
+    // Loaded only now, since it is large and most servers have no Redis.
+    const redis = await import('@redis/client');
     const open = (): Client =>
-      createClient({
+      redis.createClient({
         url: this.#url,
         commandsQueueMaxLength: MAX_QUEUED_COMMANDS,
         socket: { reconnectStrategy: false, connectTimeout: CONNECT_MS },

@@ -62,13 +62,17 @@ export class OriginClient {
   /** Resolves with the head of the response. Silence, before it or in the body, is an error. */
   async get(path: string, headers: Record<string, string>, signal: AbortSignal): Promise<IncomingMessage> {
     const root = this.#root;
-    const response = await this.#request(root, path, headers, signal);
+    const response = await this.#request(root, path, headers, signal).catch((error) => {
+      this.#root = this.#site.root;
+      throw error;
+    });
     const twin = this.#names.find((name) => name !== root);
     const isRedirect = Math.floor((response.statusCode ?? 0) / 100) === 3;
     if (!twin || !isRedirect || response.headers.location !== twin.origin + path) return response;
     response.destroy();
+    const redirected = await this.#request(twin, path, headers, signal);
     this.#root = twin;
-    return this.#request(twin, path, headers, signal);
+    return redirected;
   }
 
   #request(root: URL, path: string, headers: Record<string, string>, signal: AbortSignal): Promise<IncomingMessage> {

@@ -9,6 +9,8 @@ const MEASURE_PERIOD_MS = 6 * 60 * 60_000;
 export class ScriptGauge {
   readonly path: string;
   readonly #fetcher: Fetcher;
+  /** It outlasts the record, which a purge takes away. */
+  #bytes = ASSUMED_BYTES;
   #measuredAtMs = -Infinity;
 
   constructor(path: string, fetcher: Fetcher) {
@@ -17,7 +19,8 @@ export class ScriptGauge {
   }
 
   get bytes(): number {
-    return this.#fetcher.stateOf(this.path).attestation?.wireBytes ?? ASSUMED_BYTES;
+    this.#bytes = this.#fetcher.stateOf(this.path).attestation?.wireBytes ?? this.#bytes;
+    return this.#bytes;
   }
 
   /** Only called once there is a saving, so a quiet site pays nothing for it. */

@@ -1,7 +1,6 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { json } from 'node:stream/consumers';
 import type { Workings } from '../workings';
-import { readMetrics } from './metrics';
 import { type Action, carryOut, OrderError, roomsNamed } from './orders';
 import { RANGES, type Range, summarise } from './summary';
 
@@ -33,6 +32,8 @@ export async function serveOwner(
 ): Promise<void> {
   try {
     if (route === '/metrics') {
+      // Loaded only now, since most owners have no Prometheus.
+      const { readMetrics } = await import('./metrics');
       const { type, text } = await readMetrics(workings);
       response.writeHead(200, { 'Content-Type': type }).end(text);
     } else if (route === '/api/summary') {
