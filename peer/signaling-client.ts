@@ -12,8 +12,6 @@ const FIRST_RETRY_MS = 500;
 const LONGEST_RETRY_MS = 15_000;
 const REJECTED_RETRY_MS = 300_000;
 const ANSWER_TIMEOUT_MS = 10_000;
-/** A connection that lasted this long was a good one, and resets the backoff. */
-const STEADY_MS = 10_000;
 
 export type ServerState = 'off' | 'starting' | 'up' | 'no-server' | Rejection;
 
@@ -52,12 +50,10 @@ export class SignalingClient {
   }
 
   #open(): void {
-    const openedAtMs = Date.now();
     let socket: Socket | undefined;
     const onClose = (code?: number, reason?: string): void => {
       if (socket !== this.#socket) return;
       const rejected = code === CLOSE_REJECTED;
-      if (this.state === 'up' && Date.now() - openedAtMs > STEADY_MS) this.#retryMs = FIRST_RETRY_MS;
       this.#drop(rejected ? (reason as Rejection) : 'no-server');
       // Jitter, so that a restarted server is not met by everyone at once.
       this.#after((rejected ? REJECTED_RETRY_MS : this.#retryMs) * (0.5 + Math.random() / 2), () => this.#open());
@@ -65,6 +61,8 @@ export class SignalingClient {
     };
     const beat = (): void =>
       this.#after(HEARTBEAT_PERIOD_MS, () => {
+        // A connection that has lasted this long was a good one.
+        this.#retryMs = FIRST_RETRY_MS;
         this.send({ type: 'HEARTBEAT' });
         this.#after(ANSWER_TIMEOUT_MS, onClose);
       });

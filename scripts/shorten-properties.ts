@@ -3,7 +3,8 @@ import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { minify } from 'terser';
-import { minifySync, type Plugin, parseAst } from 'vite';
+import { minifySync, type Plugin } from 'vite';
+import { withoutPrivacy, withoutUnusedMethods } from './prune-classes.ts';
 
 /**
  * The files that declare every name seen outside one build of `flower.js`: by the server, by sites, in IndexedDB,
@@ -31,40 +32,16 @@ function browserDeclarations(): string[] {
     .map((name) => join(folder, name));
 }
 
+/** Workbox marks its modules with statements that do nothing. */
+const WORKBOX_STAMP = /try\{self\[.workbox:[\w:.]+.\]&&_\(\)\}catch\{\}/g;
 const LETTERS = [...'abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ_$'];
-const FIELD = /\b\w+(?=\??:)/g;
+/** Not a parameter, which a `)` follows before any bracket opens. */
+const FIELD = /\b\w+(?=\??:(?![^({};]*\)))/g;
 const MEMBER = /(?<=^ *(?:readonly |get |declare \w+ |var |function )?)\w+(?=\??[:(<])/gm;
-/** Parts of the browser that a CDN has no use for. Their members' names are free for ours. */
-const UNUSED_INTERFACE =
-  /^interface (WebGL|GPU|SVG|CSS(?!StyleDeclaration)|Canvas|Audio|Video|HTML(?!Element|Media|Anchor|Script|Hyper|OrSVG))[\s\S]*?^}/gm;
 
 function namesIn(path: string, pattern: RegExp): string[] {
   const code = readFileSync(path, 'utf8').replace(/\/\*[\s\S]*?\*\/|\/\/.*/g, '');
-  return code.replace(UNUSED_INTERFACE, '').match(pattern) ?? [];
-}
-
-interface SyntaxNode {
-  type: string;
-  start: number;
-  end: number;
-  value?: unknown;
-}
-
-/** The spans that only make a member private: each `#`, and each field declaration with no value. */
-function* privacySpans(value: unknown): Generator<[start: number, end: number]> {
-  if (typeof value !== 'object' || !value) return;
-  const node = value as SyntaxNode;
-  if (node.type === 'PropertyDefinition' && !node.value) yield [node.start, node.end];
-  else if (node.type === 'PrivateIdentifier') yield [node.start, node.start + 1];
-  else for (const child of Object.values(value)) yield* privacySpans(child);
-}
-
-/** Minified private names are single letters, which no other property is given, so they need no `#`. */
-function withoutPrivacy(code: string): string {
-  const spans = [...privacySpans(parseAst(code))].sort(([a], [b]) => b - a);
-  // `async#a` and `get#a` have no space of their own.
-  const gap = (start: number): string => (/\w/.test(code.charAt(start - 1)) ? ' ' : '');
-  return spans.reduce((rest, [start, end]) => rest.slice(0, start) + gap(start) + rest.slice(end), code);
+  return code.match(pattern) ?? [];
 }
 
 /** Shortens all other property names, except those that the code also spells as strings. It saves about 2 kB gzipped. */
@@ -80,15 +57,10 @@ export function shortenProperties(): Plugin {
       for (const chunk of Object.values(bundle)) {
         if (chunk.type !== 'chunk') continue;
         const quoted = chunk.code.match(/(?<=["'`])\w+(?=["'`])/g) ?? [];
-        const { code } = await minify(chunk.code, {
+        const reserved = new Set([...declared, ...quoted, ...LETTERS, 'constructor']);
+        const { code } = await minify(withoutUnusedMethods(chunk.code.replace(WORKBOX_STAMP, ''), reserved), {
           compress: { ecma: 2020, passes: 2, pure_getters: true, unsafe_arrows: true },
-          mangle: {
-            properties: {
-              builtins: true,
-              regex: /^\w+$/,
-              reserved: [...new Set([...declared, ...quoted, ...LETTERS])],
-            },
-          },
+          mangle: { properties: { builtins: true, regex: /^\w+$/, reserved: [...reserved] } },
         });
         chunk.code = withoutPrivacy(minifySync(chunk.fileName, code as string).code);
       }

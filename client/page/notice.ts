@@ -23,17 +23,17 @@ const BUTTON =
   'font:inherit;min-height:36px;margin:10px 0 0;margin-inline-end:8px;padding:0 14px;cursor:pointer;' +
   'border:1px solid GrayText;border-radius:8px;background:ButtonFace;color:ButtonText';
 
-export interface Notice {
-  text: string;
-  /** False for our default words, which are English whatever the page's language. */
-  translated: boolean;
-  buttons: [label: string, act: () => void][];
-  /** It went away by itself, after being in view for a while. */
-  onExpired?(): void;
-}
-
-/** Shows a small box that takes no focus and blocks nothing. Returns the function that removes it. */
-export function showNotice({ text, translated, buttons, onExpired }: Notice): () => void {
+/**
+ * Shows a small box that takes no focus and blocks nothing. Returns the function that removes it.
+ * Our default words are English whatever the page's language, so they are not `translated`.
+ * It goes away by itself after being in view for a while, and then calls `onExpired`.
+ */
+export function showNotice(
+  text: string,
+  translated: boolean,
+  buttons: [label: string, act: () => void][],
+  onExpired?: () => void,
+): () => void {
   const host = document.createElement('div');
   const box = document.createElement('div');
   const message = document.createElement('div');
@@ -45,14 +45,14 @@ export function showNotice({ text, translated, buttons, onExpired }: Notice): ()
   host.id = 'flower-cdn-notice';
   host.style.cssText = 'all:initial!important;display:contents!important';
   box.style.cssText = BOX;
-  box.setAttribute('role', 'region');
-  box.setAttribute('aria-label', text);
+  box.role = 'region';
+  box.ariaLabel = text;
   box.dir = 'auto';
   if (!translated) box.lang = 'en';
   box.onkeydown = ({ key }) => {
     if (key === 'Escape') remove();
   };
-  message.setAttribute('role', 'status');
+  message.role = 'status';
   box.append(message);
   for (const [label, act] of buttons) {
     const button = document.createElement('button');

@@ -4,7 +4,7 @@ import { orNothing } from '../../peer/waiting';
 import { nameFor } from '../messages';
 import { RememberedChoice } from './choice';
 import { obstacle } from './device';
-import { DEFAULT_WORDS, type Notice, showNotice } from './notice';
+import { DEFAULT_WORDS, showNotice } from './notice';
 import { activeWorker, loaded } from './registration';
 import { Session } from './session';
 import { WorkerLine } from './worker-line';
@@ -54,21 +54,24 @@ export function startPage({ consent, words: ownWords }: InstallConfig): void {
   window.flowerCDN = { stats, enable, disable };
 
   const tell = (): void => {
-    if (choice.get() || !session || session.reason) return;
     const told = (): void => choice.set('told');
-    const buttons: Notice['buttons'] = [
-      [words.off, disable],
-      [words.dismiss, told],
-    ];
-    hideNotice = showNotice({ text: words.notice, translated: !!ownWords?.notice, buttons, onExpired: told });
+    if (choice.get() || !session || session.reason) return;
+    hideNotice = showNotice(
+      words.notice,
+      !!ownWords?.notice,
+      [
+        [words.off, disable],
+        [words.dismiss, told],
+      ],
+      told,
+    );
   };
   const ask = (): void => {
     if (offReason() !== 'awaiting-consent') return;
-    const buttons: Notice['buttons'] = [
+    hideNotice = showNotice(words.ask, !!ownWords?.ask, [
       [words.agree, enable],
       [words.decline, disable],
-    ];
-    hideNotice = showNotice({ text: words.ask, translated: !!ownWords?.ask, buttons });
+    ]);
   };
   // The choice may have been made on another page, while this one was in the back-forward cache.
   addEventListener('pageshow', () => offReason() && session && stop());

@@ -30,35 +30,35 @@ export class Database implements Storage {
   }
 
   loadFiles(): Promise<StoredFile[]> {
-    return this.#read('files', (files) => files.getAll());
+    return this.#run('files', (files) => files.getAll(), 'readonly');
   }
 
   putFile(file: StoredFile): Promise<unknown> {
-    return this.#write('files', (files) => files.put(file, file.path));
+    return this.#run('files', (files) => files.put(file, file.path));
   }
 
   removeFile(path: string): Promise<unknown> {
     return Promise.all([
-      this.#write('chunks', (chunks) => chunks.delete(IDBKeyRange.bound([path], [path, []]))),
-      this.#write('files', (files) => files.delete(path)),
+      this.#run('chunks', (chunks) => chunks.delete(IDBKeyRange.bound([path], [path, []]))),
+      this.#run('files', (files) => files.delete(path)),
     ]);
   }
 
   async getChunk(path: string, index: number): Promise<Bytes | undefined> {
-    const buffer = await this.#read('chunks', (chunks) => chunks.get([path, index]));
+    const buffer = await this.#run('chunks', (chunks) => chunks.get([path, index]), 'readonly');
     return buffer && new Uint8Array(buffer);
   }
 
   putChunk(path: string, index: number, bytes: Bytes): Promise<unknown> {
-    return this.#write('chunks', (chunks) => chunks.put(bytes.slice().buffer, [path, index]));
+    return this.#run('chunks', (chunks) => chunks.put(bytes.slice().buffer, [path, index]));
   }
 
   loadState(): Promise<SavedState | undefined> {
-    return orNothing(this.#read('state', (states) => states.get('state')));
+    return orNothing(this.#run('state', (states) => states.get('state'), 'readonly'));
   }
 
   saveState(state: SavedState): Promise<unknown> {
-    return orNothing(this.#write('state', (states) => states.put(state, 'state')));
+    return orNothing(this.#run('state', (states) => states.put(state, 'state')));
   }
 
   /** Deletes it, and makes sure that nothing still under way brings it back. */
@@ -68,21 +68,13 @@ export class Database implements Storage {
     return deleteDB(this.#name);
   }
 
-  #read<N extends Name, T>(name: N, work: (store: IDBPObjectStore<Schema, [N], N>) => Promise<T>): Promise<T> {
-    return this.#run((db) => work(db.transaction(name).store as IDBPObjectStore<Schema, [N], N>));
-  }
-
-  /** A full quota shows only when the transaction ends. */
-  #write<N extends Name>(name: N, work: (store: Writable<N>) => Promise<unknown>): Promise<unknown> {
-    return this.#run((db) => {
-      const { store, done } = db.transaction(name, 'readwrite');
-      return Promise.all([work(store as Writable<N>), done]);
-    });
-  }
-
-  #run<T>(work: (db: IDBPDatabase<Schema>) => Promise<T>): Promise<T> {
+  #run<N extends Name, T>(
+    name: N,
+    work: (store: Writable<N>) => Promise<T>,
+    mode: IDBTransactionMode = 'readwrite',
+  ): Promise<T> {
     return new Promise((resolve, reject) => {
-      if (Date.now() < this.#unusableUntilMs) throw new Error('No database');
+      if (Date.now() < this.#unusableUntilMs) return reject();
       this.#opened ??= openDB<Schema>(this.#name, FORMAT_VERSION, {
         upgrade(db) {
           for (const store of ['files', 'chunks', 'state'] as const) db.createObjectStore(store);
@@ -90,17 +82,21 @@ export class Database implements Storage {
         blocking: () => this.#close(),
         terminated: () => this.#close(),
       });
-      const timer = setTimeout(() => {
-        this.#unusableUntilMs = Math.max(this.#unusableUntilMs, Date.now() + RETRY_AFTER_MS);
-        fail(new Error('No database'));
-      }, DEADLINE_MS);
-      const fail = (error: unknown): void => {
+      const fail = (error?: unknown): void => {
         this.#close();
         reject(error);
       };
+      const timer = setTimeout(() => {
+        this.#unusableUntilMs = Math.max(this.#unusableUntilMs, Date.now() + RETRY_AFTER_MS);
+        fail();
+      }, DEADLINE_MS);
       this.#opened
-        .then(work)
-        .then(resolve, fail)
+        .then((db) => {
+          const { store, done } = db.transaction(name, mode);
+          // A full quota shows only when the transaction ends.
+          return Promise.all([work(store as Writable<N>), done]);
+        })
+        .then(([result]) => resolve(result), fail)
         .finally(() => clearTimeout(timer));
     });
   }

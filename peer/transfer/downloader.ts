@@ -91,6 +91,7 @@ export class Downloader {
     const flight = want?.flight;
     if (!want || !flight) return;
     if (message.type === 'deny') {
+      want.holders.partial ||= !message.busy;
       if (message.busy) this.avoid(peer);
       else this.#recall(want, true);
     } else if (message.type === 'part') {
@@ -100,7 +101,7 @@ export class Downloader {
       else if (message.last) this.#check(want, flight, message.packed);
     }
     this.patience.onReply(peer, message.type === 'part' ? message.bytes.length : 0, message.type === 'wait');
-    this.pump();
+    if (want.flight !== flight || flight.checking) this.pump();
   }
 
   /** Its chunks are asked for again, over a new link if need be: it may only have clicked. Twice is too often. */

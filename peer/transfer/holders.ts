@@ -13,6 +13,8 @@ export class Holders {
   readonly peers: PeerId[] = [];
   /** Those that sent a good chunk. */
   readonly used = new Set<PeerId>();
+  /** One of them has only part of the file. */
+  partial = false;
   via: FoundVia | undefined;
   searching: Promise<void> | undefined;
   readonly record: FileRecord;

@@ -68,7 +68,7 @@ export async function* readChunks(peer: Peer, reading: Reading): AsyncGenerator<
         continue;
       }
       // Holders of part of a file may lack only a chunk or two, as at the spot where their own player began.
-      const isGap = chunk === 'no-holder' && holders.peers.length > 0;
+      const isGap = chunk === 'no-holder' && wanted?.holders.partial;
       if (!reading.origin || signal?.aborted || (index === reading.first && !isGap)) return chunk;
       runChunks = Math.max(4 * runChunks, isGap ? 1 : SHORTEST_RUN_CHUNKS);
       let end = index;
