@@ -142,9 +142,10 @@ export class Peer {
   attach(radio: Radio): void {
     this.links.attach(radio);
     this.goOnline();
-    const directory = this.overlay.status?.directory;
+    const status = this.overlay.status;
+    if (status?.role === 'idle') this.overlay.feed({ type: 'start' });
     if (!this.hasCompany) return;
-    for (const peer of [directory, ...this.downloader.recentHolders.keys()]) {
+    for (const peer of [status?.directory, ...this.downloader.recentHolders.keys()]) {
       if (peer && peer !== this.id) this.links.dial(peer);
     }
   }

@@ -161,9 +161,9 @@ export class Store {
   }
 
   #reviewOffer(file: StoredFile): void {
-    const usable = (): boolean =>
-      file.size > this.#settings.largeFileBytes || this.arriving.has(file) || isComplete(file);
-    const offer = this.#holds(file) && !!file.record && usable();
+    const isLarge = file.size > this.#settings.largeFileBytes;
+    const usable = this.arriving.has(file) || (isLarge ? file.hashes.length > 0 : isComplete(file));
+    const offer = this.#holds(file) && !!file.record && usable;
     if (offer === (this.offered.get(file.object) === file)) return;
     if (offer) this.offered.set(file.object, file);
     else this.offered.delete(file.object);

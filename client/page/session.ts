@@ -59,7 +59,10 @@ export class Session {
       }
       resting = setTimeout(() => {
         line.post({ type: 'resting' });
-        resting = setTimeout(() => this.#pause(), FAREWELL_MS);
+        setTimeout(() => {
+          this.#pause();
+          if (!document.hidden && !signal.aborted) this.#resume();
+        }, FAREWELL_MS);
       }, REST_AFTER_MS);
     };
     addEventListener('pagehide', () => this.#pause(), { signal });
