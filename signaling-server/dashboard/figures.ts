@@ -33,7 +33,7 @@ function savingNote({ savedBytes, peersBytes, originBytes }: Summary['totals']):
   if (savedBytes < 0)
     return 'So far Flower-CDN has cost more traffic than it saved. That is usual while a site is quiet.';
   if (!savedBytes) return 'Nothing yet.';
-  return `${percent(savedBytes / (peersBytes + originBytes))} of the files that visitors loaded, after Flower-CDN’s own costs.`;
+  return `${percent(savedBytes / (peersBytes + originBytes))} of what visitors loaded, after all costs.`;
 }
 
 function showSum({ totals }: Summary): void {

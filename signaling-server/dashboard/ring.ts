@@ -4,11 +4,10 @@ import { counted, number, placeName, siteName } from './words';
 
 const RING_RADIUS = 104;
 const MAX_FLOWER_RADIUS = 42;
-const MAX_PETALS = 47;
+const PETALS_BY_CIRCLE = [9, 16, 22];
 /** Beyond this, petals would be too small to see. */
 const MAX_FLOWERS = 48;
 const MAX_PLACES = 8;
-const GOLDEN_ANGLE = Math.PI * (3 - Math.sqrt(5));
 const HUES = [152, 228, 12, 285, 192, 335, 85, 32];
 
 function shape(tag: string, attributes: Record<string, string | number>, ...children: (Node | string)[]): SVGElement {
@@ -18,16 +17,16 @@ function shape(tag: string, attributes: Record<string, string | number>, ...chil
   return made;
 }
 
-/** A few petals stand in a circle, and many in a sunflower's spiral. */
+/** Petals stand in circles, the innermost first. */
 function petals(count: number, radius: number): SVGElement[] {
-  return Array.from({ length: count }, (_, i) => {
-    const isFew = count <= 8;
-    const angle = isFew ? (2 * Math.PI * i) / count - Math.PI / 2 : i * GOLDEN_ANGLE;
-    const distance = radius * (isFew ? 0.42 : 0.125 * Math.sqrt(i + 5));
-    return shape('circle', {
-      cx: distance * Math.cos(angle),
-      cy: distance * Math.sin(angle),
-      r: radius * (isFew ? 0.15 : 0.092),
+  let left = count;
+  return PETALS_BY_CIRCLE.flatMap((room, circle) => {
+    const inCircle = Math.min(left, room);
+    left -= inCircle;
+    return Array.from({ length: inCircle }, (_, i) => {
+      const angle = (2 * Math.PI * (i + circle / 2)) / inCircle - Math.PI / 2;
+      const distance = radius * (0.38 + 0.26 * circle);
+      return shape('circle', { cx: distance * Math.cos(angle), cy: distance * Math.sin(angle), r: radius * 0.125 });
     });
   });
 }
@@ -37,7 +36,7 @@ function flower(overlay: Overlay, index: number, total: number, look: { colour: 
   const angle = (2 * Math.PI * index) / total - Math.PI / 2;
   const radius = Math.min(MAX_FLOWER_RADIUS, (Math.PI * RING_RADIUS) / total);
   const transform = `translate(${RING_RADIUS * Math.cos(angle)} ${RING_RADIUS * Math.sin(angle)})`;
-  const members = total > MAX_FLOWERS ? 0 : Math.min(MAX_PETALS, overlay.peers - Number(overlay.hasDirectory));
+  const members = total > MAX_FLOWERS ? 0 : overlay.peers - Number(overlay.hasDirectory);
   const centre: Record<string, string | number> =
     total > MAX_FLOWERS
       ? { r: Math.max(1.5, radius) }
