@@ -83,6 +83,14 @@ function parseStart(text: string): { host: string; address: string } {
   return { host: hasHost ? first : '', address: (hasHost ? second : first).replace(/,$/, '') };
 }
 
+let last: { text: string; time?: LogTime } = { text: '' };
+
+/** Neighbouring lines mostly have the same second. */
+function timeOf(text: string): LogTime | undefined {
+  if (text !== last.text) last = { text, time: parseTime(text) };
+  return last.time;
+}
+
 function parseCommon(line: string): Entry | undefined {
   const match = COMMON.exec(line);
   if (!match?.index) return undefined;
@@ -103,7 +111,7 @@ function parseCommon(line: string): Entry | undefined {
       agent,
       referrer,
     },
-    parseTime(time),
+    timeOf(time),
   );
 }
 

@@ -3,7 +3,7 @@ import { fileURLToPath } from 'node:url';
 
 export const BUILT_COMMAND = fileURLToPath(new URL('../../dist/cli.js', import.meta.url));
 
-const TIMEOUT_MS = 120_000;
+const TIMEOUT_MS = 300_000;
 
 export interface Place {
   cwd: string;

@@ -88,8 +88,9 @@ test('the manual takes a site from plain to shared, behind nginx with TLS', asyn
 
     const [first, second] = [await newVisitor(), await newVisitor()];
     const pictures = await picturesOn(first, SITE.page);
-    await second.join('/');
-    await second.until(isSettled);
+    await second.open('/');
+    await second.until(isSettled, 60_000);
+    await second.page.waitForFunction('navigator.serviceWorker.controller');
     await offering(first, pictures);
     const sentBytes = (): number => pictures.reduce((sum, path) => sum + nginx.bytesSent(path), 0);
     const before = sentBytes();

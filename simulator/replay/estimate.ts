@@ -61,7 +61,7 @@ export function estimateSaving(
   const { visits, robots, pagelessBytes, callBytes } = findVisits(traffic);
   const random = seededRandom(SEED);
   drawVisits(visits, assumptions.stayS, random);
-  const online = presenceOf(visits, -1000 * (((visits[0]?.requests[0]?.atS ?? 0) + utcOffsetS + DAY_S) % DAY_S));
+  const online = presenceOf(visits, -1000 * (((visits[0]?.startS ?? 0) + utcOffsetS + DAY_S) % DAY_S));
   const count = roundsFor(visits, MAX_ROUNDS);
   const rounds = Array.from({ length: count }, (_, index) => {
     if (index) drawVisits(visits, assumptions.stayS, random);

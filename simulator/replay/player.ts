@@ -45,15 +45,19 @@ export class Player {
     this.#holdings = broughtBy(visit);
     const { clock } = stage.network;
     const startMs = clock.nowMs;
-    peer.input({ type: 'start' });
-    this.#announce([...this.#holdings.keys()]);
     for (const step of stepsOf(visit)) {
+      if (step.heldAtMs <= startMs) {
+        for (const request of step.requests) hold(this.#holdings, request);
+        continue;
+      }
       clock.at(step.heldAtMs, () => {
         for (const request of step.requests) hold(this.#holdings, request);
         this.#announce(step.requests.map(({ file }) => file));
       });
-      if (step.heldAtMs > startMs) this.#schedule(step);
+      this.#schedule(step);
     }
+    peer.input({ type: 'start' });
+    this.#announce([...this.#holdings.keys()]);
   }
 
   #announce(files: FileRequest['file'][]): void {

@@ -27,7 +27,7 @@ export interface Round {
 
 /** Draws what the log leaves open. Time 0 is the first visit's second. */
 export function drawVisits(visits: Visit[], stayS: number, random: Random): void {
-  const originS = visits[0]?.requests[0]?.atS ?? 0;
+  const originS = visits[0]?.startS ?? 0;
   /** Of each site's visits so far, the one that ends last. */
   const longest = new Map<number, Visit>();
   for (const visit of visits) {

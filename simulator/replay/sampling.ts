@@ -6,8 +6,11 @@ import type { Visit } from './visits';
 /** What a simulation may cost, counted in visitor-seconds and not by the clock, so that any machine gives one result. */
 const WORK_BUDGET = 450_000;
 const WORK_PER_REQUEST = 3;
+/** Outside a scene, a visit's requests only fill its store. */
+const WORK_PER_SKIPPED_REQUEST = 0.1;
 const WARM_UP_MS = 90_000;
 const MEASURED_MS = 180_000;
+const MIN_SCENE_VISITS = 8;
 const MAX_SCENES = 400;
 /** A busier scene is thinned to the work of about a hundred people online. */
 const MAX_SCENE_WORK = WORK_BUDGET / 10;
@@ -16,7 +19,8 @@ function workOf(visits: Visit[], fromMs = 0, untilMs = Infinity): number {
   let work = 0;
   for (const visit of visits) {
     const onlineMs = overlapMs(visit, fromMs, untilMs);
-    work += onlineMs / 1000 + WORK_PER_REQUEST * visit.requests.length;
+    const playedShare = onlineMs / (visit.endMs - visit.startMs);
+    work += onlineMs / 1000 + (WORK_PER_REQUEST * playedShare + WORK_PER_SKIPPED_REQUEST) * visit.requests.length;
   }
   return work;
 }
@@ -35,7 +39,7 @@ export function chooseScenes(visits: Visit[], weightOf: (visit: Visit) => number
     const fromMs = startMs + random() * Math.max(0, endMs - startMs - MEASURED_MS);
     const [opensMs, untilMs] = [Math.max(0, fromMs - WARM_UP_MS), fromMs + MEASURED_MS];
     const present = visits.filter((visit) => visit.startMs < untilMs && visit.endMs > opensMs);
-    const keptShare = MAX_SCENE_WORK / workOf(present, opensMs, untilMs);
+    const keptShare = Math.max(MAX_SCENE_WORK / workOf(present, opensMs, untilMs), MIN_SCENE_VISITS / present.length);
     const kept = present.filter(() => random() < keptShare);
     scenes.push({ visits: kept, opensMs, fromMs, untilMs });
     work += workOf(kept, opensMs, untilMs);

@@ -29,9 +29,8 @@ export function obstacleTo({ kind }: Step, { file, answer }: FileRequest): Obsta
   return file.kind === 'download' && file.bytes > DEFAULT_SETTINGS.maxDownloadBytes ? 'tooLarge' : undefined;
 }
 
-export function stepsOf({ requests, earlier, startMs }: Visit): Step[] {
+export function stepsOf({ requests, earlier, startS, startMs }: Visit): Step[] {
   const steps: Step[] = [];
-  const startS = (requests[0] as Request).atS;
   const timeOf = ({ atS }: Request): number => startMs + (atS - startS) * 1000;
   let view!: Step;
   let loadedS = startS;

@@ -1,4 +1,4 @@
-import { hashText, type ObjectId } from '../../core/ids';
+import { hashText, mix, type ObjectId } from '../../core/ids';
 import { MAX_PATH_LENGTH } from '../../core/signaling/protocol';
 import { hasStaticExtension } from '../../core/static-files';
 
@@ -68,7 +68,6 @@ export class Traffic {
   readonly bots = { requests: 0, bytes: 0 };
   /** Errors, redirects, posts, feeds and the like. */
   otherBytes = 0;
-  readonly requests: Request[] = [];
   /** Clients that read robots.txt, whatever they call themselves. */
   readonly crawlers = new Set<number>();
   readonly sites = new Set<number>();
@@ -76,6 +75,7 @@ export class Traffic {
   lastS = -Infinity;
   /** The log is of a site that has the product already. */
   hasScript = false;
+  readonly #requests: Request[] = [];
   readonly #files = new Map<number, StaticFile>();
 
   add({ atS, address, host, method, path, status, bytes, referrerPath, agent, device }: LogEntry): void {
@@ -83,8 +83,9 @@ export class Traffic {
     this.total.bytes += bytes;
     this.firstS = Math.min(this.firstS, atS);
     this.lastS = Math.max(this.lastS, atS);
-    const pathname = path.split('?', 1)[0] as string;
-    const client = hash(`${host} ${address} ${agent}`);
+    const pathname = path.includes('?') ? path.slice(0, path.indexOf('?')) : path;
+    const site = hash(host);
+    const client = mix(mix(hashText(agent) + site) + hashText(address)) | 0;
     if (pathname === '/robots.txt') this.crawlers.add(client);
     if (device === 'bot' || pathname === '/robots.txt') {
       this.bots.requests++;
@@ -99,11 +100,16 @@ export class Traffic {
       this.otherBytes += bytes;
       return;
     }
-    const site = hash(host);
     const file = isStatic ? this.#file(host, path, pathname, bytes) : undefined;
     const referrer = referrerPath ? hash(referrerPath) : 0;
     this.sites.add(site);
-    this.requests.push({ client, site, device, atS, path: hash(path), referrer, file, bytes, answer });
+    this.#requests.push({ client, site, device, atS, path: hash(path), referrer, file, bytes, answer });
+  }
+
+  /** Ends the reading, and frees what only it needed. */
+  takeRequests(): Request[] {
+    this.#files.clear();
+    return this.#requests.splice(0);
   }
 
   #file(host: string, path: string, pathname: string, bytes: number): StaticFile {

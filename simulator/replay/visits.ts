@@ -10,6 +10,7 @@ const MAX_LOOKAHEAD = 64;
 export interface Visit {
   /** The first is a page, and each later page is a click. */
   requests: Request[];
+  startS: number;
   /** The same browser's last visit, which left it the worker and its files. */
   earlier: Visit | undefined;
   // What a log does not say. Each round of the replay draws these anew.
@@ -68,7 +69,15 @@ function addVisits(requests: Request[], audience: Audience): void {
       return known;
     }
     const earlier = isStranger ? undefined : known;
-    const visit = { requests: [], earlier: earlier?.visit, startMs: 0, endMs: 0, uploads: false, hasCompany: false };
+    const visit = {
+      requests: [],
+      startS: request.atS,
+      earlier: earlier?.visit,
+      startMs: 0,
+      endMs: 0,
+      uploads: false,
+      hasCompany: false,
+    };
     audience.visits.push(visit);
     return { visit, page: request, lastS: request.atS, files: new Set() };
   };
@@ -86,20 +95,34 @@ function addVisits(requests: Request[], audience: Audience): void {
   });
 }
 
-function byStart({ requests: a }: Visit, { requests: b }: Visit): number {
+function byContent({ requests: a }: Visit, { requests: b }: Visit): number {
   let order = 0;
   for (let i = 0; !order && i < Math.min(a.length, b.length); i++) order = inOrder(a[i] as Request, b[i] as Request);
   return order || a.length - b.length || (a[0] as Request).device.localeCompare((b[0] as Request).device);
 }
 
-export function findVisits({ requests, crawlers }: Traffic): Audience {
+/** Each client's requests, in order. Sorting packed numbers is several times quicker than sorting the objects. */
+function* byClient(requests: Request[]): Generator<Request[]> {
+  const keys = BigInt64Array.from(requests, ({ client }, index) => (BigInt(client) << 32n) + BigInt(index)).sort();
+  let own: Request[] = [];
+  for (const key of keys) {
+    const request = requests[Number(key & 0xffffffffn)] as Request;
+    if (own[0] && own[0].client !== request.client) {
+      yield own.sort(inOrder);
+      own = [];
+    }
+    own.push(request);
+  }
+  if (own.length) yield own.sort(inOrder);
+}
+
+export function findVisits(traffic: Traffic): Audience {
   const audience: Audience = { visits: [], robots: { requests: 0, bytes: 0 }, pagelessBytes: 0, callBytes: 0 };
-  requests.sort((a, b) => a.client - b.client || inOrder(a, b));
+  const { crawlers } = traffic;
+  const requests = traffic.takeRequests();
   const hasFiles = requests.some(({ file }) => file);
-  for (let start = 0, end = 0; start < requests.length; start = end) {
-    const { client } = requests[start] as Request;
-    while (requests[end]?.client === client) end++;
-    const own = requests.slice(start, end);
+  for (const own of byClient(requests)) {
+    const { client } = own[0] as Request;
     const before = audience.visits.length;
     if (crawlers.has(client) || (hasFiles && !own.some(({ file }) => file))) {
       audience.robots.requests += own.length;
@@ -108,7 +131,7 @@ export function findVisits({ requests, crawlers }: Traffic): Audience {
     // An array that has grown keeps room to spare, which a million visits cannot afford.
     for (const visit of audience.visits.slice(before)) visit.requests = visit.requests.slice();
   }
-  audience.visits.sort(byStart);
+  audience.visits.sort((a, b) => a.startS - b.startS || byContent(a, b));
   let files = 0;
   for (const visit of audience.visits) {
     for (const { file } of visit.requests) if (file) file.object ||= mix(++files) * 2 ** 16 + (files & 0xffff);
