@@ -56,12 +56,12 @@ export class Nginx {
     utimesSync(file, date, date);
   }
 
-  /** The body bytes that visitors, and not the notary, were sent. */
-  bytesSent(path: string): number {
+  bytesSent(path: string, to: 'visitors' | 'notary' = 'visitors'): number {
     return readFileSync(join(this.folder, 'bytes.log'), 'utf8')
       .split('\n')
       .map((line) => line.split(' '))
-      .reduce((sum, [uri, bytes, forwarded]) => sum + (uri === path && forwarded === '-' ? Number(bytes) : 0), 0);
+      .filter(([uri, , forwardedFor]) => uri === path && (forwardedFor === '-') === (to === 'visitors'))
+      .reduce((sum, [, bytes]) => sum + Number(bytes), 0);
   }
 
   async stop(): Promise<void> {
