@@ -47,7 +47,7 @@ export function startPage({ consent, words: ownWords }: InstallConfig): void {
     // A running peer needs this page's links for a moment more, to hand over its role.
     if (session?.reason) stop();
     await orNothing(removeWorker());
-    stop();
+    if (offReason()) stop();
   };
   const stats = async (): Promise<Stats> =>
     (await session?.stats()) ?? { ...NO_STATS, reason: offReason() ?? session?.reason ?? 'starting' };

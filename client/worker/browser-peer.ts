@@ -35,6 +35,8 @@ export class BrowserPeer {
 
   constructor(config: InstallConfig, scope: string, database: Database, state: SavedState) {
     const onNews = (): void => {
+      // It may be a server that has just started.
+      this.#reportedKey = undefined;
       this.pages.onNews();
       this.save();
     };
