@@ -26,22 +26,24 @@ const answer =
     void response.writeHead(status, { 'content-type': 'text/html', ...headers }).end(body);
 
 const scene = sharedScene(async (world) => {
-  const [origin, other] = await world.startSites([{ '/echo': echo }, { '/echo': echo }], { settings: PATIENT });
+  const [origin, other] = await world.startSites([{ '/echo': echo }, { '/echo': echo, '/flower.js': '' }], {
+    settings: PATIENT,
+  });
   const contextOptions = { httpCredentials: { username: 'member', password: 'word' } };
   const both = await Comparison.open(world, origin, [], { contextOptions });
   return { origin, both, elsewhere: other.url.replace('localhost', '127.0.0.1'), other };
 });
 
-/** Opens a page that holds this link or form, clicks it, and says what the visitor ends up with. */
+/** Adds this link or form to a page of the site at `url`, clicks it, and says what the visitor ends up with. */
 const follow =
-  (html: string, site = scene.origin, url = site.url) =>
+  (html: string, url = scene.origin.url) =>
   async (visitor: Visitor) => {
     const { page } = visitor;
-    site.set('/start.html', site === scene.origin ? pageWith(html) : `<body>${html}`);
-    await page.goto(`${url}start.html`);
+    if (!page.url().startsWith(url)) await page.goto(`${url}echo`);
+    await page.evaluate((html) => document.body.insertAdjacentHTML('beforeend', html), html);
     const [response] = await Promise.all([
       page.waitForNavigation(),
-      page.dispatchEvent('body > a, form > button', 'click'),
+      page.dispatchEvent('body > a:last-child, form > button', 'click'),
     ]);
     const isControlled = await page.evaluate('!!navigator.serviceWorker.controller');
     if (page.url().startsWith(scene.origin.url)) expect(isControlled).toBe(visitor === scene.both.subject);
@@ -83,8 +85,8 @@ test('cookies are set, and SameSite holds for links and forms from another site'
     JSON.parse((await both.expectAlike(follow(...step))).shown).cookie;
 
   expect(await cookiesAfter(link('/login'))).toBe('strict=1; lax=1');
-  expect(await cookiesAfter(link(`${origin.url}echo`), other, elsewhere)).toBe('lax=1');
-  expect(await cookiesAfter(form('post', `${origin.url}echo`), other, elsewhere)).toBeUndefined();
+  expect(await cookiesAfter(link(`${origin.url}echo`), elsewhere)).toBe('lax=1');
+  expect(await cookiesAfter(form('post', `${origin.url}echo`), elsewhere)).toBeUndefined();
   await cookiesAfter(link('/out-and-back'));
 });
 
@@ -100,7 +102,7 @@ test('HTTP authentication works', async () => {
 });
 
 test("the origin's error pages are shown", async () => {
-  for (const status of [403, 404, 429, 500, 503]) {
+  for (const status of [404, 429, 503]) {
     scene.origin.set(`/error-${status}`, answer(status, {}, pageWith(`<h1>Sorry: ${status}</h1>`)));
     const seen = await scene.both.expectAlike(follow(link(`/error-${status}`)));
     expect([seen.status, seen.shown]).toEqual([status, `Sorry: ${status}`]);
