@@ -168,3 +168,14 @@ test('the segments of an HLS or DASH stream are shared, and its playlist is not'
   await second.download('/live/index.m3u8');
   expect(origin.requests('/live/index.m3u8')).toHaveLength(2);
 });
+
+test('a download whose name is raw UTF-8 is saved under that name', async ({ world }) => {
+  const disposition = Buffer.from('attachment; filename="café.pdf"').toString('latin1');
+  await world.start({
+    '/': pageWith('<a href="menu.pdf">Menu</a>'),
+    '/menu.pdf': { body: randomBody(50_000), headers: { 'content-disposition': disposition } },
+  });
+  const { page } = await member(world);
+  const [download] = await Promise.all([page.waitForEvent('download'), page.click('a')]);
+  expect(download.suggestedFilename()).toBe('café.pdf');
+});

@@ -23,9 +23,10 @@ export const looksShareable = (response: Response): boolean =>
   !isPersonal(response) &&
   has(response, 'vary', /^(accept-encoding[, ]*)*$/i) &&
   // These never end.
-  !has(response, 'content-type', /multipart|event-stream/) &&
-  // Chromium garbles such a header in a response that we build.
-  !has(response, 'content-disposition', /[^ -~]/);
+  !has(response, 'content-type', /multipart|event-stream/);
+
+/** Chromium garbles such a name in any response that has been through a worker. */
+export const hasRawFileName = (response: Response): boolean => has(response, 'content-disposition', /[^ -~]/);
 
 /** Without the `W/` that a server adds when it compresses. */
 export const validatorOf = (header: (name: string) => string | null | undefined): string | undefined =>

@@ -239,6 +239,8 @@ export class Peer {
     this.#state.paused = paused;
     this.welcomed.resolve();
     this.#stunPort = stunPort;
+    // No dial could succeed without the server.
+    this.downloader.avoidedUntilMs.clear();
     this.#state.settings = settings;
     Object.assign(this.settings, DEFAULT_SETTINGS, settings);
     if (paused) {

@@ -1,6 +1,6 @@
 import type { OriginReason } from '../../core/stats';
 import { chunkAt, piecesOf } from '../../peer/chunks';
-import { bodySpan, looksShareable } from '../../peer/http';
+import { bodySpan, hasRawFileName, looksShareable } from '../../peer/http';
 import { isKept, keep, keeping } from '../../peer/keep';
 import type { Bytes } from '../../peer/ports';
 import { deferred, delay, orNothing } from '../../peer/waiting';
@@ -40,10 +40,11 @@ export function relay(job: Job, response: Response, because?: OriginReason | 'ca
   };
   const wanted = because && looksShareable(response) && !isKept(peer, path, response);
   const large = !!size && size > settings.largeFileBytes;
-  if (wanted && request.mode === 'navigate' && large && size > settings.maxDownloadBytes) {
+  const outlivesWorker = request.mode === 'navigate' && large && size > settings.maxDownloadBytes;
+  // The browser must make these requests itself. A shareable file is safe to ask for twice.
+  if (wanted && (outlivesWorker || hasRawFileName(response))) {
     discard(response);
-    // It can outlive its tab and then the worker, so the browser must make the request itself.
-    throw new Error('Too large');
+    throw new Error('Handed back');
   }
   // A player stops if one range is the origin's own response and the next is ours, so for media all are ours.
   const rebuilt = urgency === 'media' ? response.ok && !response.redirected : wanted && large;

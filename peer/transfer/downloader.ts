@@ -46,7 +46,7 @@ export class Downloader {
   readonly recentHolders = new CappedMap<PeerId, true>(3);
   readonly patience: Patience;
   readonly #wants = new Map<string, Want>();
-  readonly #avoidedUntilMs = new CappedMap<PeerId, number>(256);
+  readonly avoidedUntilMs = new CappedMap<PeerId, number>(256);
   #nextRequest = 0;
   #timer: Timer | undefined;
   #tickedAtMs = 0;
@@ -114,7 +114,7 @@ export class Downloader {
   }
 
   avoid(peer: PeerId, failure: Failure = 'no-holder'): void {
-    this.#avoidedUntilMs.set(peer, Date.now() + AVOID_MS);
+    this.avoidedUntilMs.set(peer, Date.now() + AVOID_MS);
     this.recentHolders.delete(peer);
     for (const want of this.#flying(peer)) {
       want.failure = failure;
@@ -146,7 +146,7 @@ export class Downloader {
   #candidates({ holders, tried }: Want): PeerId[] {
     const nowMs = Date.now();
     return holders.peers
-      .filter((peer) => !tried.has(peer) && nowMs >= (this.#avoidedUntilMs.get(peer) ?? 0))
+      .filter((peer) => !tried.has(peer) && nowMs >= (this.avoidedUntilMs.get(peer) ?? 0))
       .filter((peer) => holders.urgency !== 'blocking' || this.#host.links.rttMs(peer) !== undefined);
   }
 
