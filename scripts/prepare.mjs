@@ -1,5 +1,5 @@
 // npm runs this before it packs the project or installs it from git, and also after an install in the checkout.
-import { existsSync, rmSync } from 'node:fs';
+import { existsSync, realpathSync, rmSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { fail, npm, ROOT } from './programs.mjs';
 
@@ -10,6 +10,13 @@ const hasTools = existsSync(join(ROOT, 'node_modules/vite'));
 // `npm ci`, and the `npm install --no-save` of `npm start` and `npm test`, are followed by a build of their own.
 const isBuiltLater =
   env.npm_command === 'ci' || (env.npm_command === 'install' && (env.npm_config_save === '' || !hasTools));
+
+// For `npm install --global GIT_URL`, npm links to a temporary clone, deletes the clone, and reports success.
+const globalHome = join(env.npm_config_global_prefix ?? '', 'lib/node_modules/flower-cdn');
+const isTemporary = /_cacache.tmp.git-clone/.test(ROOT);
+if (isGlobal && isTemporary && existsSync(globalHome) && realpathSync(globalHome) === realpathSync(ROOT)) {
+  fail('npm would leave a broken link. Run the same command with --install-links.');
+}
 
 if (!(isInCheckout && isBuiltLater)) {
   // The flags of the outer npm, such as --global, must not reach the inner one. Its output must not mix with a pack's.
