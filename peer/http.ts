@@ -22,6 +22,8 @@ export const looksShareable = (response: Response): boolean =>
   !response.redirected &&
   !isPersonal(response) &&
   has(response, 'vary', /^(accept-encoding[, ]*)*$/i) &&
+  // Such a page cannot stand in for the origin, and WordPress serves its logged-in pages so.
+  !(has(response, 'content-type', /html/) && has(response, 'cache-control', /no-cache/)) &&
   // These never end.
   !has(response, 'content-type', /multipart|event-stream/);
 

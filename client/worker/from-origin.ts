@@ -44,7 +44,7 @@ export function relay(job: Job, response: Response, because?: OriginReason | 'ca
   // The browser must make these requests itself. A shareable file is safe to ask for twice.
   if (wanted && (outlivesWorker || hasRawFileName(response))) {
     discard(response);
-    throw new Error('Handed back');
+    throw new Error(because);
   }
   // A player stops if one range is the origin's own response and the next is ours, so for media all are ours.
   const rebuilt = urgency === 'media' ? response.ok && !response.redirected : wanted && large;

@@ -85,7 +85,7 @@ export class Pages {
 
   #onLoaded({ url, bytes, kind, unseen, cached }: Loaded): void {
     const path = pathIn(this.#scope, url);
-    if (!path || this.#peer.isExcluded(path) || path.replace(/\?.*/, '').endsWith('/flower.js')) return;
+    if (!path || this.#peer.isExcluded(path) || path.includes('/flower.js')) return;
     if (kind === 'page' ? this.#peer.settings.pages === 'never' : !unseen || (kind === 'other' && !isStaticPath(path)))
       return;
     if (kind !== 'page')

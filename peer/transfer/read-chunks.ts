@@ -124,7 +124,7 @@ async function* readFromOrigin(
     }
     // The file has changed or gone, so the page's next try must not use this record again.
     records.onRecords([], [{ path: record.path, because: 'disputed', retryAfterMs: LONGEST_RECORD_MS }]);
-    throw new Error('The file changed');
+    throw new Error('changed');
   } finally {
     store.arriving.delete(file);
   }
