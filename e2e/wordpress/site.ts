@@ -1,0 +1,102 @@
+import { type ChildProcess, execFileSync } from 'node:child_process';
+import { cpSync, existsSync, readdirSync, writeFileSync } from 'node:fs';
+import { userInfo } from 'node:os';
+import { join } from 'node:path';
+import { expect } from '@playwright/test';
+import { Nginx } from '../safety/nginx';
+import { findProgram, startProgram, stopProgram } from '../safety/programs';
+
+export const ADMIN = { name: 'webmaster', password: 'meadow-hay-in-july' };
+
+const THEME = 'twentytwentythree';
+const TAG = `<?php add_action('wp_head', fn() => print('<script async src="/flower.js"></script>'));`;
+
+/** Debian's WordPress, copied to a temporary folder, behind nginx, PHP-FPM and MariaDB of its own. */
+export class WordPress {
+  readonly nginx = new Nginx();
+  private readonly programs: ChildProcess[] = [];
+
+  async start(): Promise<void> {
+    const { folder, root } = this.nginx;
+    const [database, php] = [join(folder, 'mariadb.sock'), join(folder, 'php.sock')];
+    // Some of the package's links lead to packages that it only recommends.
+    cpSync('/usr/share/wordpress', root, {
+      recursive: true,
+      dereference: true,
+      preserveTimestamps: true,
+      filter: (path) => existsSync(path),
+    });
+    writeFileSync(join(root, 'wp-content/themes', THEME, 'functions.php'), TAG);
+    await Promise.all([this.startDatabase(database), this.startPhp(php)]);
+    await this.nginx.start(`index index.php; client_max_body_size 8m;
+      location / { try_files $uri $uri/ /index.php?$args; }
+      location ~ \\.php$ {
+        include /etc/nginx/fastcgi.conf; fastcgi_param HTTP_HOST $http_host; fastcgi_pass unix:${php};
+      }`);
+    this.install(database);
+  }
+
+  async stop(): Promise<void> {
+    await Promise.all(this.programs.map(stopProgram));
+    await this.nginx.stop();
+  }
+
+  private async startDatabase(socket: string): Promise<void> {
+    const options = ['--no-defaults', `--datadir=${this.nginx.folder}/data`, `--user=${userInfo().username}`];
+    execFileSync('mariadb-install-db', [...options, '--auth-root-authentication-method=normal'], { stdio: 'pipe' });
+    const local = [
+      '--skip-networking',
+      `--socket=${socket}`,
+      `--log-error=${this.nginx.folder}/data/error.log`,
+      '--table-open-cache=200',
+    ];
+    this.programs.push(startProgram(findProgram('mariadbd') ?? 'mariadbd', [...options, ...local]));
+    const create = ['--no-defaults', `--socket=${socket}`, '--user=root', '--execute=CREATE DATABASE wordpress'];
+    await expect(() => execFileSync('mariadb', create, { stdio: 'pipe' })).toPass({ timeout: 30_000 });
+  }
+
+  private async startPhp(socket: string): Promise<void> {
+    const config = join(this.nginx.folder, 'php-fpm.conf');
+    const pool = [`user = ${userInfo().username}`, `listen = ${socket}`, 'listen.mode = 0666', 'pm = static'];
+    writeFileSync(
+      config,
+      ['[global]', `error_log = ${config}.log`, '[site]', ...pool, 'pm.max_children = 4'].join('\n'),
+    );
+    const program = readdirSync('/usr/sbin').findLast((name) => name.startsWith('php-fpm'));
+    this.programs.push(startProgram(`/usr/sbin/${program}`, ['--nodaemonize', '-R', '--fpm-config', config]));
+    await expect.poll(() => existsSync(socket)).toBe(true);
+  }
+
+  private install(database: string): void {
+    const { root, url } = this.nginx;
+    const constants = {
+      DB_NAME: 'wordpress',
+      DB_USER: 'root',
+      DB_PASSWORD: '',
+      DB_HOST: `localhost:${database}`,
+      WP_HOME: url.slice(0, -1),
+      WP_SITEURL: url.slice(0, -1),
+      WP_DEFAULT_THEME: THEME,
+      DISABLE_WP_CRON: true,
+    };
+    const defines = Object.entries(constants).map(([name, value]) => `define('${name}', ${JSON.stringify(value)});`);
+    // It must not call wordpress.org, or send mail.
+    const config = `<?php ${defines.join('\n')}
+      $table_prefix = 'wp_';
+      require_once ABSPATH . 'wp-includes/plugin.php';
+      add_filter('pre_http_request', fn() => new WP_Error('offline', 'No requests in a test'));
+      add_filter('pre_wp_mail', fn() => true);
+      require_once ABSPATH . 'wp-settings.php';`;
+    writeFileSync(join(root, 'wp-config.php'), config);
+    const script = `define('WP_INSTALLING', true);
+      $_SERVER['HTTP_HOST'] = '${new URL(url).host}';
+      require '${root}/wp-load.php';
+      require '${root}/wp-admin/includes/upgrade.php';
+      wp_install('Meadow Trust', '${ADMIN.name}', 'webmaster@example.org', true, '', '${ADMIN.password}');
+      update_option('permalink_structure', '/%postname%/');
+      update_option('rewrite_rules', '');
+      update_option('show_avatars', 0);
+      update_option('comment_previously_approved', 0);`;
+    execFileSync('php', ['-r', script], { stdio: ['ignore', 'inherit', 'inherit'] });
+  }
+}
