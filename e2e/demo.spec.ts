@@ -10,7 +10,9 @@ import { expect, randomPicture, sha256, test } from './harness/test';
 const children: ChildProcess[] = [];
 
 function demo(...args: string[]) {
-  const child = spawn(process.execPath, ['dist/cli.js', 'demo', ...args]);
+  // Playwright forces colour, which makes Node print a warning for anyone who has set NO_COLOR.
+  const env = { ...process.env, FORCE_COLOR: undefined };
+  const child = spawn(process.execPath, ['dist/cli.js', 'demo', ...args], { env });
   children.push(child);
   const output = { stdout: '', stderr: '' };
   for (const stream of ['stdout', 'stderr'] as const) child[stream].on('data', (text) => (output[stream] += text));
