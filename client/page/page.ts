@@ -45,8 +45,13 @@ export function startPage({ consent, words: ownWords }: InstallConfig): void {
   const disable = async (): Promise<void> => {
     choice.set('off');
     // A running peer needs this page's links for a moment more, to hand over its role.
-    if (session?.reason) stop();
-    await orNothing(removeWorker());
+    if (session?.reason) {
+      const { ready } = session;
+      stop();
+      // A registration that is under way cannot be seen yet, nor called off.
+      await ready;
+    }
+    if (offReason()) await orNothing(removeWorker());
     if (offReason()) stop();
   };
   const stats = async (): Promise<Stats> =>

@@ -1,7 +1,8 @@
 import { Workbox } from 'workbox-window';
-import { deferred, within } from '../../peer/waiting';
+import { deferred, delay } from '../../peer/waiting';
 
-const ACTIVATION_TIMEOUT_MS = 60_000;
+const POLL_MS = 20;
+const MAX_POLLS = 3_000;
 
 const scriptOf = ({ active, waiting, installing }: ServiceWorkerRegistration): string =>
   (active ?? waiting ?? installing)?.scriptURL ?? '';
@@ -28,7 +29,8 @@ export async function findWorker(
 }
 
 export async function activeWorker(registration: ServiceWorkerRegistration): Promise<ServiceWorker | undefined> {
-  if (!registration.active) await within(ACTIVATION_TIMEOUT_MS, navigator.serviceWorker.ready);
+  // `ready` will not do: it settles once for a page, and never if the installation fails.
+  for (let polls = MAX_POLLS; polls && !registration.active && scriptOf(registration); polls--) await delay(POLL_MS);
   return registration.active ?? undefined;
 }
 

@@ -20,6 +20,8 @@ export function startWorker(config: InstallConfig): void {
   /** Undefined until an event needs it; false once the visitor has turned it off. */
   let running: Promise<BrowserPeer | undefined> | undefined | false;
   let greeted = false;
+  /** The owner has removed `flower.js`. After a mere opt-out, Chromium may bring this same worker back. */
+  let deleted = false;
   const handedBack = new CappedMap<string, true>(256);
 
   const start = async (create: boolean): Promise<BrowserPeer | undefined> => {
@@ -50,8 +52,7 @@ export function startWorker(config: InstallConfig): void {
 
   const answer = async (call: Call, { ports: [port], source }: ExtendableMessageEvent): Promise<void> => {
     if (call.type === 'disable') return remove().then(() => port?.postMessage(true));
-    if (call.type === 'hello' && (running !== false || !isOwnWorker()))
-      running = host().then((known) => known ?? start(true));
+    if (call.type === 'hello' && !deleted) running = host().then((known) => known ?? start(true));
     const current = await host();
     if (current) current.peer.serves = call.serves;
     if (call.type === 'hello' && port) current?.pages.onHello(call, (source as Client).url, port);
@@ -95,7 +96,13 @@ export function startWorker(config: InstallConfig): void {
     greet();
     const urgency = urgencyOf(request, path);
     const isPage = request.destination === 'document' && request.method === 'GET' && !urgency;
-    if (isPage && isOwnWorker()) event.waitUntil(wasDeleted().then((deleted) => (deleted ? remove() : undefined)));
+    if (isPage && isOwnWorker())
+      event.waitUntil(
+        wasDeleted().then((gone) => {
+          deleted ||= gone;
+          return gone ? remove() : undefined;
+        }),
+      );
     // A page is asked of the origin first in any case, so peers can stand in for a reload too.
     if (!isPage && !isPlainGet(request)) {
       if (request.method !== 'HEAD') host().then((current) => current?.router.invalidate(path));

@@ -71,8 +71,10 @@ test('when the owner deletes flower.js, the worker removes itself and its data',
   await visitor.open('/next.html');
   await expect.poll(() => tracesOf(visitor)).toEqual(NO_TRACES);
   await scene.first.until(({ links }) => !links.some(({ peer }) => peer === id));
+  // The script is still in the HTTP cache, so it runs, and tries in vain to register.
   await visitor.open('/');
-  expect(await tracesOf(visitor)).toEqual(NO_TRACES);
+  await visitor.until(({ reason }) => reason === 'registration-failed');
+  await expect.poll(() => tracesOf(visitor)).toEqual(NO_TRACES);
   await visitor.leave();
 });
 

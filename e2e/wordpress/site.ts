@@ -34,6 +34,10 @@ export class WordPress {
         include /etc/nginx/fastcgi.conf; fastcgi_param HTTP_HOST $http_host; fastcgi_pass unix:${php};
       }`);
     this.install(database);
+    // For a few seconds PHP goes on using Debian's wp-config.php, which it has compiled already.
+    await expect
+      .poll(async () => (await fetch(this.nginx.url.replace('localhost', '127.0.0.1'))).text())
+      .toContain('/flower.js');
   }
 
   async stop(): Promise<void> {

@@ -155,7 +155,8 @@ test('all that a logged-in visitor offers is what any stranger gets', async () =
   for (const [path, index, text] of held) {
     const chunk = Buffer.from(text, 'base64');
     expect([path, chunk.includes(SECRET) || chunk.includes('id="wpadminbar"')]).toEqual([path, false]);
-    if (!stored.paths.includes(path) || path === scene.photo) continue;
+    // The picture was public and has been replaced since, with its thumbnails.
+    if (!stored.paths.includes(path) || path.startsWith(scene.photo.replace('.jpg', ''))) continue;
     const anonymous = await fetch(new URL(path, site.url.replace('localhost', '127.0.0.1')));
     const expected = Buffer.from(await anonymous.arrayBuffer()).subarray(index * 65_536, (index + 1) * 65_536);
     expect([path, sha256(chunk)]).toEqual([path, sha256(expected)]);

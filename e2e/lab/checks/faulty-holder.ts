@@ -45,7 +45,7 @@ export async function run(lab: Lab): Promise<Figures> {
     await holder.download(path);
     await holder.until(({ stored, role }) => stored.paths.includes(path) && role === 'content');
     await untilIdle();
-    const [download] = await Promise.all([visitor.download(path), hit(lab, holder, fault)]);
+    const [download] = await Promise.all([visitor.download(path), hit(lab, holder, visitor, fault)]);
     const delivery = (await visitor.stats()).files.find((file) => file.path === path);
     times[`${name}Ms`] = Math.round(download.elapsedMs);
     lab.note(`${name}: ${times[`${name}Ms`]} ms, ${JSON.stringify(delivery)}`);
@@ -59,7 +59,10 @@ export async function run(lab: Lab): Promise<Figures> {
   return figures;
 }
 
-async function hit(lab: Lab, holder: Visitor, fault: string): Promise<void> {
+async function hit(lab: Lab, holder: Visitor, visitor: Visitor, fault: string): Promise<void> {
   await holder.page.waitForFunction('spoiledFrames', null, { polling: 10, timeout: 10_000 });
-  if (fault === 'vanishes') lab.pullCable(holder);
+  if (fault !== 'vanishes') return;
+  // What the holder has queued may not have left it yet, and the fault must come part-way.
+  await visitor.until(({ bytes }) => bytes.peers);
+  lab.pullCable(holder);
 }
