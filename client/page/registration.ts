@@ -30,7 +30,9 @@ export async function findWorker(
 
 export async function activeWorker(registration: ServiceWorkerRegistration): Promise<ServiceWorker | undefined> {
   // `ready` will not do: it settles once for a page, and never if the installation fails.
-  for (let polls = MAX_POLLS; polls && !registration.active && scriptOf(registration); polls--) await delay(POLL_MS);
+  // A worker greets its pages as it activates, and one that had called already would lose what it had said.
+  for (let polls = MAX_POLLS; polls && registration.active?.state !== 'activated' && scriptOf(registration); polls--)
+    await delay(POLL_MS);
   return registration.active ?? undefined;
 }
 

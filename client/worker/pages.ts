@@ -54,7 +54,7 @@ export class Pages {
     const peer = this.#peer;
     for (const path of this.#paths.values()) if (path) peer.records.page(path, false);
     const { landmarks } = peer.settings;
-    if (this.#measured === `${landmarks}` || !peer.links.radios.length) return;
+    if (this.#measured === `${landmarks}`) return;
     this.#measured = `${landmarks}`;
     peer.relocate((await measureLocality(landmarks)) ?? peer.locality);
   }
