@@ -1,5 +1,19 @@
 import type { ObjectId, PeerId } from './ids';
+import type { Random } from './random';
 import type { Key, RingContact } from './ring/keys';
+import type { Settings } from './settings';
+import type { Codec } from './wire/codec';
+
+export const LOOKUP_NAMES = ['flower', 'kelips'] as const;
+export type LookupName = (typeof LOOKUP_NAMES)[number];
+
+/** What a host hands to its peer. All the peers of a server must run the same one. */
+export interface LookupProtocol<Message = unknown> {
+  name: LookupName;
+  codec: Codec<Message>;
+  /** `claim`: the key that the peer held as a directory peer before it was stopped. */
+  create(identity: Identity, settings: Settings, random: Random, claim?: Key): Lookup<Message>;
+}
 
 /** A protocol that finds who holds an object. It has no I/O, clock or randomness of its own. */
 export interface Lookup<Message> {

@@ -1,5 +1,5 @@
 import type { PeerId } from './ids';
-import type { FoundVia, LookupStatus } from './lookup';
+import type { FoundVia, LookupName, LookupStatus } from './lookup';
 import type { Rejection } from './signaling/protocol';
 import type { RefusalReason } from './signaling/record';
 
@@ -8,7 +8,7 @@ export interface Stats {
   sharing: boolean;
   /** Why `sharing` is false. */
   reason?: OffReason;
-  lookup: 'flower';
+  lookup: LookupName;
   peer?: PeerId;
   role: LookupStatus['role'];
   locality?: number;
@@ -28,9 +28,8 @@ export interface Stats {
 }
 
 /** What a page reports while no peer runs. */
-export const NO_STATS: Stats = {
+export const NO_STATS: Omit<Stats, 'lookup'> = {
   sharing: false,
-  lookup: 'flower',
   role: 'idle',
   alone: true,
   view: [],

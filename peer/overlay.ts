@@ -1,7 +1,13 @@
-import { Flower } from '../core/flower/flower';
-import { type FlowerMessage, flowerCodec } from '../core/flower/messages';
 import type { ObjectId, PeerId } from '../core/ids';
-import type { BootstrapRequest, FoundVia, Identity, Lookup, LookupInput, LookupStatus } from '../core/lookup';
+import type {
+  BootstrapRequest,
+  FoundVia,
+  Identity,
+  Lookup,
+  LookupInput,
+  LookupProtocol,
+  LookupStatus,
+} from '../core/lookup';
 import type { Key } from '../core/ring/keys';
 import type { Settings } from '../core/settings';
 import { allowance } from './allowance';
@@ -14,17 +20,18 @@ export interface Found {
 }
 
 export interface OverlayPorts {
+  lookup: LookupProtocol;
   send(to: PeerId, frame: Bytes): void;
   bootstrap(request: BootstrapRequest): void;
 }
 
 /** Runs the lookup machine in real time: it feeds it inputs one by one, and carries out its actions. */
 export class Overlay {
-  #lookup: Lookup<FlowerMessage> | undefined;
+  #lookup: Lookup<unknown> | undefined;
   #nextRequest = 0;
   /** A short message can draw a long answer, or ask to be passed on, so lookups have an upload cap of their own. */
   readonly #mayUpload = allowance(1_500_000, 50_000);
-  readonly #inputs: LookupInput<FlowerMessage>[] = [];
+  readonly #inputs: LookupInput<unknown>[] = [];
   readonly #timers = new Map<string, Timer>();
   readonly #finds = new Map<number, (found: Found) => void>();
   readonly #ports: OverlayPorts;
@@ -39,7 +46,7 @@ export class Overlay {
   }
 
   create(identity: Identity, settings: Settings, claim: Key | undefined): void {
-    this.#lookup = new Flower(identity, settings, Math.random, claim);
+    this.#lookup = this.#ports.lookup.create(identity, settings, Math.random, claim);
   }
 
   stop(): void {
@@ -65,13 +72,13 @@ export class Overlay {
 
   /** Says whether the frame was a well-formed lookup message. */
   onFrame(from: PeerId, frame: Bytes): boolean {
-    const message = flowerCodec.decode(frame);
+    const message = this.#ports.lookup.codec.decode(frame);
     if (message) this.feed({ type: 'message', from, message });
     return !!message;
   }
 
   /** An input that an action causes waits its turn. */
-  feed(input: LookupInput<FlowerMessage>): void {
+  feed(input: LookupInput<unknown>): void {
     if (this.#inputs.push(input) > 1) return;
     try {
       for (const next of this.#inputs) this.#handle(next);
@@ -80,10 +87,10 @@ export class Overlay {
     }
   }
 
-  #handle(input: LookupInput<FlowerMessage>): void {
+  #handle(input: LookupInput<unknown>): void {
     for (const action of this.#lookup?.handle(input, Date.now()) ?? []) {
       if (action.type === 'send') {
-        const frame = flowerCodec.encode(action.message);
+        const frame = this.#ports.lookup.codec.encode(action.message);
         if (this.#mayUpload(frame.length)) this.#ports.send(action.to, frame);
       } else if (action.type === 'bootstrap') {
         this.#ports.bootstrap({ key: action.key, member: action.member, stuck: action.stuck });

@@ -1,4 +1,5 @@
 import type { PeerId } from '../core/ids';
+import type { LookupProtocol } from '../core/lookup';
 import { DEFAULT_SETTINGS, type Settings } from '../core/settings';
 import { type ServerMessage, SIGNALING_VERSION, type Welcome } from '../core/signaling/protocol';
 import { randomHex } from './hashing';
@@ -22,6 +23,8 @@ const RESUME_WITHIN_MS = 15_000;
 export interface PeerPorts {
   serverUrl: string;
   siteUrl: string;
+  /** The server turns away a peer whose lookup is not its own. */
+  lookup: LookupProtocol;
   storage: Storage;
   connect: Connect;
   /** The server has welcomed us, or said that company has come or gone. */
@@ -82,6 +85,7 @@ export class Peer {
       (path) => this.hasCompany && !this.isExcluded(path),
     );
     this.overlay = new Overlay({
+      lookup: ports.lookup,
       send: (to, frame) => this.links.send(to, frame),
       bootstrap: (payload) => this.server.send({ type: 'BOOTSTRAP', payload }),
     });
@@ -199,7 +203,14 @@ export class Peer {
   #socketUrl(): string {
     const { id, token } = this.#state;
     const url = new URL('peerjs', this.#ports.serverUrl.replace(/^http/, 'ws'));
-    const query = { key: 'peerjs', id, token, flower: `${SIGNALING_VERSION}`, site: this.#ports.siteUrl };
+    const query = {
+      key: 'peerjs',
+      id,
+      token,
+      flower: `${SIGNALING_VERSION}`,
+      site: this.#ports.siteUrl,
+      lookup: this.#ports.lookup.name,
+    };
     return `${url}?${new URLSearchParams(query)}`;
   }
 

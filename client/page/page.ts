@@ -1,6 +1,7 @@
 import type { InstallConfig } from '../../core/install';
 import { NO_STATS, type OffReason, type Stats } from '../../core/stats';
 import { orNothing } from '../../peer/waiting';
+import { LOOKUP } from '../lookup';
 import { nameFor } from '../messages';
 import { RememberedChoice } from './choice';
 import { obstacle } from './device';
@@ -55,7 +56,11 @@ export function startPage({ consent, words: ownWords }: InstallConfig): void {
     if (offReason()) stop();
   };
   const stats = async (): Promise<Stats> =>
-    (await session?.stats()) ?? { ...NO_STATS, reason: offReason() ?? session?.reason ?? 'starting' };
+    (await session?.stats()) ?? {
+      ...NO_STATS,
+      lookup: LOOKUP.name,
+      reason: offReason() ?? session?.reason ?? 'starting',
+    };
   window.flowerCDN = { stats, enable, disable };
 
   const tell = (): void => {

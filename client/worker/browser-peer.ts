@@ -5,6 +5,7 @@ import type { Connect } from '../../peer/ports';
 import { heldBytes } from '../../peer/store';
 import { seekRecords } from '../../peer/vouching';
 import { delay, within } from '../../peer/waiting';
+import { LOOKUP } from '../lookup';
 import type { Database } from './database';
 import { Ledger } from './ledger';
 import { Pages } from './pages';
@@ -40,7 +41,10 @@ export class BrowserPeer {
       this.pages.onNews();
       this.save();
     };
-    this.peer = new Peer({ serverUrl: config.server, siteUrl: scope, storage: database, connect, onNews }, state.peer);
+    this.peer = new Peer(
+      { serverUrl: config.server, siteUrl: scope, lookup: LOOKUP, storage: database, connect, onNews },
+      state.peer,
+    );
     this.pages = new Pages(this.peer, scope, this.#ledger, () => this.save());
     this.router = new Router(this.peer, this.pages, this.#ledger, state.media);
     this.state = state;
@@ -71,7 +75,7 @@ export class BrowserPeer {
     return {
       sharing: !reason,
       reason,
-      lookup: 'flower',
+      lookup: LOOKUP.name,
       peer: id,
       role: status?.role ?? 'idle',
       locality,
