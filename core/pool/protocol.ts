@@ -1,0 +1,28 @@
+import type { DiskAction, DiskInput } from '../cluster/files';
+import type { ObjectId, PeerId } from '../ids';
+import type { NetworkAction, NetworkInput } from '../machine';
+
+export type PoolInput<Message> =
+  | NetworkInput<Message>
+  | DiskInput
+  /** All the site's mirrors that the server has admitted, whenever they change. Nobody else is heard. */
+  | { type: 'mirrors'; peers: PeerId[] }
+  /** Answered by exactly one `found`. To try again after a holder failed, name it in `skip`. */
+  | { type: 'find'; request: number; object: ObjectId; skip: PeerId[] };
+
+export type PoolAction<Message> =
+  | NetworkAction<Message>
+  | DiskAction
+  /** The holder has just said that it has the file. With none, only the origin is left. */
+  | { type: 'found'; request: number; holder?: PeerId; via: 'self' | 'cluster' | 'tree' | 'nobody' };
+
+export interface PoolStatus {
+  /** The members that are heard from, this mirror among them. */
+  cluster: PeerId[];
+  publicBytes: number;
+  individualBytes: number;
+  /** Files on their way in or out. */
+  moving: number;
+  /** The size of its part of the search tree. */
+  references: number;
+}
