@@ -50,6 +50,12 @@ export function parseToken(text: string): string {
   );
 }
 
+/** Volunteers are told it, so it may be a phrase. */
+export function parseMirrorToken(flag: string, text: string): string {
+  if (/^\P{C}{1,200}$/u.test(text.trim())) return text.trim();
+  throw new UsageError(`${flag} must be one line of 1 to 200 characters. "openssl rand -hex 24" makes one.`);
+}
+
 /** Gives the absolute path of a folder that exists. */
 export function parseFolder(text: string): string {
   const fix = "Give the folder that holds the site's files.";

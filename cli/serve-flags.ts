@@ -1,7 +1,7 @@
 import { isIP, isIPv6 } from 'node:net';
 import type { Command } from 'commander';
 import { PAGE_MODES, type Settings } from '../core/settings';
-import { parseChoice, parseHttpUrl, parsePort, parseToken, parseWholeNumber } from './flags';
+import { parseChoice, parseHttpUrl, parseMirrorToken, parsePort, parseToken, parseWholeNumber } from './flags';
 import { parseLandmark, parseSetting } from './settings-flag';
 import { UsageError } from './usage-error';
 
@@ -17,6 +17,7 @@ export interface ServeFlags {
   port: number;
   data: string;
   token?: string;
+  mirrorToken?: string;
   tlsCert?: string;
   tlsKey?: string;
   trustProxy?: string[] | true;
@@ -80,6 +81,9 @@ export function addServeFlags(command: Command): Command {
     .option('--port <number>', 'the port, for TCP and UDP', (text) => parsePort('--port', text), 8787)
     .option('--data <dir>', 'the folder for the token, the history and the records', DEFAULT_DATA_DIR)
     .option('--token <secret>', "the owner's token (default: made at the first start)", parseToken)
+    .option('--mirror-token <secret>', 'admit the mirrors that know this (default: none is admitted)', (text) =>
+      parseMirrorToken('--mirror-token', text),
+    )
     .option('--tls-cert <file>', 'serve HTTPS with this certificate chain, reloaded on renewal')
     .option('--tls-key <file>', "the certificate's private key")
     .option(

@@ -45,6 +45,7 @@ function optionsOf(flags: ServeFlags): ServerOptions {
     host,
     port,
     token,
+    mirrorToken,
     redis,
     exclude,
     landmark,
@@ -55,6 +56,8 @@ function optionsOf(flags: ServeFlags): ServerOptions {
     maxVisitors,
   } = flags;
   if (Boolean(cert) !== Boolean(key)) throw new UsageError('--tls-cert and --tls-key go together. Give both.');
+  if (token && token === mirrorToken)
+    throw new UsageError('--mirror-token is the same as --token, which volunteers must not know. Choose another.');
   return {
     sites: sitesOf(flags),
     host,
@@ -63,6 +66,7 @@ function optionsOf(flags: ServeFlags): ServerOptions {
     port,
     dataDir: flags.data,
     token,
+    mirrorToken,
     tls: cert && key ? { cert, key } : undefined,
     trustProxy: trustProxy === true ? ['loopback'] : trustProxy,
     redis,
@@ -89,6 +93,12 @@ async function start(options: ServerOptions, level = 'info'): Promise<RunningSer
   }
 }
 
+function mirrorNotes(token: string | undefined): string[] {
+  if (!token) return [];
+  const warning = token.length < 16 ? ' It is short enough to guess; "openssl rand -hex 24" makes a better one.' : '';
+  return [`Mirrors that know the mirror token are admitted.${warning}`];
+}
+
 function greeting(options: ServerOptions, server: RunningServer, tokenFile: string, showsToken: boolean): string[] {
   const { host = 'localhost', tls, trustProxy } = options;
   const url = `${tls ? 'https' : 'http'}://${isIPv6(host) ? `[${host}]` : host}:${server.port}`;
@@ -100,6 +110,7 @@ function greeting(options: ServerOptions, server: RunningServer, tokenFile: stri
     trustProxy
       ? `Visitors must reach your proxy, and port ${server.port} of this machine by UDP (STUN).`
       : `Visitors must reach port ${server.port} by TCP (signaling) and by UDP (STUN).`,
+    ...mirrorNotes(options.mirrorToken),
     "Next: flower-cdn init <the site's folder> --server <this server's public URL>",
   ];
 }

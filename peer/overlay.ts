@@ -27,6 +27,8 @@ export interface OverlayPorts {
 
 /** Runs the lookup machine in real time: it feeds it inputs one by one, and carries out its actions. */
 export class Overlay {
+  /** Named by the server. It gets any file that it lacks, so it is the last holder of every result. */
+  mirror: PeerId | undefined;
   #lookup: Lookup<unknown> | undefined;
   #nextRequest = 0;
   /** A short message can draw a long answer, or ask to be passed on, so lookups have an upload cap of their own. */
@@ -95,6 +97,7 @@ export class Overlay {
       } else if (action.type === 'bootstrap') {
         this.#ports.bootstrap({ key: action.key, member: action.member, stuck: action.stuck });
       } else if (action.type === 'found') {
+        if (this.mirror && !action.holders.includes(this.mirror)) action.holders.push(this.mirror);
         this.#finds.get(action.request)?.(action);
         this.#finds.delete(action.request);
       } else this.#setTimer(action.name, action.afterMs);

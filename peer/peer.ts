@@ -1,7 +1,7 @@
 import type { PeerId } from '../core/ids';
 import type { LookupProtocol } from '../core/lookup';
 import { DEFAULT_SETTINGS, type Settings } from '../core/settings';
-import { type ServerMessage, SIGNALING_VERSION, type Welcome } from '../core/signaling/protocol';
+import { type Company, type ServerMessage, SIGNALING_VERSION, type Welcome } from '../core/signaling/protocol';
 import { randomHex } from './hashing';
 import { Links } from './links';
 import { Overlay } from './overlay';
@@ -149,7 +149,7 @@ export class Peer {
     const status = this.overlay.status;
     if (status?.role === 'idle') this.overlay.feed({ type: 'start' });
     if (!this.hasCompany) return;
-    for (const peer of [status?.directory, ...this.downloader.recentHolders.keys()]) {
+    for (const peer of [status?.directory, this.overlay.mirror, ...this.downloader.recentHolders.keys()]) {
       if (peer && peer !== this.id) this.links.dial(peer);
     }
   }
@@ -220,7 +220,7 @@ export class Peer {
         this.#onWelcome(message.payload);
         break;
       case 'COMPANY':
-        this.#onCompany(message.payload.alone);
+        this.#onCompany(message.payload);
         break;
       case 'PURGE':
         this.#state.purges = message.payload.purges;
@@ -243,7 +243,8 @@ export class Peer {
     }
   }
 
-  #onWelcome({ site, alone, stunPort, settings, purges, paused }: Welcome): void {
+  #onWelcome(welcome: Welcome): void {
+    const { site, stunPort, settings, purges, paused } = welcome;
     const { overlay, id, locality, serves } = this;
     if (purges !== (this.#state.purges ?? purges)) this.#purge('/', true);
     this.#state.purges = purges;
@@ -263,7 +264,7 @@ export class Peer {
       for (const link of this.links.open) overlay.feed({ type: 'linked', ...link });
     }
     overlay.feed({ type: 'start' });
-    this.#onCompany(alone);
+    this.#onCompany(welcome);
     this.connected.resolve();
   }
 
@@ -273,8 +274,10 @@ export class Peer {
     this.records.forgetAll();
   }
 
-  #onCompany(alone: boolean): void {
+  #onCompany({ alone, mirror }: Company): void {
     this.#state.alone = alone;
+    this.overlay.mirror = mirror;
+    if (mirror) this.links.dial(mirror);
     this.#ports.onNews();
     seekRecords(this);
   }

@@ -29,6 +29,7 @@ export class Store {
   /** The next chunk that the origin will send, for each file that is on its way from there. */
   readonly arriving = new Map<StoredFile, number>();
   bytes = 0;
+  maxFiles = MAX_OBJECTS;
   /** Least recently used first. */
   readonly #files = new Map<string, StoredFile>();
   readonly #recent = new CappedMap<string, Bytes>(RECENT_CHUNKS);
@@ -174,7 +175,7 @@ export class Store {
   #evict(current: StoredFile, maxBytes = this.#settings.maxStoreBytes): void {
     if (current.size > this.#settings.maxStoreBytes) this.remove(current);
     for (const file of this.#files.values()) {
-      if (this.bytes <= maxBytes && this.#files.size <= MAX_OBJECTS) break;
+      if (this.bytes <= maxBytes && this.#files.size <= this.maxFiles) break;
       this.remove(file);
     }
   }

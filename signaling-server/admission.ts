@@ -1,5 +1,8 @@
+import type { IncomingMessage } from 'node:http';
 import { PEER_ID_PATTERN } from '../core/ids';
+import { MIRROR_VERSION, type MirrorRejection } from '../core/signaling/mirrors';
 import { type Rejection, SIGNALING_VERSION } from '../core/signaling/protocol';
+import { bearsToken } from './routes';
 import { type Site, siteForScope } from './sites';
 
 export interface Applicant {
@@ -14,7 +17,7 @@ export type Admission =
   /** Refused before the upgrade. */
   | { verdict: 'forbid' }
   /** Told with a close code, since a browser cannot read the status of a failed upgrade. */
-  | { verdict: 'reject'; because: Rejection }
+  | { verdict: 'reject'; because: Rejection | MirrorRejection }
   /** Told with PeerJS's `ERROR`. */
   | { verdict: 'error'; msg: string };
 
@@ -44,4 +47,15 @@ export function judgeApplicant(query: URLSearchParams, origin: string | undefine
   }
   if (!token || token.length > MAX_ID_LENGTH) return { verdict: 'error', msg: 'The token is missing or too long' };
   return { verdict: 'admit', id, token, site };
+}
+
+/** Gives nothing for one who may come in as a mirror. */
+export function refuseMirror(
+  request: IncomingMessage,
+  version: string,
+  token: string | undefined,
+): Admission | undefined {
+  if (version !== String(MIRROR_VERSION)) return { verdict: 'reject', because: 'unsupported-version' };
+  if (!token) return { verdict: 'reject', because: 'no-mirrors' };
+  return bearsToken(request, encodeURIComponent(token)) ? undefined : { verdict: 'reject', because: 'wrong-token' };
 }

@@ -1,4 +1,5 @@
 import type { Key, RingContact } from '../core/ring/keys';
+import type { KnownMirror } from './mirrors';
 import type { Room } from './room';
 
 /** Where one server's visitors of one site say that they are. Only the dashboard and other servers see it. */
@@ -8,9 +9,10 @@ export interface Census {
   ring: RingContact[];
   /** The key of each overlay, and how many peers it has. */
   overlays: [Key, number][];
+  mirrors: KnownMirror[];
 }
 
-export function takeCensus({ url, peers }: Room): Census {
+export function takeCensus({ url, peers, visitorsHere, mirrors }: Room): Census {
   const ring: RingContact[] = [];
   const overlays = new Map<Key, number>();
   for (const { id, ringKey, overlayKey } of peers) {
@@ -18,5 +20,5 @@ export function takeCensus({ url, peers }: Room): Census {
     const key = ringKey ?? overlayKey;
     if (key !== undefined) overlays.set(key, (overlays.get(key) ?? 0) + 1);
   }
-  return { site: url, online: peers.size, ring, overlays: [...overlays] };
+  return { site: url, online: visitorsHere, ring, overlays: [...overlays], mirrors: mirrors.here };
 }

@@ -1,5 +1,6 @@
 import type { Duplex } from 'node:stream';
 import type { WebSocket } from 'ws';
+import type { PeerId } from '../core/ids';
 import type { Key } from '../core/ring/keys';
 import type { ServerMessage } from '../core/signaling/protocol';
 import type { AddressAccount } from './address-book';
@@ -32,6 +33,7 @@ export interface Arrival {
   /** A hash of the secret that holds the id. */
   proof: string;
   account: AddressAccount;
+  isMirror: boolean;
 }
 
 /** One admitted socket, and its limits. */
@@ -41,12 +43,16 @@ export class Connection {
   /** A stock PeerJS client has none. */
   readonly room: Room | undefined;
   readonly account: AddressAccount;
+  readonly isMirror: boolean;
   heardAtMs = Date.now();
   /** The page that the visitor is on. */
   page: string | undefined;
   /** Its place on D-ring, if it says that it is a directory peer, and the overlay that it says it is in. */
   ringKey: Key | undefined;
   overlayKey: Key | undefined;
+  locality: number | undefined;
+  /** The mirror that this visitor was told to use. */
+  mirror: PeerId | undefined;
   openAsks = 0;
   readonly #socket: WebSocket;
   readonly #stream: Duplex;
@@ -56,11 +62,12 @@ export class Connection {
   #unsent: string[] | undefined;
   #unsentLength = 0;
 
-  constructor({ socket, stream, id, proof, account }: Arrival, room: Room | undefined, host: ConnectionHost) {
+  constructor({ socket, stream, id, proof, account, isMirror }: Arrival, room: Room | undefined, host: ConnectionHost) {
     this.id = id;
     this.proof = proof;
     this.room = room;
     this.account = account;
+    this.isMirror = isMirror;
     this.#socket = socket;
     this.#stream = stream;
     this.#host = host;

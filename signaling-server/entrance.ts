@@ -4,7 +4,7 @@ import { type ServerOptions, type WebSocket, WebSocketServer } from 'ws';
 import { CLOSE_REJECTED, type ServerMessage } from '../core/signaling/protocol';
 import { AddressBook } from './address-book';
 import { isPublicAddress } from './addresses';
-import { type Admission, judgeApplicant } from './admission';
+import { type Admission, judgeApplicant, refuseMirror } from './admission';
 import { CLOSE_VIOLATION, type ConnectionHost } from './connection';
 import { proofOf, splitTarget } from './routes';
 import type { Workings } from './workings';
@@ -87,7 +87,9 @@ export function createEntrance(workings: Workings, onSend: ConnectionHost['onSen
     if (!account) return refuse(socket, '429 Too Many Requests');
     if (isShed(query.get('id') ?? '', nowMs)) return refuse(socket, '503 Service Unavailable');
     warnOfUntrustedProxy(request);
-    const admission = judgeApplicant(query, request.headers.origin, sites);
+    const mirror = query.get('mirror');
+    const refusal = mirror === null ? undefined : refuseMirror(request, mirror, workings.mirrorToken);
+    const admission = refusal ?? judgeApplicant(query, request.headers.origin, sites);
     if (admission.verdict === 'forbid') return refuse(socket, '403 Forbidden');
     warnOfWrongSite(admission, query.get('site') ?? '');
     sockets.handleUpgrade(request, socket, head, (webSocket) => {
@@ -96,7 +98,8 @@ export function createEntrance(workings: Workings, onSend: ConnectionHost['onSen
         // A copy, because a slice of the request's URL would keep all of it in memory.
         const id = Buffer.from(admission.id).toString();
         const room = rooms.find(({ site }) => site === admission.site);
-        switchboard.join({ socket: webSocket, stream: socket, id, proof: proofOf(admission.token), account }, room);
+        const proof = proofOf(admission.token);
+        switchboard.join({ socket: webSocket, stream: socket, id, proof, account, isMirror: mirror !== null }, room);
       } else if (admission.verdict === 'reject') webSocket.close(CLOSE_REJECTED, admission.because);
       else sendError(webSocket, query.get('id') ?? '', admission.msg);
     });

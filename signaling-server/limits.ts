@@ -38,6 +38,12 @@ export const DEFAULT_LIMITS = {
   /** The table of addresses forgets the one that was seen least recently. */
   maxAddresses: 100_000,
 
+  // Mirrors.
+  /** On each server. With more visitors than this online, they have each other. */
+  maxVisitorsPerMirror: 200,
+  /** Three lost statuses. Its visitors lose time on a mirror that has vanished. */
+  mirrorSilenceMs: 16_000,
+
   // STUN. Each new link asks once for each network interface.
   stunPerAddress: rate(2_000, 200),
   stunInAll: rate(20_000, 10_000),

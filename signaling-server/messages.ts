@@ -1,5 +1,6 @@
 import * as v from 'valibot';
 import { KEY_BITS } from '../core/ring/keys';
+import { MAX_MIRROR_NAME_LENGTH } from '../core/signaling/mirrors';
 import {
   type ClientMessage,
   MAX_ASKS_PER_MESSAGE,
@@ -19,6 +20,7 @@ const dst = text(MAX_ID_LENGTH);
 const connectionId = text(MAX_ID_LENGTH);
 const version = text(VERSION_LENGTH);
 const path = v.pipe(v.string(), v.startsWith('/'), v.maxLength(MAX_PATH_LENGTH));
+const amount = v.pipe(v.number(), v.safeInteger(), v.minValue(0));
 const key = v.pipe(v.number(), v.integer(), v.minValue(0), v.maxValue(2 ** KEY_BITS - 1));
 
 // Loose, because PeerJS puts more in a payload (label, serialization, metadata) and needs it at the other end.
@@ -85,6 +87,20 @@ const flowerMessage = v.variant('type', [
     payload: v.object({ files: v.pipe(v.array(reportedFile), v.maxLength(MAX_REPORTED_FILES)), key: v.optional(key) }),
   }),
   v.object({ type: v.literal('ASK-PAGE'), payload: v.object({ path, speculative: v.boolean() }) }),
+  v.object({
+    type: v.literal('STATUS'),
+    payload: v.object({
+      name: text(MAX_MIRROR_NAME_LENGTH),
+      locality: v.pipe(amount, v.maxValue(255)),
+      files: amount,
+      storedBytes: amount,
+      maxDiskBytes: amount,
+      uploadedBytes: amount,
+      clusterSize: amount,
+      fetchedBytes: amount,
+    }),
+  }),
+  v.object({ type: v.literal('LIST'), payload: v.object({ path }) }),
 ]);
 
 /** Between stock clients a payload is their own business, as it is on a PeerServer. */

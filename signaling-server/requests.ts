@@ -1,5 +1,6 @@
-import { baseKey, siteOf } from '../core/ring/keys';
-import type { ClientMessage } from '../core/signaling/protocol';
+import { baseKey, localityOf, siteOf } from '../core/ring/keys';
+import type { FromMirror, MirrorRejection } from '../core/signaling/mirrors';
+import { CLOSE_REJECTED, type ClientMessage } from '../core/signaling/protocol';
 import type { Roster } from '../core/signaling/roster';
 import { CLOSE_VIOLATION, type Connection } from './connection';
 import type { Limits } from './limits';
@@ -27,21 +28,45 @@ export function serveRequest(request: Request, from: Connection, room: Room, ros
         // Until its first report says better.
         from.overlayKey ??= baseKey(key);
         from.answer({ type: 'CONTACTS', payload: roster.introduce(from.id, request.payload) });
+        from.locality = localityOf(key);
+        room.mirrors.designate(from);
       }
       break;
     }
     case 'ASK':
       if (from.charge(request.payload.files.length * FILE_COST, 0)) {
-        answerAsks(request.payload.files, from, room.notary, limits);
+        answerAsks(request.payload.files, from, room, limits);
       }
       break;
     case 'ASK-PAGE':
-      if (from.charge(PAGE_COST, 0)) void answerPageAsk(request.payload, from, room.notary, limits);
+      if (from.charge(PAGE_COST, 0)) void answerPageAsk(request.payload, from, room, limits);
       break;
     case 'REPORT': {
       const { key, files } = request.payload;
       if (key !== undefined && siteOf(key) === room.site.hash) from.overlayKey = key;
-      if (from.charge(files.length * FILE_COST, 0)) room.auditor.count(request.payload, from);
+      if (!from.charge(files.length * FILE_COST, 0)) break;
+      room.auditor.count(request.payload, from);
+      const missed = files.filter((file) => file.from === 'origin' && room.notary.stateOf(file.path).attestation);
+      room.mirrors.tell(
+        from,
+        'now',
+        missed.map(({ path }) => path),
+      );
+      break;
     }
+    default:
+      if (from.isMirror) serveMirror(request, from, room);
+      else from.close(CLOSE_VIOLATION, 'malformed');
+  }
+}
+
+function serveMirror(request: FromMirror, from: Connection, { mirrors, notary, tally }: Room): void {
+  if (request.type === 'STATUS') {
+    const { fetchedBytes, ...status } = request.payload;
+    if (from.account.reportedBytes.take(fetchedBytes, Date.now())) tally.add('mirror', fetchedBytes);
+    if (!mirrors.onStatus(from, status)) from.close(CLOSE_REJECTED, 'too-many-mirrors' satisfies MirrorRejection);
+  } else if (from.charge(PAGE_COST, 0)) {
+    const { path } = request.payload;
+    void notary.listFiles(path, from).then((files) => from.answer({ type: 'LISTED', payload: { path, files } }));
   }
 }

@@ -5,6 +5,7 @@ import { Auditor } from './counts/auditor';
 import { type Count, Tally } from './counts/tally';
 import type { Limits } from './limits';
 import type { Log } from './log';
+import { Mirrors, type MirrorsHost } from './mirrors';
 import { Notary } from './notary/notary';
 import { exclusionSource } from './notary/paths';
 import type { Site } from './sites';
@@ -32,6 +33,7 @@ export interface RoomOptions {
   store: Store;
   /** The notary has learnt something of a path by itself. */
   onLearn(room: Room, path: string): void;
+  forward: MirrorsHost['forward'];
 }
 
 /** One site: its peers that are online, its notary, its counts and the owner's controls. */
@@ -40,12 +42,14 @@ export class Room {
   readonly url: string;
   readonly peers = new Set<Connection>();
   readonly notary: Notary;
+  readonly mirrors: Mirrors;
   readonly tally: Tally;
   readonly auditor: Auditor;
   readonly controls: Controls;
   readonly #options: RoomOptions;
   readonly #settings: Partial<Settings>;
-  #peersElsewhere = 0;
+  #mirrorsHere = 0;
+  #visitorsElsewhere = 0;
   /** What the peers were last told. */
   #isAlone = true;
 
@@ -69,30 +73,46 @@ export class Room {
       onLearn: (path) => options.onLearn(this, path),
     });
     this.notary.archive.restore(store.recordsOf(url));
+    this.mirrors = new Mirrors({
+      limits,
+      notary: this.notary,
+      peers: this.peers,
+      forward: options.forward,
+      onChange: () => this.#reviewCompany(),
+      onDesignated: (visitor) => visitor.send(this.#company(visitor)),
+    });
     this.tally = new Tally(url);
     this.auditor = new Auditor(this.tally, this.notary, limits);
   }
 
-  /** On every server together. */
-  get online(): number {
-    return this.peers.size + this.#peersElsewhere;
+  get visitorsHere(): number {
+    return this.peers.size - this.#mirrorsHere;
   }
 
-  set peersElsewhere(count: number) {
-    this.#peersElsewhere = count;
+  /** The visitors of every server together. */
+  get online(): number {
+    return this.visitorsHere + this.#visitorsElsewhere;
+  }
+
+  set visitorsElsewhere(count: number) {
+    this.#visitorsElsewhere = count;
     this.#reviewCompany();
   }
 
   enter(peer: Connection): void {
     this.peers.add(peer);
+    if (peer.isMirror) this.#mirrorsHere++;
+    else this.auditor.noteVisitor(peer.id);
     this.#reviewCompany(peer);
-    this.auditor.noteVisitor(peer.id);
-    peer.send(this.#welcome());
+    peer.send(this.#welcome(peer));
   }
 
-  leave(peer: Connection): void {
+  /** `isBack`: it has only changed its socket, so nobody hears that it left. */
+  leave(peer: Connection, isBack = false): void {
     this.peers.delete(peer);
-    this.#reviewCompany();
+    if (peer.isMirror) this.#mirrorsHere--;
+    this.mirrors.leave(peer);
+    if (!isBack) this.#reviewCompany();
   }
 
   /** `purges` is given when another server has counted this purge. */
@@ -107,8 +127,8 @@ export class Room {
     const isChange = paused !== this.controls.paused;
     Object.assign(this.controls, { paused, pausedAtMs: atMs });
     this.#saveControls();
-    this.#isAlone = paused || this.online <= 1;
-    if (isChange) this.#tellAll(this.#welcome());
+    this.#isAlone = this.#lacksCompany();
+    if (isChange) for (const peer of this.peers) peer.send(this.#welcome(peer));
   }
 
   /** What this process has counted since the last call. */
@@ -117,18 +137,28 @@ export class Room {
     return this.tally.take();
   }
 
-  #welcome(): ServerMessage {
+  #welcome({ mirror }: Connection): ServerMessage {
     const { stunPort } = this.#options;
     const { purges, paused } = this.controls;
     const payload = { site: this.site.hash, alone: this.#isAlone, stunPort, purges, paused, settings: this.#settings };
-    return { type: 'WELCOME', payload };
+    return { type: 'WELCOME', payload: paused ? payload : { ...payload, mirror } };
+  }
+
+  #company({ mirror }: Connection): ServerMessage {
+    const alone = this.#isAlone;
+    return { type: 'COMPANY', payload: alone ? { alone } : { alone, mirror } };
+  }
+
+  /** A mirror is company even for itself, so that it can finish what a visitor who has left made it start. */
+  #lacksCompany(): boolean {
+    return this.controls.paused || (this.online <= 1 && !this.mirrors.count);
   }
 
   #reviewCompany(newcomer?: Connection): void {
-    const alone = this.controls.paused || this.online <= 1;
+    const alone = this.#lacksCompany();
     if (alone === this.#isAlone) return;
     this.#isAlone = alone;
-    for (const peer of this.peers) if (peer !== newcomer) peer.send({ type: 'COMPANY', payload: { alone } });
+    for (const peer of this.peers) if (peer !== newcomer) peer.send(this.#company(peer));
   }
 
   /** At once, so that a crash cannot bring a purged file back. */

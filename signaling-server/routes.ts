@@ -31,10 +31,12 @@ export function splitTarget(target = '/'): { path: string; prefix: string; route
 /** Comparing hashes tells a guesser nothing by its timing. */
 export const proofOf = (token: string): string => hash('sha256', token, 'base64');
 
+export const bearsToken = ({ headers }: IncomingMessage, token: string): boolean =>
+  proofOf(/^Bearer +(.*)$/i.exec(headers.authorization ?? '')?.[1] ?? '') === proofOf(token);
+
 export function createRoutes(workings: Workings, { token, stunPort, buildScript }: RouteOptions): RequestListener {
   const { rooms, proxies, log } = workings;
-  const isOwner = ({ headers }: IncomingMessage): boolean =>
-    proofOf(/^Bearer +(.*)$/i.exec(headers.authorization ?? '')?.[1] ?? '') === proofOf(token);
+  const isOwner = (request: IncomingMessage): boolean => bearsToken(request, token);
 
   const info = (): object => ({
     version: manifest.version,

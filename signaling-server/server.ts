@@ -28,6 +28,8 @@ export interface ServerOptions {
   dataDir?: string;
   /** The owner's. By default it is made once and kept in `dataDir`. */
   token?: string;
+  /** What mirrors must show. Without one, none is admitted. */
+  mirrorToken?: string;
   /** The names of the PEM files. */
   tls?: TlsFiles;
   /** The proxies whose forwarding headers are believed. */
@@ -64,7 +66,7 @@ export interface RunningServer {
 }
 
 export async function startServer(options: ServerOptions): Promise<RunningServer> {
-  const { settings = {}, exclude = [], dataDir, tls, redis, buildScript, onSend } = options;
+  const { settings = {}, exclude = [], dataDir, tls, redis, buildScript, onSend, mirrorToken } = options;
   const log = new RememberingLog(options.log);
   const limits = { ...DEFAULT_LIMITS, ...options.limits };
   limits.maxVisitors = Math.min(limits.maxVisitors, visitorsThatFit());
@@ -80,7 +82,19 @@ export async function startServer(options: ServerOptions): Promise<RunningServer
   });
 
   const stunPort = listeners.port;
-  const workings = new Workings({ sites, stunPort, settings, exclude, limits, log, store, proxies, redis, onSend });
+  const workings = new Workings({
+    sites,
+    stunPort,
+    settings,
+    exclude,
+    limits,
+    log,
+    store,
+    proxies,
+    redis,
+    onSend,
+    mirrorToken,
+  });
   const routes = createRoutes(workings, { token, stunPort, buildScript });
   const entrance = createEntrance(workings, onSend);
   const sockets = new Set<Socket>();

@@ -64,7 +64,7 @@ export class Switchboard {
     if (previous && previous.room === room) {
       // The same peer on a new socket: it keeps its place, and nobody hears that it left.
       this.connections.delete(previous.id);
-      room?.peers.delete(previous);
+      room?.leave(previous, true);
       previous.account.connections--;
       connection.page = previous.page;
       connection.ringKey = previous.ringKey;
@@ -120,7 +120,7 @@ export class Switchboard {
       if (!message) from.close(CLOSE_VIOLATION, 'malformed');
       else if ('dst' in message) this.#relay(message, from);
       else if (room) serveRequest(message, from, room, this.roster, this.#options.limits);
-      if (from.ringKey !== ringKey) this.trunk?.ringChanged();
+      if (from.ringKey !== ringKey || message?.type === 'STATUS') this.trunk?.ringChanged();
     } catch (error) {
       // Such as a payload nested too deeply to be written out again.
       this.#options.log.error({ err: error }, 'A message could not be handled, so its connection was closed');
@@ -137,8 +137,11 @@ export class Switchboard {
   }
 
   #sweep(): void {
-    const oldestMs = Date.now() - this.#options.limits.silenceMs;
-    for (const connection of this.connections.values()) if (connection.heardAtMs < oldestMs) connection.drop();
+    const { silenceMs, mirrorSilenceMs } = this.#options.limits;
+    const nowMs = Date.now();
+    for (const connection of this.connections.values()) {
+      if (nowMs - connection.heardAtMs > (connection.isMirror ? mirrorSilenceMs : silenceMs)) connection.drop();
+    }
   }
 }
 

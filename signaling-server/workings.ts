@@ -11,11 +11,12 @@ import type { Store } from './store/store';
 import { StunResponder } from './stun';
 import { Switchboard, type SwitchboardOptions } from './switchboard';
 
-export interface WorkingsOptions extends SwitchboardOptions, Omit<RoomOptions, 'onLearn'> {
+export interface WorkingsOptions extends SwitchboardOptions, Omit<RoomOptions, 'onLearn' | 'forward'> {
   sites: Site[];
   log: RememberingLog;
   proxies: Proxies;
   redis?: string;
+  mirrorToken?: string;
 }
 
 const SAVE_PERIOD_MS = 2_000;
@@ -29,6 +30,7 @@ export class Workings {
   readonly log: RememberingLog;
   readonly store: Store;
   readonly proxies: Proxies;
+  readonly mirrorToken: string | undefined;
   readonly rooms: Room[];
   readonly switchboard: Switchboard;
   readonly gate: Gate;
@@ -42,8 +44,10 @@ export class Workings {
     this.log = options.log;
     this.store = options.store;
     this.proxies = options.proxies;
+    this.mirrorToken = options.mirrorToken;
     const onLearn = (room: Room, path: string): void => this.cluster?.shareRecord(room, path);
-    this.rooms = options.sites.map((site) => new Room(site, { ...options, onLearn }));
+    const forward: RoomOptions['forward'] = (mirror, message) => this.cluster?.tellMirror(mirror, message);
+    this.rooms = options.sites.map((site) => new Room(site, { ...options, onLearn, forward }));
     this.switchboard = new Switchboard(options);
     this.gate = new Gate(options.limits);
     this.stun = new StunResponder(options.limits);

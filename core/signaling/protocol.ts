@@ -2,6 +2,7 @@ import type { PeerId } from '../ids';
 import type { BootstrapRequest, Contacts } from '../lookup';
 import type { Settings } from '../settings';
 import type { OriginReason, Source } from '../stats';
+import type { FromMirror, ToMirror } from './mirrors';
 import type { FileRecord, Refusal } from './record';
 
 /**
@@ -64,13 +65,19 @@ export type ClientMessage =
   | { type: 'ASK'; payload: { files: FileAsk[] } }
   | { type: 'REPORT'; payload: Report }
   /** Gets one `PAGE`. */
-  | { type: 'ASK-PAGE'; payload: PageAsk };
+  | { type: 'ASK-PAGE'; payload: PageAsk }
+  | FromMirror;
 
-export interface Welcome {
-  /** The site's part of D-ring keys; the same for all its aliases. */
-  site: number;
+export interface Company {
   /** No other peer of this site is online. */
   alone: boolean;
+  /** The mirror to ask for any file, whatever the lookup says. */
+  mirror?: PeerId;
+}
+
+export interface Welcome extends Company {
+  /** The site's part of D-ring keys; the same for all its aliases. */
+  site: number;
   stunPort: number;
   /** Changes with each purge. A peer that missed one empties its store. */
   purges?: number;
@@ -96,10 +103,11 @@ export type ServerMessage =
   | { type: 'ID-TAKEN' | 'ERROR'; payload: { msg: string } }
   /** Follows `OPEN`, and comes again when the owner pauses or resumes. */
   | { type: 'WELCOME'; payload: Welcome }
-  /** Sent when `alone` changes. */
-  | { type: 'COMPANY'; payload: { alone: boolean } }
+  /** Sent when it changes. */
+  | { type: 'COMPANY'; payload: Company }
   /** Drop the file at `path`, or with `prefix` every file whose path starts so. */
   | { type: 'PURGE'; payload: { path: string; prefix: boolean; purges: number } }
   | { type: 'CONTACTS'; payload: Contacts }
   | { type: 'RECORDS'; payload: { records: FileRecord[]; refusals: Refusal[] } }
-  | { type: 'PAGE'; payload: PageAnswer };
+  | { type: 'PAGE'; payload: PageAnswer }
+  | ToMirror;

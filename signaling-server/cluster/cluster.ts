@@ -1,4 +1,5 @@
 import { randomUUID } from 'node:crypto';
+import type { ToMirror } from '../../core/signaling/mirrors';
 import { type Census, takeCensus } from '../census';
 import { CLOSE_NORMAL, type Connection } from '../connection';
 import type { Count } from '../counts/tally';
@@ -19,7 +20,10 @@ type News =
   | { type: 'counts'; counts: Count[] };
 
 /** For the server that has one peer. */
-type Mail = { type: 'signal'; signal: RelayedMessage; from: Sender } | { type: 'claim' | 'taken'; proof: string };
+type Mail =
+  | { type: 'signal'; signal: RelayedMessage; from: Sender }
+  | { type: 'mirror'; message: ToMirror }
+  | { type: 'claim' | 'taken'; proof: string };
 
 /** The number is the version of these messages. */
 const NEWS = 'flower:1:news';
@@ -78,12 +82,12 @@ export class Cluster implements Trunk {
   joined({ id, proof, room }: Connection): void {
     this.#bus.subscribe(MAIL + id);
     void this.#send(MAIL + id, { type: 'claim', proof });
-    if (room && room.peers.size <= 2) this.ringChanged();
+    if (room && room.visitorsHere <= 2) this.ringChanged();
   }
 
-  left({ id, room, ringKey }: Connection): void {
+  left({ id, room, ringKey, isMirror }: Connection): void {
     this.#bus.unsubscribe(MAIL + id);
-    if (ringKey !== undefined || (room && room.peers.size < 2)) this.ringChanged();
+    if (ringKey !== undefined || isMirror || (room && room.visitorsHere < 2)) this.ringChanged();
   }
 
   ringChanged(): void {
@@ -95,6 +99,10 @@ export class Cluster implements Trunk {
     void this.#send(MAIL + signal.dst, { type: 'signal', signal, from: { id, network, isStock } }).then((hearers) => {
       if (!hearers) expire(signal, from);
     });
+  }
+
+  tellMirror(id: string, message: ToMirror): void {
+    void this.#send(MAIL + id, { type: 'mirror', message });
   }
 
   sendState(): void {
@@ -152,7 +160,9 @@ export class Cluster implements Trunk {
     const peer = this.#switchboard.connections.get(id);
     if (!peer) return;
     if (mail.type === 'signal') relay(mail.signal, mail.from, peer);
-    else if (mail.type === 'taken') {
+    else if (mail.type === 'mirror') {
+      if (peer.isMirror) peer.send(mail.message);
+    } else if (mail.type === 'taken') {
       if (mail.proof === peer.proof) refuseId(peer);
     } else if (mail.proof === peer.proof) peer.close(CLOSE_NORMAL, 'replaced');
     else void this.#send(MAIL + id, { type: 'taken', proof: mail.proof });

@@ -44,7 +44,8 @@ export class Neighbours {
     const { censuses } = this;
     for (const room of this.#rooms) {
       const ofSite = censuses.filter(({ site }) => site === room.url);
-      room.peersElsewhere = ofSite.reduce((sum, { online }) => sum + online, 0);
+      room.mirrors.elsewhere = ofSite.flatMap(({ mirrors }) => mirrors);
+      room.visitorsElsewhere = ofSite.reduce((sum, { online }) => sum + online, 0);
       // A peer that has moved here speaks for itself.
       for (const { peer, key } of ofSite.flatMap((census) => census.ring))
         if (!connections.has(peer)) ring.set(peer, key);

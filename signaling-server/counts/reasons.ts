@@ -10,7 +10,7 @@ export const REASONS: Record<Reason, { title: string; fix: string }> = {
   },
   alone: {
     title: 'Nobody else was online',
-    fix: 'Sharing takes two visitors at once. It starts by itself when the site is busy; a tab left open on the site helps too.',
+    fix: 'Sharing takes two visitors at once. A supporter’s spare machine can be the second: see “flower-cdn mirror --help”.',
   },
   'no-holder': {
     title: 'No other visitor had the file yet',

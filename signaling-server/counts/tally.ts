@@ -1,7 +1,7 @@
 import type { Reason } from './reasons';
 
 /** All are bytes, but for `visitors`, who are newcomers, and `online`, which is the most at once. */
-export type CountName = 'peers' | `origin:${Reason}` | 'notary' | 'signaling' | 'visitors' | 'online';
+export type CountName = 'peers' | `origin:${Reason}` | 'notary' | 'mirror' | 'signaling' | 'visitors' | 'online';
 
 export interface Count {
   site: string;

@@ -40,6 +40,7 @@ function showSum({ totals }: Summary): void {
   const lines: [string, number][] = [
     ['Sent by visitors in place of your site', totals.peersBytes],
     ['Checking your files', -totals.notaryBytes],
+    ...(totals.mirrorBytes ? [['Filling mirrors', -totals.mirrorBytes] as [string, number]] : []),
     ['Introducing visitors to each other', -totals.signalingBytes],
     ['Downloads of flower.js', -totals.scriptBytes],
     ['Saved', totals.savedBytes],

@@ -2,6 +2,7 @@ import type { FileAsk, PageAnswer, PageAsk } from '../../core/signaling/protocol
 import type { FileRecord, Refusal } from '../../core/signaling/record';
 import type { Connection } from '../connection';
 import type { Limits } from '../limits';
+import type { Room } from '../room';
 import { type Notary, refusal } from './notary';
 
 /** A message with more hashes than this goes out at once, so that none grows far beyond its largest record. */
@@ -11,13 +12,15 @@ const PENDING_RETRY_MS = 5_000;
 const hasRoom = (asker: Connection, notary: Notary, limits: Limits): boolean =>
   asker.openAsks < limits.maxOpenAsksPerConnection && notary.openAsks < limits.maxOpenAsks;
 
+const pathsOf = (records: FileRecord[]): string[] => records.map(({ path }) => path);
+
 function countOpen(asker: Connection, notary: Notary, change: 1 | -1): void {
   asker.openAsks += change;
   notary.openAsks += change;
 }
 
 /** Answers each ask as soon as it can. Answers that are ready together travel together. */
-export function answerAsks(asks: FileAsk[], to: Connection, notary: Notary, limits: Limits): void {
+export function answerAsks(asks: FileAsk[], to: Connection, { notary, mirrors }: Room, limits: Limits): void {
   let records: FileRecord[] = [];
   let refusals: Refusal[] = [];
   const open = new Set<FileAsk>();
@@ -50,13 +53,15 @@ export function answerAsks(asks: FileAsk[], to: Connection, notary: Notary, limi
       countOpen(to, notary, -1);
       open.delete(ask);
       if (!open.size) clearTimeout(patience);
+      if (!('because' in answer)) mirrors.tell(to, 'now', [ask.path]);
       add(answer);
     });
   }
 }
 
 /** Waits a little for the page to be read and its records confirmed, then gives what is ready and fits. */
-export async function answerPageAsk(ask: PageAsk, to: Connection, notary: Notary, limits: Limits): Promise<void> {
+export async function answerPageAsk(ask: PageAsk, to: Connection, room: Room, limits: Limits): Promise<void> {
+  const { notary, mirrors } = room;
   if (hasRoom(to, notary, limits)) {
     countOpen(to, notary, 1);
     await new Promise<void>((resolve) => {
@@ -64,6 +69,8 @@ export async function answerPageAsk(ask: PageAsk, to: Connection, notary: Notary
       void notary.preparePage(ask, to).then(() => {
         countOpen(to, notary, -1);
         clearTimeout(patience);
+        // The visitor may be gone before it has asked about the files of its first view.
+        if (to.mirror && !ask.speculative) mirrors.tell(to, 'now', notary.eagerFiles(ask.path));
         resolve();
       });
     });
@@ -76,5 +83,7 @@ export async function answerPageAsk(ask: PageAsk, to: Connection, notary: Notary
     roomBytes -= length;
     (kind === 'eager' ? payload.records : payload.later).push(record);
   }
+  if (ask.speculative) mirrors.tell(to, 'guess', pathsOf(payload.records));
+  mirrors.tell(to, 'later', pathsOf(payload.later));
   to.answer({ type: 'PAGE', payload });
 }

@@ -1,3 +1,4 @@
+import { CappedMap } from '../../core/capped-map';
 import type { PeerId } from '../../core/ids';
 import type { FileAsk, PageAsk } from '../../core/signaling/protocol';
 import type { FileRecord, Refusal } from '../../core/signaling/record';
@@ -21,12 +22,14 @@ export interface NotaryOptions extends FetcherOptions {
 export interface Asker {
   readonly id: PeerId;
   readonly account: AddressAccount;
+  readonly isMirror: boolean;
   /** The page that it is on. */
   page: string | undefined;
 }
 
 /** The most that one ask needs: another's fetch, its own, and a confirmation if that took long. */
 const MAX_FETCHES_PER_ASK = 4;
+const MAX_LISTED = 4_096;
 const RETRY_MS = { alone: 1_000, excluded: 60 * 60_000, 'over-limit': 10_000, 'origin-failed': 2_000 };
 
 export const refusal = (path: string, because: keyof typeof RETRY_MS): Refusal => ({
@@ -43,6 +46,8 @@ export class Notary {
   openAsks = 0;
   readonly #options: NotaryOptions;
   readonly #fetcher: Fetcher;
+  /** What mirrors have asked for. They know only URLs that came from here or from a public sitemap. */
+  readonly #listed = new CappedMap<string, true>(MAX_LISTED);
   readonly #mayTouch: (path: string) => boolean;
 
   constructor(options: NotaryOptions) {
@@ -68,7 +73,7 @@ export class Notary {
 
   async vouch({ path, known, received }: FileAsk, asker: Asker): Promise<FileRecord | Refusal> {
     if (!this.#mayTouch(path)) return refusal(path, 'excluded');
-    this.#fetcher.demand.note(path, asker.id);
+    this.#noteDemand(path, asker);
     const reportedAtMs = Date.now();
     const copy = received && { version: received.version, receivedAtMs: reportedAtMs - received.ageMs, reportedAtMs };
     if (!this.#options.hasCompany()) return refusal(path, 'alone');
@@ -97,7 +102,7 @@ export class Notary {
     const previous = asker.page;
     if (!speculative) asker.page = path;
     if (!this.#mayTouch(path) || isStaticPath(path)) return;
-    if (!speculative) this.#fetcher.demand.note(path, asker.id);
+    if (!speculative) this.#noteDemand(path, asker);
     if (!this.#options.hasCompany()) return;
     // The links that we have are at hand now, and the next asker gets the new ones.
     const isKnown = this.#fetcher.links.has(path);
@@ -128,8 +133,32 @@ export class Notary {
     });
   }
 
+  /** The files that a page loads at once, less those that are known not to be shared. */
+  eagerFiles(page: string): string[] {
+    if (!this.#options.hasCompany()) return [];
+    const mayShare = (path: string): boolean => this.#mayTouch(path) && !this.stateOf(path).refusal;
+    return [...this.#fetcher.links.filesOf(page)]
+      .flatMap(([path, kind]) => (kind === 'eager' && mayShare(path) ? path : []))
+      .slice(0, this.#options.limits.maxPageRecords);
+  }
+
+  /** For a mirror that warms itself: the files that a page or a stylesheet loads, and the static ones that it links to. */
+  async listFiles(path: string, mirror: Asker): Promise<string[]> {
+    this.#noteDemand(path, mirror);
+    if (this.#options.hasCompany()) await this.#readPage(path, mirror);
+    return [...(this.#fetcher.links.get(path)?.links ?? [])].flatMap(([file, kind]) =>
+      (kind !== 'link' || isStaticPath(file)) && this.#mayTouch(file) && file !== this.script.path ? file : [],
+    );
+  }
+
   close(): void {
     this.#fetcher.client.close();
+  }
+
+  /** A mirror is no second visitor, so what only it and one visitor want stays within the budget for lone files. */
+  #noteDemand(path: string, { id, isMirror }: Asker): void {
+    if (isMirror) this.#listed.set(path, true);
+    else this.#fetcher.demand.note(path, id);
   }
 
   #attestedFiles(page: string): [string, LinkKind][] {
@@ -146,7 +175,8 @@ export class Notary {
       entryPaths.includes(path) ||
       path === `${root.pathname}index.html` ||
       links.isLinked(path) ||
-      demand.isShared(path)
+      demand.isShared(path) ||
+      this.#listed.has(path)
     );
   }
 

@@ -27,6 +27,7 @@ export async function readMetrics(workings: Workings): Promise<{ type: string; t
   const saved = (room: Room): number =>
     total(room, 'peers') -
     total(room, 'notary') -
+    total(room, 'mirror') -
     total(room, 'signaling') -
     total(room, 'visitors') * room.notary.script.bytes;
   const refused = Object.entries(gate.refused).map(([cause, count]): Sample => [{ cause }, count]);
@@ -44,6 +45,16 @@ export async function readMetrics(workings: Workings): Promise<{ type: string; t
     bySite((room) => total(room, 'notary')),
   );
   add(
+    'flower_mirror_bytes_total',
+    'Bytes that mirrors fetched.',
+    bySite((room) => total(room, 'mirror')),
+  );
+  add(
+    'flower_mirrors_online',
+    'Mirrors connected to this process.',
+    bySite((room) => room.mirrors.here.length),
+  );
+  add(
     'flower_signaling_bytes_total',
     'Bytes sent to visitors.',
     bySite((room) => total(room, 'signaling')),
@@ -53,11 +64,11 @@ export async function readMetrics(workings: Workings): Promise<{ type: string; t
     'Each has downloaded flower.js.',
     bySite((room) => total(room, 'visitors')),
   );
-  add('flower_saved_bytes', 'Bytes from peers, less the notary, signaling and flower.js.', bySite(saved));
+  add('flower_saved_bytes', 'Bytes from peers, less the notary, mirrors, signaling and flower.js.', bySite(saved));
   add(
     'flower_visitors_online',
     'Visitors connected to this process.',
-    bySite((room) => room.peers.size),
+    bySite((room) => room.visitorsHere),
   );
   add(
     'flower_directory_peers',

@@ -3,6 +3,7 @@ import manifest from '../../package.json' with { type: 'json' };
 import { takeCensus } from '../census';
 import { knownReason, REASONS, type Reason } from '../counts/reasons';
 import type { Warning } from '../log';
+import type { KnownMirror } from '../mirrors';
 import type { Room } from '../room';
 import { DAY_MS, HOUR_MS, MINUTE_MS, type Period } from '../store/history';
 import type { Workings } from '../workings';
@@ -20,9 +21,11 @@ export interface Figures {
   peersBytes: number;
   originBytes: number;
   notaryBytes: number;
+  /** What the origin sent to mirrors. */
+  mirrorBytes: number;
   signalingBytes: number;
   scriptBytes: number;
-  /** `peersBytes` less the three costs. It may be negative. */
+  /** `peersBytes` less the four costs. It may be negative. */
   savedBytes: number;
   /** The most at once. */
   online: number;
@@ -56,6 +59,8 @@ export interface Summary {
   reasons: { reason: Reason; title: string; fix: string; bytes: number; files: FileBytes[] }[];
   /** In the ring's order. */
   overlays: Overlay[];
+  /** Undefined if the server admits none. */
+  mirrors?: (KnownMirror & { site: string })[];
   warnings: Warning[];
 }
 
@@ -67,6 +72,7 @@ const noFigures = (): Figures => ({
   peersBytes: 0,
   originBytes: 0,
   notaryBytes: 0,
+  mirrorBytes: 0,
   signalingBytes: 0,
   scriptBytes: 0,
   savedBytes: 0,
@@ -133,6 +139,7 @@ export function summarise(rooms: Room[], range: Range, workings: Workings): Summ
   const nowMs = Date.now();
   const sinceMs = nowMs - (nowMs % spanMs) - (spans - 1) * spanMs;
   const site = rooms.length === 1 ? rooms[0]?.url : undefined;
+  const mirrors = rooms.flatMap((room) => room.mirrors.all.map((mirror) => ({ ...mirror, site: room.url })));
   return {
     version: manifest.version,
     servers: 1 + (workings.cluster?.neighbours.count ?? 0),
@@ -142,6 +149,7 @@ export function summarise(rooms: Room[], range: Range, workings: Workings): Summ
     spanMs,
     ...historyOf({ spanMs, sinceMs, site }, spans, workings),
     overlays: overlaysOf(rooms, workings),
+    mirrors: workings.mirrorToken ? mirrors : undefined,
     warnings: workings.log.warnings.filter(({ atMs }) => nowMs - atMs < HOUR_MS),
   };
 }
