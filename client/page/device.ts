@@ -1,4 +1,3 @@
-import { localityOfZone } from '../../core/locality';
 import type { OffReason } from '../../core/stats';
 
 /** Why this browser cannot share, or has asked not to. */
@@ -21,10 +20,4 @@ export function mayUpload(): boolean {
   // An iPad calls itself a Mac.
   const handheld = /Mobi|Android|iP(hone|ad)/.test(userAgent) || (/Macintosh/.test(userAgent) && maxTouchPoints > 1);
   return !handheld && !connection?.metered && connection?.type !== 'cellular';
-}
-
-export function zoneLocality(): number {
-  const year = new Date().getFullYear();
-  const standardOffset = -Math.max(new Date(year, 0).getTimezoneOffset(), new Date(year, 6).getTimezoneOffset());
-  return localityOfZone(Intl.DateTimeFormat().resolvedOptions().timeZone ?? '', standardOffset);
 }

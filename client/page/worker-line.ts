@@ -1,7 +1,8 @@
 import { randomHex } from '../../peer/hashing';
+import { zoneLocality } from '../../peer/locality';
 import { deferred, orNothing, type Timer, within } from '../../peer/waiting';
 import { type Call, type Hello, PAGE_PROTOCOL_VERSION, type PageMessage, type WorkerMessage } from '../messages';
-import { mayUpload, zoneLocality } from './device';
+import { mayUpload } from './device';
 import { PageRadio } from './radio';
 
 /** Well under the half minute after which browsers stop an idle worker. */

@@ -1,9 +1,9 @@
+import { measureLocality } from '../../peer/locality';
 import type { Peer } from '../../peer/peer';
 import type { Radio } from '../../peer/ports';
 import { orNothing } from '../../peer/waiting';
 import type { Hello, Loaded, PageMessage, WorkerMessage } from '../messages';
 import { copyFromHttpCache } from './http-cache';
-import { measureLocality } from './landmarks';
 import type { Ledger } from './ledger';
 import { isStaticPath, pathIn } from './match';
 import { Prefetcher } from './prefetch';

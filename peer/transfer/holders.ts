@@ -21,9 +21,9 @@ export class Holders {
   readonly object: ObjectId;
   readonly urgency: Urgency;
   #searches = 0;
-  readonly #overlay: Overlay;
+  readonly #overlay: Pick<Overlay, 'find'>;
 
-  constructor(overlay: Overlay, record: FileRecord, object: ObjectId, urgency: Urgency) {
+  constructor(overlay: Pick<Overlay, 'find'>, record: FileRecord, object: ObjectId, urgency: Urgency) {
     this.#overlay = overlay;
     this.record = record;
     this.object = object;

@@ -11,9 +11,10 @@ import {
   PointElement,
   Tooltip,
 } from 'chart.js';
+import { size } from '../../core/sizes';
 import type { Summary } from '../owner/summary';
 import { byId } from './elements';
-import { number, size } from './words';
+import { number } from './words';
 
 Chart.register(
   BarController,

@@ -1,6 +1,7 @@
+import { size } from '../../core/sizes';
 import type { FileBytes, Range, Summary } from '../owner/summary';
 import { barRow, byId, element, fill } from './elements';
-import { counted, number, percent, readablePath, siteName, size } from './words';
+import { counted, number, percent, readablePath, siteName } from './words';
 
 const PERIODS: Record<Range, string> = { hour: 'hour', day: '24 hours', month: '30 days', year: 'year' };
 

@@ -1,16 +1,8 @@
 import { describeLocality } from '../../core/locality';
 
-const UNITS = ['bytes', 'kB', 'MB', 'GB', 'TB'];
-
 export const number = (value: number): string => value.toLocaleString('en');
 
 export const counted = (value: number, noun: string): string => `${number(value)} ${noun}${value === 1 ? '' : 's'}`;
-
-export function size(bytes: number): string {
-  const rounded = Number(Math.abs(bytes).toPrecision(3));
-  const unit = Math.min(UNITS.length - 1, Math.floor(Math.log10(Math.max(1, rounded)) / 3));
-  return `${bytes < 0 ? '−' : ''}${number(rounded / 1000 ** unit)} ${UNITS[unit]}`;
-}
 
 export const percent = (share: number): string => (share > 0 && share < 0.01 ? '<1%' : `${Math.round(100 * share)}%`);
 

@@ -1,9 +1,15 @@
-import { localityOfLandmarks } from '../../core/locality';
-import { within } from '../../peer/waiting';
+import { localityOfLandmarks, localityOfZone } from '../core/locality';
+import { within } from './waiting';
 
 const TIMEOUT_MS = 2_000;
 /** The first request also pays for the connection. */
 const TRIES = 3;
+
+export function zoneLocality(): number {
+  const year = new Date().getFullYear();
+  const standardOffset = -Math.max(new Date(year, 0).getTimezoneOffset(), new Date(year, 6).getTimezoneOffset());
+  return localityOfZone(Intl.DateTimeFormat().resolvedOptions().timeZone ?? '', standardOffset);
+}
 
 export async function measureLocality(landmarks: string[]): Promise<number | undefined> {
   const measure = async (url: string): Promise<number> => {
