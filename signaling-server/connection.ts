@@ -1,34 +1,27 @@
-import type { Duplex } from 'node:stream';
-import type { WebSocket } from 'ws';
 import type { PeerId } from '../core/ids';
 import type { Key } from '../core/ring/keys';
 import type { ServerMessage } from '../core/signaling/protocol';
 import type { AddressAccount } from './address-book';
-import { textFrames } from './frames';
+import { CLOSE_VIOLATION, textFrame } from './frames';
 import type { Limits } from './limits';
 import type { Outbox } from './outbox';
 import type { Room } from './room';
 import { TokenBucket } from './token-bucket';
+import type { SocketListener, WebSocketEnd } from './web-socket';
 
-export const CLOSE_NORMAL = 1000;
-export const CLOSE_GOING_AWAY = 1001;
-export const CLOSE_VIOLATION = 1008;
-
-const MAX_UNSENT_LENGTH = 16_384;
+const MAX_UNSENT_BYTES = 16_384;
 
 /** Shared by all connections, so that each stays small. */
 export interface ConnectionHost {
   limits: Limits;
   outbox: Outbox;
   onSend?: (to: string, message: ServerMessage) => void;
-  /** Called at once when we end a connection: the other side may take its time to agree. */
+  receive(from: Connection, text: string, bytes: number): void;
   forget(connection: Connection): void;
 }
 
 export interface Arrival {
-  socket: WebSocket;
-  /** What `socket` writes to. */
-  stream: Duplex;
+  socket: WebSocketEnd;
   id: string;
   /** A hash of the secret that holds the id. */
   proof: string;
@@ -37,7 +30,7 @@ export interface Arrival {
 }
 
 /** One admitted socket, and its limits. */
-export class Connection {
+export class Connection implements SocketListener {
   readonly id: string;
   readonly proof: string;
   /** A stock PeerJS client has none. */
@@ -54,29 +47,28 @@ export class Connection {
   /** The mirror that this visitor was told to use. */
   mirror: PeerId | undefined;
   openAsks = 0;
-  readonly #socket: WebSocket;
-  readonly #stream: Duplex;
+  readonly #socket: WebSocketEnd;
   readonly #host: ConnectionHost;
   readonly #messages: TokenBucket;
   readonly #bytes: TokenBucket;
-  #unsent: string[] | undefined;
-  #unsentLength = 0;
+  #unsent: Buffer[] | undefined;
+  #unsentBytes = 0;
 
-  constructor({ socket, stream, id, proof, account, isMirror }: Arrival, room: Room | undefined, host: ConnectionHost) {
+  constructor({ socket, id, proof, account, isMirror }: Arrival, room: Room | undefined, host: ConnectionHost) {
     this.id = id;
     this.proof = proof;
     this.room = room;
     this.account = account;
     this.isMirror = isMirror;
     this.#socket = socket;
-    this.#stream = stream;
+    socket.listener = this;
     this.#host = host;
     this.#messages = new TokenBucket(host.limits.messagesPerConnection);
     this.#bytes = new TokenBucket(host.limits.bytesPerConnection);
   }
 
   get isOpen(): boolean {
-    return this.#socket.readyState === this.#socket.OPEN;
+    return this.#socket.isOpen;
   }
 
   get isStock(): boolean {
@@ -88,7 +80,19 @@ export class Connection {
   }
 
   get unreadBytes(): number {
-    return this.isOpen ? this.#socket.bufferedAmount : 0;
+    return this.#socket.unreadBytes;
+  }
+
+  onText(text: string, bytes: number): void {
+    this.#host.receive(this, text, bytes);
+  }
+
+  onOtherFrame(bytes: number): void {
+    this.charge(1, bytes);
+  }
+
+  onClose(): void {
+    this.#host.forget(this);
   }
 
   /** Counts work done for this peer. Past a limit, it closes the connection and gives false. */
@@ -111,35 +115,34 @@ export class Connection {
   send(message: ServerMessage, json = JSON.stringify(message)): void {
     if (!this.isOpen) return;
     this.#host.onSend?.(this.id, message);
-    if (this.#unsent) this.#unsent.push(json);
+    const frame = textFrame(json);
+    if (this.#unsent) this.#unsent.push(frame);
     else {
-      this.#unsent = [json];
+      this.#unsent = [frame];
       this.#host.outbox.flushSoon(this);
     }
-    this.#unsentLength += json.length;
-    if (this.#unsentLength > MAX_UNSENT_LENGTH) this.flush();
+    this.#unsentBytes += frame.length;
+    if (this.#unsentBytes > MAX_UNSENT_BYTES) this.flush();
   }
 
   flush(): void {
     const unsent = this.#unsent;
     this.#unsent = undefined;
-    this.#unsentLength = 0;
+    this.#unsentBytes = 0;
     if (!unsent || !this.isOpen) return;
-    const frames = textFrames(unsent);
+    const frames = unsent.length === 1 ? (unsent[0] as Buffer) : Buffer.concat(unsent);
     this.room?.tally.add('signaling', frames.length);
-    this.#stream.write(frames);
+    this.#socket.write(frames);
     if (this.unreadBytes > this.#host.limits.maxBufferedBytes) this.drop();
   }
 
   close(code: number, reason: string): void {
     this.flush();
     this.#socket.close(code, reason);
-    this.#host.forget(this);
   }
 
   /** For a peer that would not read a goodbye. */
   drop(): void {
-    this.#socket.terminate();
-    this.#host.forget(this);
+    this.#socket.drop();
   }
 }

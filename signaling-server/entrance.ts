@@ -1,28 +1,19 @@
 import type { IncomingMessage } from 'node:http';
 import type { Duplex } from 'node:stream';
-import { type ServerOptions, type WebSocket, WebSocketServer } from 'ws';
 import { CLOSE_REJECTED, type ServerMessage } from '../core/signaling/protocol';
 import { AddressBook } from './address-book';
 import { isPublicAddress } from './addresses';
 import { type Admission, judgeApplicant, refuseMirror } from './admission';
-import { CLOSE_VIOLATION, type ConnectionHost } from './connection';
+import type { ConnectionHost } from './connection';
+import { CLOSE_VIOLATION, textFrame } from './frames';
 import { proofOf, splitTarget } from './routes';
+import { refuseUpgrade, WebSocketEnd } from './web-socket';
 import type { Workings } from './workings';
 
-/** How long a peer has to agree to a close. */
-export const CLOSE_TIMEOUT_MS = 1_000;
 const MAX_WARNINGS = 20;
 const OVERLOAD_WARNING_PERIOD_MS = 60_000;
 
 type UpgradeHandler = (request: IncomingMessage, socket: Duplex, head: Buffer) => void;
-
-/** The socket closes itself after an error, and its `close` event does the rest. */
-const leaveToCloseEvent = (): void => undefined;
-
-function refuse(socket: Duplex, status: string): void {
-  socket.on('error', leaveToCloseEvent);
-  socket.end(`HTTP/1.1 ${status}\r\nConnection: close\r\nContent-Length: 0\r\n\r\n`, () => socket.destroy());
-}
 
 /** Turns requests for `/peerjs` into connections of the switchboard, or turns them away. */
 export function createEntrance(workings: Workings, onSend: ConnectionHost['onSend']): UpgradeHandler {
@@ -31,12 +22,6 @@ export function createEntrance(workings: Workings, onSend: ConnectionHost['onSen
   let overloadWarnedAtMs = -Infinity;
   const addresses = new AddressBook(limits);
   const warned = new Set<string>();
-  const sockets = new WebSocketServer({
-    noServer: true,
-    clientTracking: false,
-    maxPayload: limits.maxMessageBytes,
-    closeTimeout: CLOSE_TIMEOUT_MS,
-  } as ServerOptions);
 
   function warnOnce(scope: string, message: string): void {
     if (warned.size >= MAX_WARNINGS || warned.has(scope)) return;
@@ -71,37 +56,36 @@ export function createEntrance(workings: Workings, onSend: ConnectionHost['onSen
     return cause !== undefined;
   }
 
-  function sendError(socket: WebSocket, id: string, msg: string): void {
+  function sendError(socket: WebSocketEnd, id: string, msg: string): void {
     const message: ServerMessage = { type: 'ERROR', payload: { msg } };
     onSend?.(id, message);
-    socket.send(JSON.stringify(message));
+    socket.write(textFrame(JSON.stringify(message)));
     socket.close(CLOSE_VIOLATION, 'malformed');
   }
 
   return (request, socket, head) => {
     const { route, query } = splitTarget(request.url);
-    if (route !== '/peerjs') return refuse(socket, '404 Not Found');
+    if (route !== '/peerjs') return refuseUpgrade(socket, '404 Not Found');
     const nowMs = Date.now();
     const address = proxies.visitorAddress(request);
     const account = address && addresses.admit(address, nowMs);
-    if (!account) return refuse(socket, '429 Too Many Requests');
-    if (isShed(query.get('id') ?? '', nowMs)) return refuse(socket, '503 Service Unavailable');
+    if (!account) return refuseUpgrade(socket, '429 Too Many Requests');
+    if (isShed(query.get('id') ?? '', nowMs)) return refuseUpgrade(socket, '503 Service Unavailable');
     warnOfUntrustedProxy(request);
     const mirror = query.get('mirror');
     const refusal = mirror === null ? undefined : refuseMirror(request, mirror, workings.mirrorToken);
     const admission = refusal ?? judgeApplicant(query, request.headers.origin, sites);
-    if (admission.verdict === 'forbid') return refuse(socket, '403 Forbidden');
+    if (admission.verdict === 'forbid') return refuseUpgrade(socket, '403 Forbidden');
     warnOfWrongSite(admission, query.get('site') ?? '');
-    sockets.handleUpgrade(request, socket, head, (webSocket) => {
-      webSocket.on('error', leaveToCloseEvent);
-      if (admission.verdict === 'admit') {
-        // A copy, because a slice of the request's URL would keep all of it in memory.
-        const id = Buffer.from(admission.id).toString();
-        const room = rooms.find(({ site }) => site === admission.site);
-        const proof = proofOf(admission.token);
-        switchboard.join({ socket: webSocket, stream: socket, id, proof, account, isMirror: mirror !== null }, room);
-      } else if (admission.verdict === 'reject') webSocket.close(CLOSE_REJECTED, admission.because);
-      else sendError(webSocket, query.get('id') ?? '', admission.msg);
-    });
+    const webSocket = WebSocketEnd.accept(request, socket, head, limits.maxMessageBytes);
+    if (!webSocket) return;
+    if (admission.verdict === 'admit') {
+      // A copy, because a slice of the request's URL would keep all of it in memory.
+      const id = Buffer.from(admission.id).toString();
+      const room = rooms.find(({ site }) => site === admission.site);
+      const proof = proofOf(admission.token);
+      switchboard.join({ socket: webSocket, id, proof, account, isMirror: mirror !== null }, room);
+    } else if (admission.verdict === 'reject') webSocket.close(CLOSE_REJECTED, admission.because);
+    else sendError(webSocket, query.get('id') ?? '', admission.msg);
   };
 }

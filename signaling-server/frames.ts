@@ -1,19 +1,32 @@
-const FINAL_TEXT_FRAME = 0x81;
+/** RFC 6455, 5.2. */
+export const OPCODE = { continuation: 0, text: 1, binary: 2, close: 8, ping: 9, pong: 10 } as const;
+export const FINAL = 0x80;
+export const MAX_SHORT_LENGTH = 125;
 
-const headerBytes = (length: number): number => (length < 126 ? 2 : length < 65_536 ? 4 : 10);
+export const CLOSE_NORMAL = 1000;
+export const CLOSE_GOING_AWAY = 1001;
+export const CLOSE_BAD_FRAME = 1002;
+export const CLOSE_BAD_TEXT = 1007;
+export const CLOSE_VIOLATION = 1008;
+export const CLOSE_TOO_LARGE = 1009;
 
-/** The texts as a server's WebSocket frames (RFC 6455, 5.2), in one buffer. `ws` would write two pieces for each. */
-export function textFrames(texts: string[]): Buffer {
-  const lengths = texts.map((text) => Buffer.byteLength(text));
-  const frames = Buffer.allocUnsafe(lengths.reduce((sum, length) => sum + headerBytes(length) + length, 0));
-  let offset = 0;
-  lengths.forEach((length, index) => {
-    const header = headerBytes(length);
-    frames[offset] = FINAL_TEXT_FRAME;
-    frames[offset + 1] = header === 2 ? length : header === 4 ? 126 : 127;
-    if (header === 4) frames.writeUInt16BE(length, offset + 2);
-    if (header === 10) frames.writeBigUInt64BE(BigInt(length), offset + 2);
-    offset += header + frames.write(texts[index] as string, offset + header);
-  });
-  return frames;
+const headerBytes = (length: number): number => (length <= MAX_SHORT_LENGTH ? 2 : length < 65_536 ? 4 : 10);
+
+/** The text as a server's WebSocket frame, in one piece. */
+export function textFrame(text: string): Buffer {
+  const length = Buffer.byteLength(text);
+  const header = headerBytes(length);
+  const frame = Buffer.allocUnsafe(header + length);
+  frame[0] = FINAL | OPCODE.text;
+  frame[1] = header === 2 ? length : header === 4 ? 126 : 127;
+  if (header === 4) frame.writeUInt16BE(length, 2);
+  if (header === 10) frame.writeBigUInt64BE(BigInt(length), 2);
+  frame.write(text, header);
+  return frame;
 }
+
+export const controlFrame = (opcode: number, payload: Buffer): Buffer =>
+  Buffer.concat([Buffer.from([FINAL | opcode, payload.length]), payload]);
+
+export const closeFrame = (code: number, reason = ''): Buffer =>
+  controlFrame(OPCODE.close, Buffer.concat([Buffer.from([code >> 8, code & 0xff]), Buffer.from(reason)]));

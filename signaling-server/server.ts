@@ -5,7 +5,7 @@ import type { Settings } from '../core/settings';
 import type { ServerMessage } from '../core/signaling/protocol';
 import { readCertificate, renewalCheck, type TlsFiles } from './certificate';
 import { keepToken, makeToken, noteRunning, prepareDataDir } from './data-dir';
-import { CLOSE_TIMEOUT_MS, createEntrance } from './entrance';
+import { createEntrance } from './entrance';
 import { SPARE_FILES, visitorsThatFit } from './gate';
 import { DEFAULT_LIMITS, type Limits } from './limits';
 import { closeListeners, listen } from './listen';
@@ -14,6 +14,7 @@ import { Proxies } from './proxies';
 import { createRoutes, type RouteOptions } from './routes';
 import { defineSites, type SiteOptions } from './sites';
 import { Store } from './store/store';
+import { CLOSE_TIMEOUT_MS } from './web-socket';
 import { Workings } from './workings';
 
 export interface ServerOptions {

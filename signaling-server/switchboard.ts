@@ -1,13 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Roster } from '../core/signaling/roster';
-import {
-  type Arrival,
-  CLOSE_GOING_AWAY,
-  CLOSE_NORMAL,
-  CLOSE_VIOLATION,
-  Connection,
-  type ConnectionHost,
-} from './connection';
+import { type Arrival, Connection, type ConnectionHost } from './connection';
+import { CLOSE_GOING_AWAY, CLOSE_NORMAL, CLOSE_VIOLATION } from './frames';
 import type { Limits } from './limits';
 import type { Log } from './log';
 import { parseFlowerMessage, parseStockMessage, type RelayedMessage } from './messages';
@@ -50,7 +44,7 @@ export class Switchboard {
     const { limits, onSend } = options;
     this.#options = options;
     const outbox = new Outbox(limits.maxBufferedBytesInAll);
-    this.#host = { limits, outbox, onSend, forget: (connection) => this.#forget(connection) };
+    this.#host = { limits, outbox, onSend, receive: this.#receive.bind(this), forget: this.#forget.bind(this) };
     this.#sweeper = setInterval(() => this.#sweep(), limits.sweepPeriodMs);
   }
 
@@ -73,10 +67,6 @@ export class Switchboard {
     previous?.close(CLOSE_NORMAL, 'replaced');
     this.connections.set(connection.id, connection);
     connection.account.connections++;
-    const { socket } = arrival;
-    socket.on('message', (data: Buffer, isBinary) => this.#receive(connection, data, isBinary));
-    socket.on('ping', (data) => connection.charge(1, data.length));
-    socket.on('close', () => this.#forget(connection));
     connection.send({ type: 'OPEN' });
     room?.tally.add('signaling', UPGRADE_BYTES + (room.site.root.protocol === 'https:' ? TLS_HANDSHAKE_BYTES : 0));
     room?.enter(connection);
@@ -109,13 +99,13 @@ export class Switchboard {
     this.trunk?.left(connection);
   }
 
-  #receive(from: Connection, data: Buffer, isBinary: boolean): void {
+  #receive(from: Connection, text: string, bytes: number): void {
     const nowMs = Date.now();
-    if (!from.isOpen || !from.charge(1, data.length, nowMs)) return;
+    if (!from.charge(1, bytes, nowMs)) return;
     from.heardAtMs = nowMs;
     this.messages++;
     const { room, ringKey } = from;
-    const message = isBinary ? undefined : (room ? parseFlowerMessage : parseStockMessage)(data.toString());
+    const message = (room ? parseFlowerMessage : parseStockMessage)(text);
     try {
       if (!message) from.close(CLOSE_VIOLATION, 'malformed');
       else if ('dst' in message) this.#relay(message, from);

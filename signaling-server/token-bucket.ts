@@ -5,7 +5,8 @@ export interface Rate {
 
 export class TokenBucket {
   readonly #rate: Rate;
-  #tokens: number;
+  /** Born a number, so that the engine changes it in place and leaves no garbage. */
+  #tokens = 0;
   #filledAtMs = 0;
 
   constructor(rate: Rate) {

@@ -1,8 +1,9 @@
 import { randomUUID } from 'node:crypto';
 import type { ToMirror } from '../../core/signaling/mirrors';
 import { type Census, takeCensus } from '../census';
-import { CLOSE_NORMAL, type Connection } from '../connection';
+import type { Connection } from '../connection';
 import type { Count } from '../counts/tally';
+import { CLOSE_NORMAL } from '../frames';
 import type { Log } from '../log';
 import type { RelayedMessage } from '../messages';
 import { expire, relay, type Sender } from '../relay';
