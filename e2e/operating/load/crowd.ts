@@ -12,8 +12,6 @@ const JOINS_PER_SECOND = 1_900;
 const JOIN_BATCH = 50;
 const OVERLAY_SIZE = 30;
 const IN_FLIGHT = 600;
-/** Heartbeats are spread over their period in this many steps. */
-const PULSES = 100;
 const HEARTBEAT = frame({ type: 'HEARTBEAT' });
 
 // The shapes and sizes of Chromium's.
@@ -33,11 +31,12 @@ const SIGNALS = [
   candidate,
 ].map(frame);
 
-function addressed(signal: Buffer, to: LightPeer): Buffer {
-  const copy = Buffer.from(signal);
-  copy.write(to.id, copy.indexOf(NOBODY), 'latin1');
-  return copy;
-}
+const HANDSHAKE = Buffer.concat(SIGNALS);
+/** Where each signal names its receiver. */
+const DST_AT = [...HANDSHAKE.toString('latin1').matchAll(new RegExp(NOBODY, 'g'))].map(({ index }) => index);
+const SINGLES = SIGNALS.map((signal) => ({ signal, dstAt: signal.indexOf(NOBODY) }));
+
+const anyOf = <Item>(items: Item[]): Item => items[Math.floor(Math.random() * items.length)];
 
 /** Many visitors of one server. */
 export class Crowd {
@@ -45,7 +44,7 @@ export class Crowd {
   refused = 0;
   private arrivals = 0;
   private beats = 0;
-  private readonly pulse = setInterval(() => this.beat(), HEARTBEAT_PERIOD_MS / PULSES);
+  private beatAtMs = performance.now();
 
   constructor(private readonly subject: Subject) {}
 
@@ -93,11 +92,13 @@ export class Crowd {
     for (const peer of this.peers) peer.onMessage = onMessage;
   }
 
-  /** Sends `count` of a handshake's three messages, from one random peer to another. */
-  signal(count: number): void {
-    const [from, to] = [0, 1].map(() => this.peers[Math.floor(Math.random() * this.peers.length)]);
-    const signals = count === 1 ? [SIGNALS[Math.floor(Math.random() * SIGNALS.length)]] : SIGNALS;
-    from.socket.write(Buffer.concat(signals.map((each) => addressed(each, to))));
+  /** Sends one of a handshake's three messages or all, from one random peer to another. */
+  signal(count: 1 | 3): void {
+    const { id } = anyOf(this.peers);
+    const { signal, dstAt } = anyOf(SINGLES);
+    if (count === 1) signal.write(id, dstAt, 'latin1');
+    else for (const at of DST_AT) HANDSHAKE.write(id, at, 'latin1');
+    anyOf(this.peers).sendAtOnce(count === 1 ? signal : HANDSHAKE);
   }
 
   /** Relays `count` messages as fast as the server can, `together` at a time, and waits until all have arrived. */
@@ -117,13 +118,16 @@ export class Crowd {
     });
   }
 
-  /** Without the usual goodbye, which would hold each port for a minute. */
-  leave(): void {
-    clearInterval(this.pulse);
-    for (const { socket } of this.peers.splice(0)) if (!socket.destroyed) socket.resetAndDestroy();
+  /** The latest to come go first, without the usual goodbye, which would hold each port for a minute. */
+  shrinkTo(size: number): void {
+    for (const { socket } of this.peers.splice(size)) if (!socket.destroyed) socket.resetAndDestroy();
   }
 
-  private beat(): void {
-    for (let i = this.beats++ % PULSES; i < this.peers.length; i += PULSES) this.peers[i].socket.write(HEARTBEAT);
+  /** Sends the heartbeats that have come due. No timer does, since they would count as the cost of other work. */
+  beat(): void {
+    const { peers, beatAtMs } = this;
+    this.beatAtMs = performance.now();
+    const due = peers.length * Math.min(1, (this.beatAtMs - beatAtMs) / HEARTBEAT_PERIOD_MS);
+    for (let i = 0; i < due; i++) peers[this.beats++ % peers.length].socket.write(HEARTBEAT);
   }
 }

@@ -1,4 +1,5 @@
 import { randomBytes } from 'node:crypto';
+import { writeSync } from 'node:fs';
 import { connect, type Socket } from 'node:net';
 
 /** A text frame, masked with zeros. */
@@ -8,13 +9,17 @@ export function frame(message: object): Buffer {
   return Buffer.concat([Buffer.from([0x81, ...length, 0, 0, 0, 0]), body]);
 }
 
+const NOTHING = Buffer.alloc(0);
+/** Every socket reads into it. */
+const SCRATCH = Buffer.alloc(65_536);
+
 /** A WebSocket that does next to nothing, so that the server is what limits the benchmark. */
 export class LightPeer {
   readonly id = randomBytes(8).toString('hex');
   readonly socket: Socket;
   /** Hears each message's first letters, which hold its type. */
   onMessage?: (start: string) => void;
-  private unread: Buffer = Buffer.alloc(0);
+  private unread: Buffer = NOTHING;
   private isUpgraded = false;
 
   /** Each claims a network of its own, in the range for documentation, so that the relay filters as it would live. */
@@ -25,8 +30,9 @@ export class LightPeer {
       token: randomBytes(16).toString('hex'),
       ...(site && { flower: '1', site }),
     };
-    this.socket = connect({ port, host: '127.0.0.1', noDelay: true });
-    this.socket.on('data', (data: Buffer) => this.read(data)).on('error', () => this.socket.destroy());
+    const onread = { buffer: SCRATCH, callback: (length: number) => this.read(SCRATCH.subarray(0, length)) };
+    this.socket = connect({ port, host: '127.0.0.1', noDelay: true, onread });
+    this.socket.on('error', () => this.socket.destroy());
     this.socket.write(
       `GET /peerjs?${new URLSearchParams(fields)} HTTP/1.1\r\nHost: localhost\r\nConnection: Upgrade\r\nUpgrade: websocket\r\n` +
         `Sec-WebSocket-Version: 13\r\nSec-WebSocket-Key: ${randomBytes(16).toString('base64')}\r\n` +
@@ -50,7 +56,12 @@ export class LightPeer {
     });
   }
 
-  private read(data: Buffer): void {
+  /** Past Node's streams, which would cost as much as the server's whole work. It throws if the system has no room. */
+  sendAtOnce(frames: Buffer): void {
+    writeSync((this.socket as unknown as { _handle: { fd: number } })._handle.fd, frames);
+  }
+
+  private read(data: Buffer): boolean {
     let bytes = this.unread.length ? Buffer.concat([this.unread, data]) : data;
     if (!this.isUpgraded) bytes = bytes.subarray(bytes.indexOf('\r\n\r\n') + 4);
     this.isUpgraded = true;
@@ -61,6 +72,7 @@ export class LightPeer {
       this.onMessage?.(bytes.toString('latin1', start, start + 20));
       bytes = bytes.subarray(end);
     }
-    this.unread = bytes;
+    this.unread = bytes.length ? Buffer.from(bytes) : NOTHING;
+    return true;
   }
 }

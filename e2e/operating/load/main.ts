@@ -1,16 +1,19 @@
 // npm run bench:server [-- VISITORS]
+import { fork } from 'node:child_process';
+import { once } from 'node:events';
 import { visitorsThatFit } from '../../../signaling-server/gate';
 import { pageWith, randomBody } from '../../harness/bodies';
 import { Origin } from '../../harness/origin';
-import { Crowd, FILE_BYTES, FILES } from './crowd';
+import { FILE_BYTES, FILES } from './crowd';
 import { measureOverload } from './overload';
-import { Subject } from './subject';
+import type { Cost, Memory, Orders, Round } from './rig';
 
-const RELAYED = 24_000;
+const ROUNDS = 15;
+const KEEP_ALIVE_MS = 10_000;
 const DEADLINE_MS = 600_000;
 
 const visitors = Number(process.argv[2] ?? 15_000);
-const most = Math.min(25_000, visitorsThatFit());
+const most = Math.min(25_000, visitorsThatFit() - 200);
 if (!Number.isInteger(visitors) || visitors < 1_000 || visitors > most) {
   console.error(`Give from 1000 to ${most} visitors, as in: npm run bench:server -- 5000`);
   process.exit(1);
@@ -20,53 +23,73 @@ setTimeout(() => {
   process.exit(1);
 }, DEADLINE_MS).unref();
 
-async function measure(site?: string): Promise<Record<string, number>> {
-  console.log(`Measuring ${site ? 'Flower-CDN' : 'PeerServer'} with ${visitors} visitors…`);
-  const subject = await Subject.start(site);
-  const crowd = new Crowd(subject);
-  const figures: Record<string, number> = {};
-  const tenth = Math.floor(visitors / 10);
-  async function measureRelay(name: string, together: 1 | 3): Promise<void> {
-    const { cpuUs, perSecond } = await subject.cost(() => crowd.relay(together, RELAYED));
-    figures[`${name}: messages a second`] = perSecond;
-    figures[`${name}: CPU µs each`] = cpuUs;
-  }
-  try {
-    const empty = await subject.usage(true);
-    // The first half, and a first round of relaying, warm the compiler up.
-    await crowd.growTo(Math.floor(tenth / 2));
-    await crowd.relay(1, RELAYED / 2);
-    figures[`join, near ${tenth}: CPU µs`] = (await subject.cost(() => crowd.growTo(tenth))).cpuUs;
-    await measureRelay(`single messages, at ${tenth}`, 1);
-    await crowd.growTo(visitors - tenth);
-    figures[`join, near ${visitors}: CPU µs`] = (await subject.cost(() => crowd.growTo(visitors))).cpuUs;
-    const full = await subject.usage(true);
-    await measureRelay(`single messages, at ${visitors}`, 1);
-    await measureRelay(`three together, at ${visitors}`, 3);
-    figures['memory, empty: MB'] = empty.residentBytes / 1e6;
-    figures['memory for each visitor: kB'] = (full.residentBytes - empty.residentBytes) / crowd.peers.length / 1000;
-    figures['visitors still in'] = crowd.peers.filter(({ socket }) => !socket.destroyed).length;
-    return figures;
-  } finally {
-    crowd.leave();
-    await subject.stop();
-  }
+interface Rig {
+  name: string;
+  order<Name extends keyof Orders>(name: Name): ReturnType<Orders[Name]>;
+  rounds: Round[];
 }
+
+async function startRig(size: number, site?: string): Promise<Rig> {
+  const child = fork(new URL('rig.ts', import.meta.url), [`${size}`, ...(site ? [site] : [])]);
+  child.on('exit', (code) => code && process.exit(code));
+  let last = once(child, 'message');
+  const order = async (name: keyof Orders): Promise<unknown> => {
+    last = last.then(() => child.send(name)).then(() => once(child, 'message'));
+    const [answer] = await last;
+    if (name === 'stop') child.disconnect();
+    return answer;
+  };
+  return { name: `${site ? 'Flower-CDN' : 'PeerServer'} ${size}`, order: order as Rig['order'], rounds: [] };
+}
+
+/** The servers take turns, so that whatever else the machine does falls on all alike. */
+async function measure(rigs: Rig[]): Promise<{ memory: Memory[]; stillIn: number[] }> {
+  const memory: Memory[] = [];
+  const keepAlive = setInterval(() => rigs.slice(0, memory.length).map((rig) => rig.order('settle')), KEEP_ALIVE_MS);
+  for (const rig of rigs) memory.push(await rig.order('fill'));
+  clearInterval(keepAlive);
+  for (let round = 0; round < ROUNDS; round++) {
+    for (const rig of round % 2 ? rigs.toReversed() : rigs) rig.rounds.push(await rig.order('round'));
+  }
+  return { memory, stillIn: await Promise.all(rigs.map((rig) => rig.order('stop'))) };
+}
+
+const median = (values: number[]): number => values.toSorted((a, b) => a - b)[values.length >> 1];
+const mean = (values: number[]): number => values.reduce((a, b) => a + b) / values.length;
+const rounded = (value: number): number => Number(value.toPrecision(3));
+const seriesOf = (rig: Rig, work: keyof Round, figure: keyof Cost): number[] =>
+  rig.rounds.map((round) => round[work][figure]);
+/** Means, since a median would leave out the rounds that collect garbage. */
+const cpuUsOf = (rig: Rig, work: keyof Round): number => mean(seriesOf(rig, work, 'serverUs'));
+const rateOf = (rig: Rig, work: keyof Round): number => median(seriesOf(rig, work, 'perSecond'));
 
 const origin = new Origin();
 await origin.start();
 origin.set('/', pageWith(FILES.map((path) => `<img src="${path}">`).join('')));
 for (const path of FILES) origin.set(path, randomBody(FILE_BYTES, path));
 
-const ours = await measure(origin.url);
-const fetches = origin.requests(FILES[0], 'notary').filter(({ status }) => status === 200).length;
-const theirs = await measure();
-const rounded = (value: number): number => Number(value.toPrecision(value < 10_000 ? 3 : 5));
-console.table(
-  Object.fromEntries(
-    Object.keys(ours).map((name) => [name, { 'Flower-CDN': rounded(ours[name]), PeerServer: rounded(theirs[name]) }]),
-  ),
+const tenth = Math.floor(visitors / 10);
+console.log(`Measuring Flower-CDN and PeerServer, each with ${tenth} visitors and with ${visitors}…`);
+const rigs = await Promise.all(
+  [origin.url, undefined].flatMap((site) => [startRig(tenth, site), startRig(visitors, site)]),
 );
-console.log(`Downloads from the origin of a file that all of them used: ${fetches}\n\nAt twice the load:`);
-console.table(await measureOverload(origin.url, visitors, ours[`three together, at ${visitors}: messages a second`]));
+const { memory, stillIn } = await measure(rigs);
+const ROWS: Record<string, (rig: Rig, index: number) => number> = {
+  'visitors still in': (_, index) => stillIn[index],
+  'memory, empty: MB': (_, index) => rounded(memory[index].emptyBytes / 1e6),
+  'memory for each visitor: kB': (_, index) => rounded(memory[index].bytesPerVisitor / 1000),
+  'a join: CPU µs': (rig) => rounded(cpuUsOf(rig, 'join')),
+  'single messages: CPU µs each': (rig) => rounded(cpuUsOf(rig, 'single')),
+  'single messages: the crowd’s CPU µs': (rig) => rounded(mean(seriesOf(rig, 'single', 'crowdUs'))),
+  'single messages: a second': (rig) => rounded(rateOf(rig, 'single')),
+  'three together: CPU µs each': (rig) => rounded(cpuUsOf(rig, 'together')),
+  'three together: a second': (rig) => rounded(rateOf(rig, 'together')),
+};
+const cells = (read: (typeof ROWS)[string]): object =>
+  Object.fromEntries(rigs.map((rig, index) => [rig.name, read(rig, index)]));
+console.table(Object.fromEntries(Object.entries(ROWS).map(([name, read]) => [name, cells(read)])));
+const fetches = origin.requests(FILES[0], 'notary').filter(({ status }) => status === 200).length;
+console.log(`Downloads by our two servers of a file that all their visitors used: ${fetches}\n\nAt twice the load:`);
+// What it could relay with a core to itself.
+console.table(await measureOverload(origin.url, visitors, 1e6 / cpuUsOf(rigs[1], 'together')));
 await origin.stop();

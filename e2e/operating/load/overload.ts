@@ -4,6 +4,7 @@ import { Crowd } from './crowd';
 import { Subject } from './subject';
 
 const STORM_MS = 6_000;
+const ARRIVALS_PER_BEAT = 1_000;
 const TICK_MS = 5;
 const PROBE_PERIOD_MS = 200;
 const PROBE_TIMEOUT_MS = 20_000;
@@ -40,7 +41,10 @@ export async function measureOverload(site: string, visitors: number, relaysPerS
   const crowd = new Crowd(subject);
   try {
     const witness = await crowd.join();
-    await crowd.grow(visitors - 1);
+    for (let left = visitors - 1; left > 0; left -= ARRIVALS_PER_BEAT) {
+      await crowd.grow(Math.min(left, ARRIVALS_PER_BEAT));
+      crowd.beat();
+    }
     const before = await subject.usage(true);
     const startMs = performance.now();
     const endMs = startMs + STORM_MS;
@@ -73,7 +77,7 @@ export async function measureOverload(site: string, visitors: number, relaysPerS
       'a visitor’s heartbeats': heartbeats,
     };
   } finally {
-    crowd.leave();
+    crowd.shrinkTo(0);
     await subject.stop();
   }
 }

@@ -37,14 +37,6 @@ export class Subject {
     return (await once(this.child, 'message', { signal: AbortSignal.timeout(DEADLINE_MS) }))[0];
   }
 
-  /** The server's CPU time, and the time that passes, for each of the things that `work` counts. */
-  async cost(work: () => Promise<number>): Promise<{ cpuUs: number; perSecond: number }> {
-    const [before, startMs] = [await this.usage(), performance.now()];
-    const count = await work();
-    const perSecond = (1000 * count) / (performance.now() - startMs);
-    return { cpuUs: ((await this.usage()).cpuUs - before.cpuUs) / count, perSecond };
-  }
-
   async stop(): Promise<void> {
     await endProcess(this.child, 'SIGKILL');
     rmSync(this.cwd, { recursive: true, force: true });
