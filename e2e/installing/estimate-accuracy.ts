@@ -1,60 +1,51 @@
+// npm run check:estimate [-- SITE [SCRIPT]]
 // Sends real browsers through a site behind nginx twice. `estimate` gets the log of the run without sharing, and is
 // compared with what the run with sharing saved.
-import { readFileSync, writeFileSync } from 'node:fs';
+import assert from 'node:assert/strict';
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
-import { setTimeout as sleep } from 'node:timers/promises';
-import { type Browser, chromium } from 'playwright-core';
-import { followLink, scrollThrough, visibleLinks } from '../../cli/demo/browse';
-import { launchOptions, VISITOR_CONTEXT } from '../../cli/demo/browser';
+import { basename, join } from 'node:path';
+import { chromium, type Page } from 'playwright-core';
+import { launchOptions } from '../../cli/demo/browser';
+import { readStats } from '../../cli/demo/page-stats';
 import { Routes } from '../../cli/demo/route';
 import { seededRandom } from '../../core/random';
+import type { Delivery } from '../../core/stats';
 import { installDebianPackages } from '../../scripts/debian.mjs';
 import { startServer } from '../../signaling-server/server';
-import { HANDBOOK, installHandbook } from '../lab/handbook';
+import type { Estimate } from '../../simulator/replay/estimate';
+import { HANDBOOK } from '../lab/handbook';
 import { NGINX, Nginx } from '../safety/nginx';
 import { flowerCdn } from './command';
-import { AGENTS } from './sample-log';
+import { SCRIPTS } from './scripted-visits';
 import { copyPlainSite, DEMO_SITE, tagPages } from './site-copy';
 
-const VISITORS = 10;
-const VIEWS = 4;
-const ARRIVAL_PERIOD_MS = 3_000;
-const READ_MS = 3_000;
-const STAY_S = 10;
-const HOVER_MS = 250;
-const SCROLL_PAUSE_MS = 60;
 const TOLERANCE = 0.1;
+const SITES: Record<string, [folder: string, debianPackage?: string]> = {
+  demo: [DEMO_SITE],
+  handbook: [HANDBOOK, 'debian-handbook'],
+  python: ['/usr/share/doc/python3/html', 'python3-doc'],
+};
 
-const isHandbook = process.argv[2] === 'handbook';
-if (isHandbook) installHandbook();
+const [site = 'demo', script = 'crowd'] = process.argv.slice(2);
+const [folder, debianPackage] = SITES[site] ?? [site];
+if (debianPackage) installDebianPackages([debianPackage]);
+assert.ok(existsSync(folder), `Give a folder, or one of: ${Object.keys(SITES).join(', ')}`);
+assert.ok(SCRIPTS[script], `Choose the visits from: ${Object.keys(SCRIPTS).join(', ')}`);
 if (!NGINX) installDebianPackages(['nginx-light']);
-const folder = isHandbook ? HANDBOOK : DEMO_SITE;
-const routes = new Routes(folder, seededRandom(1));
-/** The first run chooses each visitor's links, and the second follows them. */
-const walks = Array.from({ length: VISITORS }, () => ['/']);
+const trip = {
+  browser: await chromium.launch(await launchOptions()),
+  routes: new Routes(folder, seededRandom(1)),
+  walks: [],
+};
+const deliveries: Delivery[] = [];
 
-async function visit(browser: Browser, url: string, walk: string[], index: number): Promise<void> {
-  await sleep(index * ARRIVAL_PERIOD_MS);
-  // All come from one address, so the log tells them apart by their agents. Every third is a phone.
-  const userAgent = `${index % 3 === 2 ? AGENTS.phone : AGENTS.computer}.${index}`;
-  const context = await browser.newContext({ ...VISITOR_CONTEXT, userAgent });
-  const page = await context.newPage();
-  await page.goto(url);
-  for (let view = 1; view <= VIEWS; view++) {
-    await sleep(READ_MS);
-    await scrollThrough(page, SCROLL_PAUSE_MS);
-    const path = view < VIEWS && (walk[view] ?? (await routes.choose(await visibleLinks(page), walk)));
-    if (!path) break;
-    walk[view] = path;
-    await followLink(page, path, HOVER_MS);
-  }
-  await sleep(STAY_S * 1000);
-  await context.close();
-}
+const sum = (items: { bytes: number }[]): number => items.reduce((total, { bytes }) => total + bytes, 0);
+const loggedBytes = (log: string, pattern = /./): number =>
+  sum(log.split('\n').map((line) => ({ bytes: pattern.test(line) ? Number(/" \d{3} (\d+) "/.exec(line)?.[1]) : 0 })));
 
-/** Gives all that the owner's machine sent, and the origin's log. */
-async function run(browser: Browser, sharing: boolean): Promise<{ bytes: number; log: string }> {
+/** Gives the origin's log, and what else the owner's machine sent. */
+async function run(sharing: boolean): Promise<{ log: string; signalingBytes: number }> {
   const nginx = new Nginx();
   const file = join(nginx.folder, 'combined.log');
   copyPlainSite(folder, nginx.root);
@@ -62,35 +53,56 @@ async function run(browser: Browser, sharing: boolean): Promise<{ bytes: number;
     `index index.html; access_log ${file} combined; gzip_types text/javascript application/javascript;`,
   );
   const server = await startServer({ sites: [{ url: nginx.url }], host: '127.0.0.1', port: 0 });
+  async function onLeave(page: Page): Promise<void> {
+    if (sharing) deliveries.push(...(await readStats(page)).files);
+  }
   try {
     if (sharing) {
       await flowerCdn(['init', '.', '--server', `http://localhost:${server.port}`], { cwd: nginx.root });
       tagPages(nginx.root);
     }
-    await Promise.all(walks.map((walk, index) => visit(browser, nginx.url, walk, index)));
-    const log = readFileSync(file, 'utf8');
+    await SCRIPTS[script]({ ...trip, url: nginx.url, onLeave });
     const { signalingBytes, stunBytes } = server.traffic();
-    const originBytes = [...log.matchAll(/" \d{3} (\d+) "/g)].reduce((sum, [, bytes]) => sum + Number(bytes), 0);
-    return { bytes: originBytes + signalingBytes + stunBytes, log };
+    return { log: readFileSync(file, 'utf8'), signalingBytes: signalingBytes + stunBytes };
   } finally {
     await server.close();
     await nginx.stop();
   }
 }
 
-const browser = await chromium.launch(await launchOptions());
-const plain = await run(browser, false);
-const shared = await run(browser, true);
-await browser.close();
-const measured = 1 - shared.bytes / plain.bytes;
-console.log(
-  `Measured: ${plain.bytes} bytes without sharing and ${shared.bytes} with it, a saving of ${measured.toFixed(3)}`,
-);
-const log = join(tmpdir(), `flower-${isHandbook ? 'handbook' : 'demo'}.log`);
+const plain = await run(false);
+const shared = await run(true);
+await trip.browser.close();
+const log = join(tmpdir(), `flower-${basename(site)}-${script}.log`);
 writeFileSync(log, plain.log);
-for (const flags of [[], ['--stay', `${STAY_S}`], ['--network', 'internet']]) {
-  const { offload } = JSON.parse((await flowerCdn(['estimate', log, '--json', ...flags], { cwd: '.' })).output);
-  console.log(`${['flower-cdn estimate', log, ...flags].join(' ')}: ${offload}`);
-  // The last is for comparison: these browsers were not spread over the internet.
-  if (!flags.includes('internet') && Math.abs(offload - measured) > TOLERANCE) process.exitCode = 1;
-}
+const estimate: Estimate = JSON.parse((await flowerCdn(['estimate', log, '--json'], { cwd: '.' })).output);
+
+const { sources, costs, files, savedBytes } = estimate;
+const fromPeers = deliveries.filter(({ from }) => from === 'peers');
+const fromOrigin = (...reasons: Delivery['because'][]): number =>
+  sum(deliveries.filter(({ from, because }) => from === 'origin' && reasons.includes(because)));
+const plainBytes = loggedBytes(plain.log);
+const measuredBytes = plainBytes - loggedBytes(shared.log) - shared.signalingBytes;
+const rows: [name: string, measured: number, estimated: number][] = [
+  ['from peers', sum(fromPeers), sources.peers],
+  ...files.map(({ path, peerBytes }): [string, number, number] => [
+    `  ${path.slice(-40)}`,
+    sum(fromPeers.filter((file) => file.path === path)),
+    peerBytes,
+  ]),
+  ['not reached in time', fromOrigin('too-slow', 'no-link', 'no-record', 'pending'), sources.missed],
+  ['no holder', fromOrigin('no-holder', 'alone'), sources.noHolder],
+  ['first views', fromOrigin('first-view'), sources.firstViews],
+  ['flower.js', loggedBytes(shared.log, /GET \/flower\.js/), costs.script],
+  ['notary', loggedBytes(shared.log, /\(notary\)/), costs.notary],
+  ['signaling', shared.signalingBytes, costs.signaling],
+  ['SAVED', measuredBytes, savedBytes],
+];
+const percent = (bytes: number): number => Number(((100 * bytes) / plainBytes).toFixed(1));
+console.log(`In percent of the ${plainBytes} bytes of ${log}. Visitors count text before compression.`);
+console.table(
+  Object.fromEntries(
+    rows.map(([name, ...bytes]) => [name, { measured: percent(bytes[0]), estimate: percent(bytes[1]) }]),
+  ),
+);
+if (Math.abs(savedBytes - measuredBytes) > TOLERANCE * plainBytes) process.exitCode = 1;
