@@ -1,3 +1,4 @@
+import type { ClusterStatus } from '../cluster/cluster';
 import type { DiskAction, DiskInput } from '../cluster/files';
 import type { ObjectId, PeerId } from '../ids';
 import type { NetworkAction, NetworkInput } from '../machine';
@@ -16,13 +17,7 @@ export type PoolAction<Message> =
   /** The holder has just said that it has the file. With none, only the origin is left. */
   | { type: 'found'; request: number; holder?: PeerId; via: 'self' | 'cluster' | 'tree' | 'nobody' };
 
-export interface PoolStatus {
-  /** The members that are heard from, this mirror among them. */
-  cluster: PeerId[];
-  publicBytes: number;
-  individualBytes: number;
-  /** Files on their way in or out. */
-  moving: number;
+export interface PoolStatus extends ClusterStatus {
   /** The size of its part of the search tree. */
   references: number;
 }
