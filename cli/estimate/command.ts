@@ -41,8 +41,10 @@ export function addEstimateCommand(program: Command): void {
       'the pairs of visitors that cannot connect (default: 20, or 0 on a local network)',
       (text) => parseWholeNumber('--blocked', text, 0, 100),
     )
-    .option('--network <kind>', 'where visitors are: internet (default) or local, as in a school', (text) =>
-      parseChoice('--network', text, ['internet', 'local']),
+    .option(
+      '--network <kind>',
+      'where visitors are: internet, or local as in a school (default: as the log shows)',
+      (text) => parseChoice('--network', text, ['internet', 'local']),
     )
     .addHelpText('after', HELP)
     .action(estimate);

@@ -84,12 +84,15 @@ it('counts the lines that it skips, and shows them as harmless text', () => {
 });
 
 it.each([
-  ['local', 'http://localhost:8080'],
-  ['internet', 'https://example.org'],
-])('assumes the %s network for a log of loopback addresses whose referrers are %s', async (network, site) => {
-  const log = hits
-    .slice(0, 20)
-    .map((hit) => combined(hit, { address: '127.0.0.1' }).replace('https://example.org', site));
+  ['local', '127.0.0.1', 'http://localhost:8080'],
+  ['local', '192.0.2.1', 'http://127.0.0.1:8080'],
+  ['local', '10.0.0.7', 'https://wiki.school.internal'],
+  ['local', '::1', '-'],
+  ['internet', '192.0.2.1', '-'],
+  ['internet', '127.0.0.1', 'https://example.org'],
+  ['internet', '127.0.0.1', 'https://10.test.example.org'],
+])('assumes the %s network for a log from %s whose referrers are %s', async (network, address, site) => {
+  const log = hits.slice(0, 20).map((hit) => combined(hit, { address }).replace('https://example.org', site));
   expect((await estimate(log.join('\n'))).assumptions.network).toBe(network);
 });
 

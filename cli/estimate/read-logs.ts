@@ -7,7 +7,10 @@ import { readLines } from './lines';
 const SHOWN_SKIPS = 5;
 const SHOWN_LENGTH = 100;
 const LOOPBACK = /^(::ffff:)?127\.|^\[?::1\]?$|^localhost$/;
-const LOCAL_URL = /^https?:\/\/(([\w-]+\.)*localhost|127\.[\d.]+|\[::1\])([:/]|$)/;
+const PRIVATE_ADDRESS = String.raw`(127|10|192\.168|172\.(1[6-9]|2\d|3[01]))\.[\d.]+|\[::1\]`;
+const PRIVATE_NAME = String.raw`[\w-]+|[\w.-]+\.(localhost|test|local|lan|internal|home\.arpa)`;
+/** A host that cannot be reached from the internet. */
+const LOCAL_URL = new RegExp(`^https?://(${PRIVATE_ADDRESS}|${PRIVATE_NAME})([:/]|$)`, 'i');
 const WANTED = "Give an access log of Apache or nginx (common or combined), or Caddy's JSON.";
 
 export interface Logs {
@@ -18,7 +21,7 @@ export interface Logs {
   utcOffsetS: number;
   /** Every request came from one address, as behind a proxy. */
   hasOneAddress: boolean;
-  /** Every browser was on the server's own machine. Behind a proxy, the referrers would have the site's public name. */
+  /** The site is not on the internet. Its name in the referrers says so, since a proxy can hide the addresses. */
   isLocal: boolean;
 }
 
@@ -60,7 +63,8 @@ export async function readLogs(files: string[], progress: (done: number) => void
   const totalBytes = files.reduce((sum, file) => sum + sizeOf(file), 0);
   let readBytes = 0;
   let firstAddress: string | undefined;
-  let hasOutsiders = false;
+  let isAllLoopback = true;
+  const referrers = { all: 0, local: 0 };
   async function* counted(file: string): AsyncGenerator<Buffer> {
     for await (const block of file === '-' ? process.stdin : createReadStream(file)) {
       readBytes += block.length;
@@ -78,8 +82,9 @@ export async function readLogs(files: string[], progress: (done: number) => void
     if (entry.atS < logs.traffic.firstS) logs.utcOffsetS = entry.utcOffsetS;
     firstAddress ??= entry.address;
     logs.hasOneAddress &&= entry.address === firstAddress;
-    hasOutsiders ||= !LOOPBACK.test(entry.address) || (entry.referrerPath !== '' && !LOCAL_URL.test(entry.referrer));
-    logs.isLocal = !hasOutsiders && (logs.isLocal || entry.referrerPath !== '');
+    isAllLoopback &&= LOOPBACK.test(entry.address);
+    referrers.all += Number(entry.referrerPath !== '');
+    referrers.local += Number(LOCAL_URL.test(entry.referrer));
     logs.traffic.add(entry);
   };
   for (const file of files) {
@@ -91,6 +96,7 @@ export async function readLogs(files: string[], progress: (done: number) => void
       throw explain(error, file);
     }
   }
+  logs.isLocal = referrers.all ? referrers.local > referrers.all / 2 : isAllLoopback;
   if (logs.traffic.total.requests) return logs;
   const [first] = logs.skipped;
   if (!first) throw new UsageError(`${files.map(nameOf).join(', ')} is empty. ${WANTED}`);

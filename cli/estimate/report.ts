@@ -53,7 +53,7 @@ export function warningsOf({ traffic, skippedLines, hasOneAddress, isLocal }: Lo
   const warnings: [boolean, string][] = [
     [skippedLines > traffic.total.requests / 10, 'Many lines were skipped, so the log may have a format of its own.'],
     [traffic.lastS - traffic.firstS < 86_400 / 2, 'The log covers under half a day. A week gives a fairer picture.'],
-    [isLocal, 'The visits were made on localhost. A real audience, being farther apart, saves less.'],
+    [isLocal, 'The visits were made on a local network. An audience on the internet saves less.'],
     [traffic.hasScript, 'The site has flower.js already, so the log lacks what peers sent. Use a log from before.'],
     [traffic.sites.size > 1, `The log has ${traffic.sites.size} sites, and this is their sum. Pick one with grep.`],
     [

@@ -110,6 +110,46 @@ it('tells two browsers at one address apart, since a browser does not download a
   expect(findVisits(trafficOf(entries)).visits.map(({ requests }) => requests.length)).toEqual([2, 3]);
 });
 
+it.each([
+  [
+    'land on a page with no files, and type the next URL',
+    [view('a', 0, ['/']), view('a', 3, ['/p', '/p.jpg']), view('a', 9, ['/']), view('a', 12, ['/p', '/p.jpg'])],
+    [3, 3],
+  ],
+  [
+    'land there together, and click',
+    [0, 0, 0].flatMap((atS, i) => [view('a', atS, ['/']), view('a', 4 + 3 * i, ['/p', '/p.jpg'], { from: '/' })]),
+    [3, 3, 3],
+  ],
+  [
+    'land on different pages',
+    [view('a', 0, ['/p', '/p.jpg']), view('a', 9, ['/']), view('a', 12, ['/p', '/p.jpg'], { from: '/' })],
+    [2, 3],
+  ],
+  [
+    'open the same pages in the same seconds',
+    [0, 0].flatMap(() => [view('a', 0, ['/', '/logo.png']), view('a', 5, ['/p', '/p.jpg'], { from: '/' })]),
+    [4, 4],
+  ],
+  [
+    'type URLs in turn',
+    [
+      ...[0, 3].map((atS) => view('a', atS, ['/', '/logo.png'])),
+      ...[6, 9].map((atS) => view('a', atS, ['/p', '/p.jpg'])),
+    ],
+    [4, 4],
+  ],
+  [
+    'are only one, who goes back to the start',
+    [view('a', 0, ['/']), view('a', 3, ['/p', '/p.jpg']), view('a', 9, ['/'])],
+    [4],
+  ],
+])('finds the visits of browsers that look alike and %s', (_, entries, lengths) => {
+  const { visits } = findVisits(trafficOf(entries));
+  expect(visits.map(({ requests }) => requests.length)).toEqual(lengths);
+  expect(visits.flatMap(({ requests }) => requests).filter(({ answer }) => answer === 'again')).toEqual([]);
+});
+
 it('simulates only a bounded sample of a busy log', () => {
   const entries = Array.from({ length: 40_000 }, (_, i) => view(`${i}`, i >> 6, ['/', '/a.jpg']));
   const { visits } = findVisits(trafficOf(entries));

@@ -1,11 +1,6 @@
 import { mix } from '../../core/ids';
-import type { Request, StaticFile, Traffic } from './traffic';
-
-/** A hidden tab stops sharing after this long, so a longer silence ends a visit. */
-const MAX_SILENCE_S = 600;
-/** Browsers behind one address with one user agent. */
-const MAX_OPEN_VISITS = 16;
-const MAX_LOOKAHEAD = 64;
+import { addVisits } from './browsers';
+import type { Request, Traffic } from './traffic';
 
 export interface Visit {
   /** The first is a page, and each later page is a click. */
@@ -31,13 +26,6 @@ export interface Audience {
   callBytes: number;
 }
 
-interface OpenVisit {
-  visit: Visit;
-  page: Request;
-  lastS: number;
-  files: Set<StaticFile>;
-}
-
 /** A log has whole seconds. Within one, a page comes before its files, and the rest must not depend on the lines' order. */
 const inOrder = (a: Request, b: Request): number =>
   a.atS - b.atS ||
@@ -45,55 +33,6 @@ const inOrder = (a: Request, b: Request): number =>
   a.path - b.path ||
   a.bytes - b.bytes ||
   a.referrer - b.referrer;
-
-/** Splits the requests of one address and user agent into visits. */
-function addVisits(requests: Request[], audience: Audience): void {
-  /** The one that was active last comes first. */
-  let open: OpenVisit[] = [];
-  const place = (request: Request, index: number): OpenVisit | undefined => {
-    const live = open.filter(({ lastS }) => request.atS - lastS <= MAX_SILENCE_S);
-    const referring = live.find(({ page }) => page.path === request.referrer);
-    if (request.file) return referring ?? live[0];
-    const next = requests.slice(index + 1, index + MAX_LOOKAHEAD);
-    const following = next.filter(({ file, atS }) => file && atS - request.atS <= 2);
-    const own = following.filter(({ referrer }) => !referrer || referrer === request.path);
-    const known = referring ?? open[0];
-    // A browser does not download again what it has, so this is another one.
-    const isStranger =
-      !referring && own.some(({ file, answer }) => answer === 'whole' && file && known?.files.has(file));
-    if (known && live.includes(known) && !isStranger) {
-      const hasOwnFiles = own.some(({ referrer }) => referrer);
-      const isStillThere = following.some(({ referrer }) => referrer === known.page.path);
-      if (!hasOwnFiles && (isStillThere || request.atS - known.page.atS < 2)) return undefined;
-      known.page = request;
-      return known;
-    }
-    const earlier = isStranger ? undefined : known;
-    const visit = {
-      requests: [],
-      startS: request.atS,
-      earlier: earlier?.visit,
-      startMs: 0,
-      endMs: 0,
-      uploads: false,
-      hasCompany: false,
-    };
-    audience.visits.push(visit);
-    return { visit, page: request, lastS: request.atS, files: new Set() };
-  };
-  requests.forEach((request, index) => {
-    const chosen = place(request, index);
-    if (!chosen) {
-      audience[request.file ? 'pagelessBytes' : 'callBytes'] += request.bytes;
-      return;
-    }
-    if (chosen !== open[0]) open = [chosen, ...open.filter((other) => other !== chosen)].slice(0, MAX_OPEN_VISITS);
-    if (request.file && request.answer === 'whole' && chosen.files.has(request.file)) request.answer = 'again';
-    if (request.file) chosen.files.add(request.file);
-    chosen.lastS = request.atS;
-    chosen.visit.requests.push(request);
-  });
-}
 
 function byContent({ requests: a }: Visit, { requests: b }: Visit): number {
   let order = 0;
