@@ -63,11 +63,15 @@ export interface BootstrapRequest {
   member: boolean;
   /** The asker cannot link to a contact, and needs ordinary peers to pass its messages on. */
   stuck: boolean;
+  /** For Kelips, in which every peer that serves is a member: name only the site's own, and count them. */
+  census?: boolean;
 }
 
 export interface Contacts {
   ring: RingContact[];
   relays: PeerId[];
+  /** Answers `census`. The asker is counted. */
+  siteMembers?: number;
 }
 
 export interface LookupStatus {

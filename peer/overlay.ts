@@ -95,7 +95,7 @@ export class Overlay {
         const frame = this.#ports.lookup.codec.encode(action.message);
         if (this.#mayUpload(frame.length)) this.#ports.send(action.to, frame);
       } else if (action.type === 'bootstrap') {
-        this.#ports.bootstrap({ key: action.key, member: action.member, stuck: action.stuck });
+        this.#ports.bootstrap(action);
       } else if (action.type === 'found') {
         if (this.mirror && !action.holders.includes(this.mirror)) action.holders.push(this.mirror);
         this.#finds.get(action.request)?.(action);

@@ -65,3 +65,15 @@ it('gives relays only to a peer that is stuck: a few recent peers of its own sit
   expect(answers.every((relays) => relays.length === 3)).toBe(true);
   expect(new Set(answers.flat())).toEqual(new Set(Array.from({ length: 15 }, (_, i) => `own${24 + i}`)));
 });
+
+it("gives a census the site's own members only, and their number", () => {
+  const keys = [1, 2, 3].flatMap((site) => [10, 20, 30].map((scale) => makeKey(site, 0, scale)));
+  const roster = rosterOf(keys);
+  const answer = roster.introduce('x', { ...member(makeKey(2, 0, 5)), census: true });
+  expect(answer.ring.map(({ key }) => key)).toEqual([keys[5], keys[4], keys[3]]);
+  expect(answer.siteMembers).toBe(4);
+  expect(roster.introduce('y', { ...visitor(makeKey(4, 0)), census: true })).toMatchObject({
+    ring: [],
+    siteMembers: 0,
+  });
+});

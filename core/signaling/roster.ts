@@ -1,7 +1,7 @@
 import type { PeerId } from '../ids';
 import type { BootstrapRequest, Contacts } from '../lookup';
 import { type Random, sample } from '../random';
-import { type Key, type RingContact, siteOf } from '../ring/keys';
+import { type Key, makeKey, type RingContact, siteOf } from '../ring/keys';
 
 const PRECEDING_CONTACTS = 2;
 const RELAYS = 3;
@@ -20,13 +20,16 @@ export class Roster {
   }
 
   /** Gives the ring members around the key, the likeliest first, and one from anywhere so that split rings meet. */
-  introduce(peer: PeerId, { key, member, stuck }: BootstrapRequest): Contacts {
+  introduce(peer: PeerId, { key, member, stuck, census }: BootstrapRequest): Contacts {
     this.remove(peer);
-    const size = this.#ring.length;
+    const startOf = (site: number): number => this.#indexAfter(makeKey(site, 0) - 1);
+    const first = census ? startOf(siteOf(key)) : 0;
+    const size = (census ? startOf(siteOf(key) + 1) : this.#ring.length) - first;
     const after = this.#indexAfter(key);
-    const places = Array.from({ length: PRECEDING_CONTACTS }, (_, i) => after - 1 - i);
-    places.push(after, Math.floor(this.#random() * size));
-    const ring = [...new Set(places.flatMap((place) => this.#ring.at(place % size) ?? []))];
+    const places = Array.from({ length: PRECEDING_CONTACTS }, (_, i) => after - first - 1 - i);
+    places.push(after - first, Math.floor(this.#random() * size));
+    const at = (place: number): RingContact | undefined => this.#ring[first + (((place % size) + size) % size)];
+    const ring = [...new Set(places.flatMap((place) => at(place) ?? []))];
     if (member) {
       this.#ring.splice(after, 0, { peer, key });
       this.#keys.set(peer, key);
@@ -35,7 +38,7 @@ export class Roster {
     const relays = stuck ? sample(recent, RELAYS, this.#random) : [];
     this.#recentBySite.set(siteOf(key), recent.add(peer));
     for (const oldest of recent) if (recent.size > RECENT_PEERS) recent.delete(oldest);
-    return { ring, relays };
+    return { ring, relays, ...(census && { siteMembers: size + Number(member) }) };
   }
 
   remove(peer: PeerId): void {
