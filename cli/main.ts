@@ -5,6 +5,7 @@ import { addDemoCommand } from './demo/command';
 import { addDoctorCommand } from './doctor/command';
 import { addEstimateCommand } from './estimate/command';
 import { addInitCommand } from './init';
+import { addMirrorCommand } from './mirror';
 import { addOwnerCommands } from './owner';
 import { addServeCommand } from './serve';
 import { addSimulateCommand } from './simulate';
@@ -17,6 +18,7 @@ Examples:
   flower-cdn serve --site https://example.org                   run the signaling server
   flower-cdn init ./public --server https://flower.example.org  write ./public/flower.js
   flower-cdn doctor https://example.org                         check the installation
+  flower-cdn mirror --help                                      lend a spare machine to a site
 
 Then add this to your pages:
   <script async src="/flower.js"></script>`;
@@ -33,6 +35,7 @@ addInitCommand(program);
 addDoctorCommand(program);
 addEstimateCommand(program);
 addOwnerCommands(program);
+addMirrorCommand(program);
 addDemoCommand(program);
 addSimulateCommand(program);
 

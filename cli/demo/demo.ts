@@ -13,6 +13,7 @@ export interface DemoOptions extends Omit<FolderSite, 'script'> {
   /** Loopback, unless given. */
   host?: string;
   settings?: Partial<Settings>;
+  mirrorToken?: string;
 }
 
 export interface Demo {
@@ -29,7 +30,7 @@ function kindOf({ headers, url }: IncomingMessage): keyof Traffic {
 }
 
 /** Serves a folder with the tag added, and a signaling server beside it. */
-export async function startDemo({ sharing, port, host, settings, ...files }: DemoOptions): Promise<Demo> {
+export async function startDemo({ sharing, port, host, settings, mirrorToken, ...files }: DemoOptions): Promise<Demo> {
   const meter = new Meter();
   const site: FolderSite = files;
   const serve = folderSite(site);
@@ -46,7 +47,13 @@ export async function startDemo({ sharing, port, host, settings, ...files }: Dem
 
   const isAlias = (other: string): boolean =>
     other.startsWith('http://') && other.endsWith(`:${origin.port}`) && isLoopbackHost(other.slice('http://'.length));
-  const server = await startServer({ sites: [{ url, isAlias }], host: host ?? '127.0.0.1', port: 0, settings });
+  const server = await startServer({
+    sites: [{ url, isAlias }],
+    host: host ?? '127.0.0.1',
+    port: 0,
+    settings,
+    mirrorToken,
+  });
   const serverUrl = `http://localhost:${server.port}/`;
   const traffic = (): Traffic => {
     const { signalingBytes, stunBytes } = server.traffic();

@@ -7,10 +7,12 @@ import { launchOptions } from '../../cli/demo/browser';
 import { type Demo, startDemo } from '../../cli/demo/demo';
 import type { Settings } from '../../core/settings';
 import { Visitor } from '../harness/visitor';
+import { MirrorProcess } from '../mirror/mirror-process';
 import { untilIdle } from './processes';
 
 export const OWNER_ADDRESS = '10.99.0.1';
 
+const MIRROR_TOKEN = 'lab';
 const FILE_DATE = new Date('2024-01-01');
 
 /** What serves the visitors: the origin alone, the product, or WebTorrent. */
@@ -43,7 +45,13 @@ export class Lab {
   /** Serves a folder, or files made for the purpose, with the headers of a stock nginx. */
   async serve(site: string | Record<string, Buffer | string>, settings?: Partial<Settings>): Promise<void> {
     const folder = typeof site === 'string' ? site : this.writeSite(site);
-    this.demo = await startDemo({ folder, sharing: this.side === 'flower', host: '0.0.0.0', settings });
+    this.demo = await startDemo({
+      folder,
+      sharing: this.side === 'flower',
+      host: '0.0.0.0',
+      settings,
+      mirrorToken: MIRROR_TOKEN,
+    });
   }
 
   /** Starts browsers, each on a host of its own, with a profile on disk and a blank tab. */
@@ -57,6 +65,17 @@ export class Lab {
     // A new browser is busy for a while, which would be counted against the first page that it loads.
     await untilIdle();
     return started;
+  }
+
+  /** Starts a mirror on a host that has no browser. `flags` is given the site's URL. */
+  mirror(host: string, flags: (site: string) => string[]): Promise<MirrorProcess> {
+    const { url, serverUrl = '' } = this.site;
+    // As for the browsers, `localhost` is the owner's machine.
+    const hosts = join(this.trial.scratch, 'hosts');
+    writeFileSync(hosts, `${OWNER_ADDRESS} localhost\n`);
+    const through = ['ip', 'netns', 'exec', host, 'sh', '-c', 'mount --bind "$0" /etc/hosts && exec "$@"', hosts];
+    const place = ['--server', serverUrl, '--site', url, '--token', MIRROR_TOKEN];
+    return new MirrorProcess([...place, ...flags(url)], { through, env: { TZ: 'Europe/Paris' } }).start();
   }
 
   /** Opens a page. With the product, it also waits until sharing is on. */

@@ -99,7 +99,7 @@ export function drawChart({ series, spanMs, totals }: Summary): void {
   });
   const datasets = [
     bars(
-      'Visitors',
+      'Visitors and mirrors',
       'peers',
       series.map((span) => span.peersBytes),
     ),
@@ -126,7 +126,7 @@ export function drawChart({ series, spanMs, totals }: Summary): void {
     },
   ];
   const canvas = byId<HTMLCanvasElement>('chart');
-  canvas.ariaLabel = `Over time, visitors sent ${size(totals.peersBytes)} and your site ${size(totals.originBytes)}.`;
+  canvas.ariaLabel = `Over time, peers sent ${size(totals.peersBytes)} and your site ${size(totals.originBytes)}.`;
   chart ??= new Chart(canvas, {
     type: 'bar',
     data: { datasets: datasets.map(() => ({ data: [] })) },

@@ -10,8 +10,10 @@ export function showStatus(mood: 'good' | 'idle' | 'bad', headline: string, deta
   fill('status', element('strong', '', headline), ` ${detail}`);
 }
 
-function showState({ online, totals }: Summary, isPaused: boolean): void {
+function showState({ online, totals, mirrors }: Summary, isPaused: boolean): void {
   if (isPaused) showStatus('bad', 'Sharing is paused.', 'Your site sends everything itself until you resume.');
+  else if (mirrors?.length)
+    showStatus('good', 'Sharing is on.', 'With a mirror online, even a lone visitor spares your site.');
   else if (online > 1) showStatus('good', 'Sharing is on.', 'Visitors can pass your files to each other now.');
   else if (online || totals.scriptBytes)
     showStatus('idle', 'Ready.', 'Sharing starts when two visitors are online at once.');
@@ -39,7 +41,7 @@ function savingNote({ savedBytes, peersBytes, originBytes }: Summary['totals']):
 
 function showSum({ totals }: Summary): void {
   const lines: [string, number][] = [
-    ['Sent by visitors in place of your site', totals.peersBytes],
+    ['Sent by peers in place of your site', totals.peersBytes],
     ['Checking your files', -totals.notaryBytes],
     ...(totals.mirrorBytes ? [['Filling mirrors', -totals.mirrorBytes] as [string, number]] : []),
     ['Introducing visitors to each other', -totals.signalingBytes],

@@ -4,6 +4,7 @@ import { drawChart } from './chart';
 import { onSubmit, showPauseButton, wireControls } from './controls';
 import { byId, fill } from './elements';
 import { showFigures, showMoney, showSites, showStatus } from './figures';
+import { showMirrors } from './mirrors';
 import { drawRing } from './ring';
 
 const REFRESH_MS = 3_000;
@@ -29,6 +30,7 @@ function show(summary: Summary, range: Range, site: string): void {
   showPauseButton(isPaused);
   drawChart(summary);
   drawRing(summary);
+  showMirrors(summary);
 }
 
 async function refresh(): Promise<void> {

@@ -45,20 +45,20 @@ function flower(overlay: Overlay, index: number, total: number, look: { colour: 
   return shape('g', { class: 'flower', transform, fill: look.colour }, ...parts);
 }
 
-export function drawRing({ overlays, online, landmarks, sites }: Summary): void {
+export function drawRing({ overlays, online, mirrors = [], landmarks, sites }: Summary): void {
   const byLocality = new Map<number, number>();
   for (const { locality, peers } of overlays) byLocality.set(locality, (byLocality.get(locality) ?? 0) + peers);
   const localities = [...byLocality.keys()];
   const colourOf = (locality: number): string => `hsl(${HUES[localities.indexOf(locality) % HUES.length]} 52% 52%)`;
   const flowers = overlays.map((overlay, index) => {
     const site = sites.length > 1 ? `${siteName(overlay.site)}, ` : '';
-    const title = `${site}${placeName(overlay.locality, landmarks)}: ${counted(overlay.peers, 'visitor')}`;
+    const title = `${site}${placeName(overlay.locality, landmarks)}: ${counted(overlay.peers, 'peer')}`;
     return flower(overlay, index, overlays.length, { colour: colourOf(overlay.locality), title });
   });
   fill(
     'ring',
     shape('circle', { class: 'hoop', r: RING_RADIUS }),
-    shape('text', { class: 'count', y: 2 }, number(online)),
+    shape('text', { class: 'count', y: 2 }, number(online + mirrors.length)),
     shape('text', { y: 20 }, overlays.length ? `online, in ${counted(overlays.length, 'group')}` : 'online'),
     ...flowers,
   );

@@ -1,0 +1,12 @@
+/** The mirror cannot run. The message is one line for the volunteer, with the cause and the fix. */
+export class MirrorError extends Error {}
+
+/** Tells the volunteer of trouble that the mirror lives with. Messages of one `kind` are not repeated often. */
+export type Warn = (kind: string, message: string) => void;
+
+/** The shortest true name of a failure, such as `ENOSPC`. `fetch` keeps it one level down. */
+export function causeOf(error: unknown): string {
+  const { code, message, cause } = error as NodeJS.ErrnoException;
+  if (cause) return causeOf(cause);
+  return typeof code === 'string' ? code : message;
+}

@@ -1,0 +1,281 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { ClusterModel } from '../core/cluster/settings';
+import type { LookupProtocol } from '../core/lookup';
+import { POOL_SETTINGS } from '../core/pool/settings';
+import type { Settings } from '../core/settings';
+import { type MirrorStatus, STATUS_PERIOD_MS } from '../core/signaling/mirrors';
+import type { ServerMessage } from '../core/signaling/protocol';
+import { measureLocality, zoneLocality } from '../peer/locality';
+import { Peer } from '../peer/peer';
+import type { RadioEvent } from '../peer/ports';
+import { deferred, within } from '../peer/waiting';
+import { DataFolder } from './data-folder';
+import { Disk, diskBytesOf, fullDiskMessage } from './disk';
+import type { MirrorError, Warn } from './mirror-error';
+import { Orders } from './orders';
+import { Origin } from './origin';
+import { OriginBudget } from './origin-budget';
+import { type Found, Pooling } from './pooling';
+import { NodeRadio, type WebRtc } from './radio';
+import { SENIOR_FLOWER } from './seniority';
+import { connectAsMirror, readInfo, rejectionError } from './server-line';
+import { MAX_TRANSIT_BYTES, Transit } from './transit';
+import { WaitingRoom } from './waiting-room';
+
+export interface MirrorOptions {
+  /** Ends in a slash. */
+  serverUrl: string;
+  site: URL;
+  token: string;
+  dataDir: string;
+  name: string;
+  maxDiskBytes: number;
+  maxUploadBps: number;
+  maxUploadBytesPerDay: number;
+  clusterModel: ClusterModel;
+  /** 0 keeps the mirror out of every cluster. */
+  clusterLatencyMs: number;
+  warn: Warn;
+}
+
+export type MirrorState = 'connecting' | 'online' | 'paused' | 'used-up';
+
+const LONGEST_RETRY_MS = 15_000;
+const CHECK_PERIOD_MS = 250;
+/** For handing files to the rest of the cluster when the mirror is stopped. */
+const HAND_OVER_MS = 3_000;
+const FAREWELL_MS = 100;
+
+/** No page waits on a mirror's own downloads, and their only alternative costs the owner, so it is patient. */
+const MIRROR_SETTINGS = {
+  maxLinks: 320,
+  firstByteMs: 5_000,
+  stallMs: 3_000,
+  minLargeBps: 0,
+  minSmallBps: 0,
+  minFollowBps: 0,
+} satisfies Partial<Settings>;
+
+/** An always-on peer: the browser's `Peer` on Node's ports, with the parts that fill it. */
+export class Mirror {
+  readonly peer: Peer;
+  readonly pooling: Pooling;
+  readonly orders: Orders;
+  readonly origin: Origin;
+  /** Bytes that it has fetched since it started. `nobody` stands for the origin. */
+  readonly fetched: Record<Found['via'], number> = { self: 0, cluster: 0, tree: 0, nobody: 0 };
+  /** Settles if the server turns the mirror away for good. */
+  readonly refused = deferred<MirrorError>();
+  onListed: ((path: string, files: string[]) => void) | undefined;
+  readonly #options: MirrorOptions;
+  readonly #folder: DataFolder;
+  readonly #disk: Disk;
+  readonly #transit: Transit;
+  readonly #radio: NodeRadio;
+  readonly #waitingRoom: WaitingRoom;
+  readonly #budget = new OriginBudget();
+  /** Filled in with the server's choice before the peer goes online. */
+  readonly #lookup: LookupProtocol = { ...SENIOR_FLOWER };
+  #sites: string[] = [];
+  #reported = { atMs: 0, summary: '', originBytes: 0 };
+  #isAdmitted = false;
+  #isStopped = false;
+  #checker: NodeJS.Timeout | undefined;
+
+  constructor(options: MirrorOptions, webRtc: WebRtc) {
+    const { serverUrl, site, token, maxDiskBytes, maxUploadBps, maxUploadBytesPerDay, warn } = options;
+    this.#options = options;
+    this.#folder = new DataFolder(options.dataDir, site.href, warn);
+    this.#disk = new Disk(this.#folder.files, {
+      warn,
+      onRemoved: (file) => this.orders.onRemoved(file),
+      onDamaged: (path) => this.#budget.forgive(path),
+    });
+    this.#transit = new Transit(this.#disk, (path) => {
+      const file = this.peer.store.get(path);
+      if (file) this.peer.store.remove(file);
+    });
+    // The pool decides what goes. The store's own cap is only a backstop.
+    const maxStoreBytes = maxDiskBytes + MAX_TRANSIT_BYTES;
+    const settings = { ...MIRROR_SETTINGS, maxStoreBytes, maxUploadBps, maxUploadBytesPerDay };
+    const connect = connectAsMirror({
+      token,
+      settings,
+      onMessage: (message) => this.#onServerMessage(message),
+      onRejected: (reason) => this.#onRejected(reason),
+      onDown: (cause) => this.#onServerDown(cause),
+    });
+    const { id, token: secret, purges, quota } = this.#folder.state;
+    const peer = new Peer(
+      { serverUrl, siteUrl: site.href, lookup: this.#lookup, storage: this.#transit, connect, onNews: () => undefined },
+      { id, token: secret, purges, quota, settings, activeAtMs: Date.now(), alone: true },
+    );
+    peer.store.maxFiles = 2 * POOL_SETTINGS.maxObjects;
+    peer.locality = zoneLocality();
+    this.peer = peer;
+    this.#radio = new NodeRadio(webRtc, (event) => this.#onRadioEvent(event));
+    this.origin = new Origin(site);
+    const terms = { ...POOL_SETTINGS, model: options.clusterModel, thresholdMs: options.clusterLatencyMs || -1 };
+    this.pooling = new Pooling(id, maxDiskBytes, terms, {
+      send: (to, frame) => peer.links.send(to, frame),
+      drop: (object) => this.orders.drop(object),
+      copy: (from, file) => void this.orders.copy(from, file),
+    });
+    this.orders = new Orders({
+      peer,
+      pooling: this.pooling,
+      transit: this.#transit,
+      origin: this.origin,
+      budget: this.#budget,
+      warn,
+      makeRoom: (bytes) => this.#makeRoom(bytes),
+      onFetched: (via, bytes) => {
+        this.fetched[via] += bytes;
+      },
+    });
+    this.#waitingRoom = new WaitingRoom(peer, this.orders, this.pooling);
+  }
+
+  get state(): MirrorState {
+    const { day, bytes } = this.#folder.state.quota;
+    if (!this.#isAdmitted || this.peer.server.state !== 'up') return 'connecting';
+    if (this.peer.paused) return 'paused';
+    const isUsedUp = day === Math.floor(Date.now() / 86_400_000) && bytes >= this.#options.maxUploadBytesPerDay;
+    return isUsedUp ? 'used-up' : 'online';
+  }
+
+  get status(): MirrorStatus {
+    const { store, locality, uploader } = this.peer;
+    const { name, maxDiskBytes } = this.#options;
+    const clusterSize = Math.max(1, this.pooling.status.cluster.length);
+    const files = Math.max(0, store.offered.size - this.#transit.count);
+    const storedBytes = Math.max(0, store.bytes - this.#transit.bytes);
+    return { name, locality, files, storedBytes, maxDiskBytes, uploadedBytes: uploader.bytes, clusterSize };
+  }
+
+  /** Settles once the disk has been read. The server is tried for as long as it takes. */
+  async start(): Promise<void> {
+    await this.peer.store.load();
+    for (const { object, path, size } of this.peer.store.files) {
+      this.pooling.feed({ type: 'held', object, path, bytes: diskBytesOf(size) });
+    }
+    this.#checker = setInterval(() => this.#report(), CHECK_PERIOD_MS);
+    this.#join().catch(this.refused.resolve);
+  }
+
+  async stop(): Promise<void> {
+    this.#isStopped = true;
+    this.peer.leave();
+    await within(HAND_OVER_MS + FAREWELL_MS, this.pooling.leave(HAND_OVER_MS));
+    clearInterval(this.#checker);
+    this.#report(true);
+    this.orders.stop();
+    this.pooling.stop();
+    this.#waitingRoom.stop();
+    await sleep(FAREWELL_MS);
+    this.peer.goOffline();
+    await this.#disk.settled();
+    this.#folder.close();
+  }
+
+  async #join(): Promise<void> {
+    for (let waitMs = 500; !this.#isStopped; waitMs = Math.min(LONGEST_RETRY_MS, 2 * waitMs)) {
+      const info = await readInfo(this.#options.serverUrl);
+      if (typeof info === 'string') {
+        this.#onServerDown(info);
+        await sleep(waitMs);
+        continue;
+      }
+      this.#sites = info.sites;
+      Object.assign(this.#lookup, SENIOR_FLOWER);
+      // A peer that has been away for long takes a new id, and a mirror keeps its own.
+      this.peer.snapshot().activeAtMs = Date.now();
+      if (this.peer.links.radios.length) this.peer.goOnline();
+      else this.peer.attach(this.#radio.obey);
+      return;
+    }
+  }
+
+  #onRejected(reason: string): void {
+    if (reason !== 'lookup-mismatch') {
+      this.refused.resolve(rejectionError(reason, this.#options.serverUrl, this.#sites));
+      return;
+    }
+    this.peer.goOffline();
+    sleep(1_000)
+      .then(() => this.#join())
+      .catch(this.refused.resolve);
+  }
+
+  #onServerDown(cause: string): void {
+    const { serverUrl, warn } = this.#options;
+    if (this.#isStopped) return;
+    this.#isAdmitted = this.#isAdmitted && this.peer.server.state === 'up';
+    warn(
+      'server',
+      `The server at ${serverUrl} cannot be reached (${cause}). The mirror keeps trying; check --server if this lasts.`,
+    );
+  }
+
+  #onServerMessage(message: ServerMessage): void {
+    switch (message.type) {
+      case 'WELCOME':
+        this.#report(true);
+        void measureLocality(this.peer.settings.landmarks).then((locality) => {
+          if (locality !== undefined) this.peer.relocate(locality);
+        });
+        break;
+      case 'PURGE':
+        this.#budget.forgiveAll();
+        break;
+      case 'MIRRORS': {
+        const { peers } = message.payload;
+        this.#isAdmitted = true;
+        for (const other of this.pooling.mirrors) if (!peers.includes(other)) this.#radio.hangUp(other);
+        this.pooling.onMirrors(peers);
+        break;
+      }
+      case 'WANTED':
+        for (const file of message.payload.files) void this.orders.onWanted(message.payload.need, file);
+        break;
+      case 'LISTED':
+        this.onListed?.(message.payload.path, message.payload.files);
+    }
+  }
+
+  #onRadioEvent(event: RadioEvent): void {
+    const pass = (): void => this.peer.links.onRadioEvent(this.#radio.obey, event);
+    if (event.type === 'frame') this.#waitingRoom.onFrame(event.peer, event.frame, pass);
+    else pass();
+  }
+
+  /** The file system may have less room than the cap allows. Then the least recently used files make way. */
+  async #makeRoom(bytes: number): Promise<boolean> {
+    const { store } = this.peer;
+    let missingBytes = bytes - (await this.#disk.freeBytes());
+    if (missingBytes <= 0) return true;
+    this.#options.warn('full', fullDiskMessage(this.#options.dataDir));
+    if (missingBytes > store.bytes) return false;
+    for (const file of store.files.filter((each) => !store.arriving.has(each) && !this.#transit.has(each.path))) {
+      if (missingBytes <= 0) break;
+      missingBytes -= diskBytesOf(file.size);
+      store.remove(file);
+    }
+    return missingBytes <= 0;
+  }
+
+  /** Each period, and soon after the files or the cluster have changed. */
+  #report(isDue = false): void {
+    const { status } = this;
+    const nowMs = performance.now();
+    const summary = `${status.files} ${status.storedBytes} ${status.clusterSize}`;
+    const isNews = summary !== this.#reported.summary && !this.orders.size;
+    if (!isDue && !isNews && nowMs - this.#reported.atMs < STATUS_PERIOD_MS) return;
+    const { fetchedBytes } = this.origin;
+    const payload = { ...status, fetchedBytes: fetchedBytes - this.#reported.originBytes };
+    const wasSent = this.peer.server.send({ type: 'STATUS', payload });
+    this.#reported = { atMs: nowMs, summary, originBytes: wasSent ? fetchedBytes : this.#reported.originBytes };
+    this.#folder.state.purges = this.peer.snapshot().purges;
+    this.#folder.save();
+  }
+}
