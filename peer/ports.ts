@@ -61,6 +61,7 @@ export interface Storage {
   /** Removes its chunks too. */
   removeFile(path: string): Promise<unknown>;
   getChunk(path: string, index: number): Promise<Bytes | undefined>;
+  /** `bytes` fills its buffer, and is not changed afterwards. */
   putChunk(path: string, index: number, bytes: Bytes): Promise<unknown>;
 }
 

@@ -1,6 +1,15 @@
-import { type DBSchema, deleteDB, type IDBPDatabase, type IDBPObjectStore, openDB, type StoreNames } from 'idb';
+import {
+  type DBSchema,
+  deleteDB,
+  type IDBPDatabase,
+  type IDBPTransaction,
+  openDB,
+  type StoreKey,
+  type StoreNames,
+  type StoreValue,
+} from 'idb';
 import type { Bytes, Storage, StoredFile } from '../../peer/ports';
-import { orNothing } from '../../peer/waiting';
+import { type Deferred, deferred, orNothing, type Timer } from '../../peer/waiting';
 import type { SavedState } from './saved-state';
 
 /** The format of a visitor's store. A change needs a migration in `upgrade`. */
@@ -8,6 +17,10 @@ const FORMAT_VERSION = 1;
 const DEADLINE_MS = 3_000;
 /** A database that hung is not tried again at once. */
 const RETRY_AFTER_MS = 10_000;
+/** A transaction costs three times what a chunk in it does, so writes wait for a lull, or until there are this many. */
+const MAX_BATCH = 32;
+const LULL_MS = 150;
+const STORES = ['files', 'chunks', 'state'] as const;
 
 interface Schema extends DBSchema {
   files: { key: string; value: StoredFile };
@@ -17,12 +30,14 @@ interface Schema extends DBSchema {
 }
 
 type Name = StoreNames<Schema>;
-type Writable<N extends Name> = IDBPObjectStore<Schema, [N], N, 'readwrite'>;
+type Transaction = IDBPTransaction<Schema, typeof STORES, 'readwrite'>;
+type Work<T> = (transaction: Transaction) => Promise<T>;
 
 /** The visitor's IndexedDB. It reopens after being closed or deleted, and every call has a deadline. */
 export class Database implements Storage {
   #opened: Promise<IDBPDatabase<Schema>> | undefined;
   #unusableUntilMs = 0;
+  #batch: (Deferred<unknown> & { puts: Work<unknown>[]; timer?: Timer }) | undefined;
   readonly #name: string;
 
   constructor(name: string) {
@@ -30,35 +45,37 @@ export class Database implements Storage {
   }
 
   loadFiles(): Promise<StoredFile[]> {
-    return this.#run('files', (files) => files.getAll(), 'readonly');
+    return this.#run((all) => all.objectStore('files').getAll(), 'readonly');
   }
 
   putFile(file: StoredFile): Promise<unknown> {
-    return this.#run('files', (files) => files.put(file, file.path));
+    return this.#put('files', file.path, file);
   }
 
   removeFile(path: string): Promise<unknown> {
-    return Promise.all([
-      this.#run('chunks', (chunks) => chunks.delete(IDBKeyRange.bound([path], [path, []]))),
-      this.#run('files', (files) => files.delete(path)),
-    ]);
+    return this.#run((all) =>
+      Promise.all([
+        all.objectStore('chunks').delete(IDBKeyRange.bound([path], [path, []])),
+        all.objectStore('files').delete(path),
+      ]),
+    );
   }
 
   async getChunk(path: string, index: number): Promise<Bytes | undefined> {
-    const buffer = await this.#run('chunks', (chunks) => chunks.get([path, index]), 'readonly');
+    const buffer = await this.#run((all) => all.objectStore('chunks').get([path, index]), 'readonly');
     return buffer && new Uint8Array(buffer);
   }
 
   putChunk(path: string, index: number, bytes: Bytes): Promise<unknown> {
-    return this.#run('chunks', (chunks) => chunks.put(bytes.slice().buffer, [path, index]));
+    return this.#put('chunks', [path, index], bytes.buffer);
   }
 
   loadState(): Promise<SavedState | undefined> {
-    return orNothing(this.#run('state', (states) => states.get('state'), 'readonly'));
+    return orNothing(this.#run((all) => all.objectStore('state').get('state'), 'readonly'));
   }
 
   saveState(state: SavedState): Promise<unknown> {
-    return orNothing(this.#run('state', (states) => states.put(state, 'state')));
+    return orNothing(this.#run((all) => all.objectStore('state').put(state, 'state')));
   }
 
   /** Deletes it, and makes sure that nothing still under way brings it back. */
@@ -68,16 +85,30 @@ export class Database implements Storage {
     return deleteDB(this.#name);
   }
 
-  #run<N extends Name, T>(
-    name: N,
-    work: (store: Writable<N>) => Promise<T>,
-    mode: IDBTransactionMode = 'readwrite',
-  ): Promise<T> {
+  #put<N extends Name>(name: N, key: StoreKey<Schema, N>, value: StoreValue<Schema, N>): Promise<unknown> {
+    this.#batch ??= { ...deferred(), puts: [] };
+    const batch = this.#batch;
+    clearTimeout(batch.timer);
+    if (batch.puts.push((all) => all.objectStore(name).put(value, key)) < MAX_BATCH)
+      batch.timer = setTimeout(() => this.#flush(), LULL_MS);
+    else this.#flush();
+    return batch.promise;
+  }
+
+  #flush(): void {
+    const batch = this.#batch;
+    this.#batch = undefined;
+    batch?.resolve(this.#run((all) => Promise.all(batch.puts.map((put) => put(all)))));
+  }
+
+  /** Waiting writes go first, so that everything happens in the order asked. */
+  #run<T>(work: Work<T>, mode: IDBTransactionMode = 'readwrite'): Promise<T> {
+    this.#flush();
     return new Promise((resolve, reject) => {
       if (Date.now() < this.#unusableUntilMs) return reject();
       this.#opened ??= openDB<Schema>(this.#name, FORMAT_VERSION, {
         upgrade(db) {
-          for (const store of ['files', 'chunks', 'state'] as const) db.createObjectStore(store);
+          for (const store of STORES) db.createObjectStore(store);
         },
         blocking: () => this.#close(),
         terminated: () => this.#close(),
@@ -92,9 +123,9 @@ export class Database implements Storage {
       }, DEADLINE_MS);
       this.#opened
         .then((db) => {
-          const { store, done } = db.transaction(name, mode);
+          const all = db.transaction(STORES, mode);
           // A full quota shows only when the transaction ends.
-          return Promise.all([work(store as Writable<N>), done]);
+          return Promise.all([work(all as Transaction), all.done]);
         })
         .then(([result]) => resolve(result), fail)
         .finally(() => clearTimeout(timer));
