@@ -8,7 +8,9 @@ const TRIES = 3;
 export function zoneLocality(): number {
   const year = new Date().getFullYear();
   const standardOffset = -Math.max(new Date(year, 0).getTimezoneOffset(), new Date(year, 6).getTimezoneOffset());
-  return localityOfZone(Intl.DateTimeFormat().resolvedOptions().timeZone ?? '', standardOffset);
+  // The first use of `Intl` holds a page's thread for tens of milliseconds.
+  const zone = globalThis.Temporal?.Now.timeZoneId() ?? Intl.DateTimeFormat().resolvedOptions().timeZone;
+  return localityOfZone(zone ?? '', standardOffset);
 }
 
 export async function measureLocality(landmarks: string[]): Promise<number | undefined> {

@@ -5,7 +5,9 @@ declare global {
     flowerCDN?: { stats: () => Promise<Stats>; enable: () => Promise<void>; disable: () => Promise<void> };
   }
 
-  /** What only some browsers have. */
+  /** This and the next are what only some browsers have. */
+  var Temporal: { Now: { timeZoneId: () => string } } | undefined;
+
   interface Navigator {
     globalPrivacyControl?: boolean;
     connection?: { saveData?: boolean; metered?: boolean; type?: string };
