@@ -8,6 +8,16 @@ import type { Figures, Lab } from '../lab/lab';
 const NEXT_PAGES = ['/sect.main-desktop-tools.html', '/sect.web-browsers.html', '/sect.development.html'];
 const READ_MS = 2_000;
 
+/** When each request of the page began and ended, and when it was first drawn. */
+function waterfall(): string {
+  return performance
+    .getEntries()
+    .map(({ name, startTime, duration }) => {
+      return `${name.replace(/.*\//, '')} ${Math.round(startTime)}-${Math.round(startTime + duration)}`;
+    })
+    .join(', ');
+}
+
 /** From the start of the navigation to the end of the load event, once the page has been read. */
 async function readPage(lab: Lab, { page }: Visitor): Promise<number> {
   await sleep(READ_MS);
@@ -16,7 +26,7 @@ async function readPage(lab: Lab, { page }: Visitor): Promise<number> {
     broken: [...document.images].filter((image) => !image.naturalWidth).map((image) => image.src),
   }));
   if (broken.length) throw new Error(`Pictures did not load: ${broken.join(' ')}`);
-  lab.note(`${Math.round(loadMs)} ms ${page.url()}`);
+  lab.note(`${Math.round(loadMs)} ms ${page.url()}\n${await page.evaluate(waterfall)}`);
   return loadMs;
 }
 
