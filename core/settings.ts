@@ -61,8 +61,10 @@ export const DEFAULT_SETTINGS = {
   pageGraceMs: 3_000,
 
   // Patience with peers. Past any of these, the origin answers.
-  /** Room for a record, a lookup and a new link. */
+  /** Counted from the request, and anew when a holder is dialled or linked. Room for a lookup, or for a new link. */
   firstByteMs: 800,
+  /** How long a page that has arrived may wait for its files that are coming over the old page's links. */
+  holdPageMs: 250,
   /** A holder that sends nothing for this long, or for four round trips, has stalled. */
   stallMs: 300,
   /** Asked of one holder and not yet received. Less leaves the path idle; much more collapses SCTP. */

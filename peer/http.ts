@@ -12,9 +12,11 @@ export function bodySpan({ headers, status }: Response): { offset: number; size?
 
 const has = ({ headers }: Response, name: string, pattern: RegExp): boolean => pattern.test(headers.get(name) ?? '');
 
-/** It may depend on who asked. */
+/** It may depend on who asked. WordPress and PHP mark a logged-in page with an expiry in the 1980s. */
 export const isPersonal = (response: Response): boolean =>
-  has(response, 'cache-control', /private|no-store/i) || has(response, 'vary', /cookie|auth|\*/i);
+  has(response, 'cache-control', /private|no-store/i) ||
+  has(response, 'expires', / 198/) ||
+  has(response, 'vary', /cookie|auth|\*/i);
 
 /** As far as a visitor can tell. The notary sees more, such as cookies, and has the last word. */
 export const looksShareable = (response: Response): boolean =>
@@ -22,7 +24,7 @@ export const looksShareable = (response: Response): boolean =>
   !response.redirected &&
   !isPersonal(response) &&
   has(response, 'vary', /^(accept-encoding[, ]*)*$/i) &&
-  // Such a page cannot stand in for the origin, and WordPress serves its logged-in pages so.
+  // Such a page cannot stand in for the origin.
   !(has(response, 'content-type', /html/) && has(response, 'cache-control', /no-cache/)) &&
   // These never end.
   !has(response, 'content-type', /multipart|event-stream/);

@@ -97,10 +97,14 @@ export class Peer {
         const status = this.overlay.status;
         return settings.maxLinks + (status ? status.members.length + status.ring.length : 0);
       },
-      signal: (dst, signal) => this.server.send({ ...signal, dst }),
+      signal: (dst, signal) => {
+        if (signal.type === 'OFFER') this.downloader.patience.onProgress(dst);
+        return this.server.send({ ...signal, dst });
+      },
       onFrame: (from, frame) => this.#onFrame(from, frame),
       onLinked: (peer, rttMs) => {
         this.overlay.feed({ type: 'linked', peer, rttMs });
+        this.downloader.patience.onProgress(peer);
         this.downloader.pump();
       },
       onUnlinked: (peer) => {

@@ -46,7 +46,7 @@ export class BrowserPeer {
       state.peer,
     );
     this.pages = new Pages(this.peer, scope, this.#ledger, () => this.save());
-    this.router = new Router(this.peer, this.pages, this.#ledger, state.media);
+    this.router = new Router(this.peer, this.pages.prefetcher, this.#ledger, state.media);
     this.state = state;
     this.#database = database;
   }

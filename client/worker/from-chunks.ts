@@ -35,10 +35,7 @@ export async function fromChunks(job: Job, record: FileRecord): Promise<Response
     sinceMs,
     signal: stopped.signal,
     origin: streamed ? (extra) => refetch(request, extra, stopped.signal) : undefined,
-    onChunk(actual, bytes, holders, because) {
-      const guessed = actual === 'cache' && job.guessed;
-      const from = guessed ? 'peers' : actual;
-      const { used, via } = guessed || holders;
+    onChunk(from, bytes, { used, via }, because) {
       if (from !== 'cache') source = from;
       uncounted.push([from, bytes, from === 'peers' ? { holders: [...used], via } : because && { because }]);
     },

@@ -4,7 +4,7 @@ import { bodySpan, hasRawFileName, looksShareable } from '../../peer/http';
 import { isKept, keep, keeping } from '../../peer/keep';
 import type { Bytes } from '../../peer/ports';
 import { deferred, delay, orNothing } from '../../peer/waiting';
-import { discard } from './http-cache';
+import { discard, mayKeep } from './http-cache';
 import type { Job } from './job';
 import { labelled, streamOf } from './responses';
 
@@ -39,6 +39,7 @@ export function relay(job: Job, response: Response, because?: OriginReason | 'ca
     else if (because) job.count('origin', bytes, { because });
   };
   const wanted = because && looksShareable(response) && !isKept(peer, path, response);
+  const isAllowed = async (): Promise<boolean> => mayKeep(peer, path, await job.isFromPersonalPage());
   const large = !!size && size > settings.largeFileBytes;
   const outlivesWorker = request.mode === 'navigate' && large && size > settings.maxDownloadBytes;
   // The browser must make these requests itself. A shareable file is safe to ask for twice.
@@ -50,8 +51,9 @@ export function relay(job: Job, response: Response, because?: OriginReason | 'ca
   const rebuilt = urgency === 'media' ? response.ok && !response.redirected : wanted && large;
   if (rebuilt) {
     const ended = deferred<void>();
-    const pieces = wanted && size ? keeping(peer, path, response, size) : piecesOf(response.body);
     const counted = async function* (): AsyncGenerator<Bytes> {
+      const pieces =
+        wanted && size && (await isAllowed()) ? keeping(peer, path, response, size) : piecesOf(response.body);
       let bytes = 0;
       for await (const piece of pieces) {
         bytes += piece.length;
@@ -70,8 +72,13 @@ export function relay(job: Job, response: Response, because?: OriginReason | 'ca
   count(stated);
   if (wanted && !large) {
     const copy = response.clone();
-    const kept = delay(peer.hasCompany ? 0 : ALONE_KEEP_DELAY_MS).then(() => keep(peer, path, copy));
-    event.waitUntil(orNothing(kept.then((bytes) => stated || count(bytes))));
+    const keepCopy = async (): Promise<void> => {
+      await delay(peer.hasCompany ? 0 : ALONE_KEEP_DELAY_MS);
+      if (!(await isAllowed())) return discard(copy);
+      const bytes = await keep(peer, path, copy);
+      if (!stated) count(bytes);
+    };
+    event.waitUntil(orNothing(keepCopy()));
   }
   return response;
 }

@@ -1,5 +1,5 @@
 import type { Peer } from '../../peer/peer';
-import type { Holders, Urgency } from '../../peer/transfer/holders';
+import type { Urgency } from '../../peer/transfer/holders';
 import type { Ledger } from './ledger';
 
 /** One request that the worker has taken on. */
@@ -11,9 +11,7 @@ export interface Job {
   urgency: Urgency;
   /** Patience with peers counts from here. */
   sinceMs: number;
-  /** Who sent the file ahead of this request, if anyone did. */
-  guessed?: Holders;
   count: ReturnType<Ledger['open']>;
-  /** Whether the page that asks was served `private` or `no-store`. */
-  isFromPersonalPage(): Promise<boolean>;
+  /** Whether the page that asks may be meant for this visitor alone. Undefined if no page asks. */
+  isFromPersonalPage(): Promise<boolean | undefined>;
 }

@@ -17,10 +17,12 @@ let awaited: string | undefined;
 /** A page comes from the origin. Its files start to come from peers meanwhile, and peers stand in if it fails. */
 export async function navigate(job: Job, prefetcher: Prefetcher): Promise<Response> {
   const { peer, path, request } = job;
-  const { pages } = peer.settings;
-  prefetcher.page(path, false);
+  const { pages, holdPageMs } = peer.settings;
+  const prefetches = prefetcher.page(path, false);
   const fetched = pages === 'always' && isPlainGet(request) ? respond({ ...job, urgency: 'blocking' }) : fetch(request);
   const response = await orNothing(fetched);
+  // The new page closes the old one's links, and dialling again takes longer than finishing on them.
+  if (peer.links.open.length) await within(holdPageMs, Promise.all((await within(0, prefetches)) ?? []));
   if (pages === 'never' || (response && !OVERLOADED.includes(response.status))) return fetched;
   const standIn = await orNothing(fromPeers(job));
   if (standIn) discard(response);

@@ -3,7 +3,7 @@ import type { Peer } from '../../peer/peer';
 import type { Radio } from '../../peer/ports';
 import { orNothing } from '../../peer/waiting';
 import type { Hello, Loaded, PageMessage, WorkerMessage } from '../messages';
-import { copyFromHttpCache } from './http-cache';
+import { copyFromHttpCache, isPersonalPage, mayKeep } from './http-cache';
 import type { Ledger } from './ledger';
 import { isStaticPath, pathIn } from './match';
 import { Prefetcher } from './prefetch';
@@ -29,12 +29,13 @@ export class Pages {
     this.prefetcher = new Prefetcher(peer, origin);
   }
 
-  onHello({ lock, locality }: Hello, url: string, port: MessagePort): void {
+  onHello({ lock, locality }: Hello, { id, url }: Client, port: MessagePort): void {
     const peer = this.#peer;
     const radio = (message: WorkerMessage): void =>
       port.postMessage(message, message.type === 'frame' ? [message.frame.buffer] : []);
     const path = pathIn(this.#scope, url);
-    port.onmessage = ({ data }: MessageEvent<PageMessage>) => this.#onMessage(radio, data);
+    port.onmessage = ({ data }: MessageEvent<PageMessage>) =>
+      this.#onMessage(radio, data, () => isPersonalPage(id, url));
     const onGone = (): void => {
       port.close();
       this.#paths.delete(radio);
@@ -59,14 +60,14 @@ export class Pages {
     peer.relocate((await measureLocality(landmarks)) ?? peer.locality);
   }
 
-  #onMessage(radio: Radio, message: PageMessage): void {
+  #onMessage(radio: Radio, message: PageMessage, isPersonal: () => Promise<boolean>): void {
     const peer = this.#peer;
     const path = 'url' in message ? pathIn(this.#scope, message.url) : undefined;
     const page = this.#paths.get(radio);
     switch (message.type) {
       case 'loaded':
         peer.welcomed.promise.then(() => {
-          if (!peer.isExcluded(page ?? '')) for (const file of message.files) this.#onLoaded(file);
+          if (!peer.isExcluded(page ?? '')) for (const file of message.files) this.#onLoaded(file, isPersonal);
         });
         break;
       case 'hint':
@@ -83,13 +84,16 @@ export class Pages {
     }
   }
 
-  #onLoaded({ url, bytes, kind, unseen, cached }: Loaded): void {
+  #onLoaded({ url, bytes, kind, unseen, cached }: Loaded, isPersonal: () => Promise<boolean>): void {
     const path = pathIn(this.#scope, url);
     if (!path || this.#peer.isExcluded(path) || path.includes('/flower.js')) return;
     if (kind === 'page' ? this.#peer.settings.pages === 'never' : !unseen || (kind === 'other' && !isStaticPath(path)))
       return;
     if (kind !== 'page')
       this.#ledger.open(path)(cached ? 'cache' : 'origin', bytes, cached ? undefined : { because: 'first-view' });
-    this.#copied = this.#copied.then(() => orNothing(copyFromHttpCache(this.#peer, url, path)));
+    const copy = async (): Promise<void> => {
+      if (mayKeep(this.#peer, path, await isPersonal())) await copyFromHttpCache(this.#peer, url, path);
+    };
+    this.#copied = orNothing(this.#copied.then(copy));
   }
 }

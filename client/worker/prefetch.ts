@@ -1,9 +1,7 @@
-import { CappedMap } from '../../core/capped-map';
 import type { FileRecord } from '../../core/signaling/record';
 import { chunkCount } from '../../peer/chunks';
 import type { Peer } from '../../peer/peer';
 import { isComplete } from '../../peer/store';
-import type { Holders } from '../../peer/transfer/holders';
 import { type Reading, readChunks } from '../../peer/transfer/read-chunks';
 import { discard, fromHttpCache } from './http-cache';
 
@@ -11,8 +9,6 @@ import { discard, fromHttpCache } from './http-cache';
 export class Prefetcher {
   /** Spent on guesses since the last navigation. */
   #guessedBytes = 0;
-  /** Files that came from peers ahead of time, and count as such when a page first asks for them. */
-  readonly unclaimed = new CappedMap<string, Holders>(256);
   readonly #underWay = new Map<string, Promise<void>>();
   readonly #peer: Peer;
   readonly #origin: string;
@@ -22,18 +18,16 @@ export class Prefetcher {
     this.#origin = origin;
   }
 
-  /** `speculative` until the navigation has started. Settles when the files are here, or will not come. */
-  async page(path: string, speculative: boolean): Promise<void> {
+  /** `speculative` until the navigation has started. Gives a promise for each file, which settles when it is here or will not come. */
+  async page(path: string, speculative: boolean): Promise<Promise<void>[]> {
     const peer = this.#peer;
     if (!speculative) this.#guessedBytes = 0;
     const records = await peer.records.page(path, speculative);
-    await Promise.all(
-      records.map((record) => {
-        const underWay = this.#underWay.get(record.path) ?? this.#file(record);
-        this.#underWay.set(record.path, underWay);
-        return underWay.finally(() => this.#underWay.delete(record.path));
-      }),
-    );
+    return records.map((record) => {
+      const underWay = this.#underWay.get(record.path) ?? this.#file(record);
+      this.#underWay.set(record.path, underWay);
+      return underWay.finally(() => this.#underWay.delete(record.path));
+    });
   }
 
   async #file(record: FileRecord): Promise<void> {
@@ -52,8 +46,6 @@ export class Prefetcher {
       last: chunkCount(size) - 1,
       urgency: 'speculative',
       sinceMs: Date.now(),
-      onChunk: (from, _, holders) =>
-        from === 'peers' && holders.urgency === 'speculative' && this.unclaimed.set(path, holders),
     };
     for await (const chunk of readChunks(peer, reading)) missingBytes -= chunk.length;
     this.#guessedBytes = Math.max(0, this.#guessedBytes - missingBytes);

@@ -6,7 +6,7 @@ import { isComplete } from '../../peer/store';
 import { orNothing, within } from '../../peer/waiting';
 import { fromChunks, refetch } from './from-chunks';
 import { fromOrigin, relay } from './from-origin';
-import { discard, fromHttpCache } from './http-cache';
+import { discard, fromHttpCache, LOOKUP_TIMEOUT_MS } from './http-cache';
 import type { Job } from './job';
 
 /** A static file's way: the visitor's own copies, then peers, and the origin whenever those will not do. */
@@ -33,7 +33,7 @@ async function withoutOrigin(job: Job): Promise<Response | OriginReason | 'cache
   const record = own && typeof known !== 'object' ? own : await recordFor(job);
   if (typeof record === 'string') return record;
   // A record shows what a stranger gets, and a member may get more at the same URL.
-  if (!record.embedded && (await job.isFromPersonalPage())) return 'personal-page';
+  if (!record.embedded && (await within(LOOKUP_TIMEOUT_MS, job.isFromPersonalPage())) !== false) return 'personal-page';
   if (record.revalidate || (record === own && !fresh)) {
     const response = await confirm(job, record);
     if (response) return response;

@@ -55,7 +55,7 @@ export function startWorker(config: InstallConfig): void {
     if (call.type === 'hello' && !deleted) running = host().then((known) => known ?? start(true));
     const current = await host();
     if (current) current.peer.serves = call.serves;
-    if (call.type === 'hello' && port) current?.pages.onHello(call, (source as Client).url, port);
+    if (call.type === 'hello' && port) current?.pages.onHello(call, source as Client, port);
     if (call.type === 'stats') port?.postMessage(current?.stats());
     await current?.save();
   };
@@ -114,7 +114,11 @@ export function startWorker(config: InstallConfig): void {
       const current = await (urgency === 'media' ? host() : within(START_PATIENCE_MS, host()));
       if (urgency === 'media') setTimeout(() => current?.save());
       const script = request.url === worker.location.href && current?.state.script;
-      if (script) return new Response(script, { headers: { 'content-type': 'text/javascript; charset=utf-8' } });
+      // The browser's memory cache, which a new worker starts afresh, then spares the next page even this step.
+      if (script)
+        return new Response(script, {
+          headers: { 'content-type': 'text/javascript; charset=utf-8', 'cache-control': 'max-age=600' },
+        });
       return current ? current.router.handle(event, path, urgency, sinceMs) : fetch(request);
     };
     // Whatever stopped us, such as a policy that binds the worker's own fetches, the browser tries for itself.

@@ -45,6 +45,8 @@ export class Downloader {
   /** The holders that served us lately, the latest last. */
   readonly recentHolders = new CappedMap<PeerId, true>(3);
   readonly patience: Patience;
+  /** By path, the holders of files that were fetched ahead of need, and that no page has asked for yet. */
+  readonly guesses = new CappedMap<string, Holders>(256);
   readonly #wants = new Map<string, Want>();
   readonly avoidedUntilMs = new CappedMap<PeerId, number>(256);
   #nextRequest = 0;
@@ -100,7 +102,7 @@ export class Downloader {
       if (!message.bytes.length || flight.bytes > lengthOf(want)) this.#onBadChunk(peer);
       else if (message.last) this.#check(want, flight, message.packed);
     }
-    this.patience.onReply(peer, message.type === 'part' ? message.bytes.length : 0, message.type === 'wait');
+    this.patience.onProgress(peer, message.type === 'part' ? message.bytes.length : 0, message.type === 'wait');
     if (want.flight !== flight || flight.checking) this.pump();
   }
 

@@ -19,7 +19,8 @@ export class Holders {
   searching: Promise<void> | undefined;
   readonly record: FileRecord;
   readonly object: ObjectId;
-  readonly urgency: Urgency;
+  /** A request that follows a guess takes over what the guess has learnt, at its own urgency. */
+  urgency: Urgency;
   #searches = 0;
   readonly #overlay: Pick<Overlay, 'find'>;
 

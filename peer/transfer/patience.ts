@@ -30,8 +30,8 @@ export class Patience {
     this.#askedAtMs.set(peer, Date.now());
   }
 
-  /** `followed`: the holder says that it is itself waiting for the origin. */
-  onReply(peer: PeerId, bytes: number, followed: boolean): void {
+  /** A step towards a link, or a reply on it. `followed`: the holder says that it is itself waiting for the origin. */
+  onProgress(peer: PeerId, bytes = 0, followed = false): void {
     this.#progressAtMs.set(peer, Date.now());
     this.#window.bytes += bytes;
     this.#window.followed ||= followed;

@@ -31,9 +31,16 @@ export interface Reading {
 /** Gives checked chunks in order: from the store, else from peers, else by range from the origin. */
 export async function* readChunks(peer: Peer, reading: Reading): AsyncGenerator<Bytes, Failure | undefined> {
   const { store, downloader } = peer;
-  const { record, last, signal } = reading;
+  const { record, last, signal, urgency } = reading;
   const file = await store.openFor(record);
-  const holders = new Holders(peer.overlay, record, file.object, reading.urgency);
+  const guess = downloader.guesses.get(record.path);
+  const holders =
+    guess?.record.version === record.version ? guess : new Holders(peer.overlay, record, file.object, urgency);
+  holders.urgency = urgency;
+  if (urgency === 'speculative') {
+    downloader.guesses.set(record.path, holders);
+    holders.renew();
+  } else downloader.guesses.delete(record.path);
   const wants = new Map<number, Want>();
   const want = (index: number, sinceMs: number): Want => {
     const wanted = wants.get(index) ?? downloader.want(holders, index, sinceMs);
@@ -62,7 +69,12 @@ export async function* readChunks(peer: Peer, reading: Reading): AsyncGenerator<
         release(index);
         if (wanted) runChunks = 0;
         await keep(index, chunk);
-        reading.onChunk?.(own ? 'cache' : 'peers', chunk.length, wanted?.holders ?? holders);
+        // What peers sent ahead of time counts as theirs when a page first asks for it.
+        reading.onChunk?.(
+          own && !(holders === guess && guess.used.size) ? 'cache' : 'peers',
+          chunk.length,
+          wanted?.holders ?? holders,
+        );
         if (++index % READ_AHEAD_CHUNKS === 0) holders.renew();
         yield chunk;
         continue;
