@@ -7,6 +7,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { beforeEach, describe, expect, it, onTestFinished } from 'vitest';
+import { DEFAULT_SETTINGS, unpackSettings } from '../core/settings';
 import { TestPeer } from '../signaling-server/testing/test-peer';
 
 /** The built command, as a user runs it. `npm test` builds it first. */
@@ -77,7 +78,8 @@ describe('serve', () => {
     );
     await TestPeer.join(port, { site: SITE });
     const peer = await TestPeer.join(port, { site: 'http://localhost:2/club/' });
-    expect((await peer.next('WELCOME')).payload.settings).toEqual({
+    expect(unpackSettings((await peer.next('WELCOME')).payload.settings)).toEqual({
+      ...DEFAULT_SETTINGS,
       landmarks: ['http://localhost:3/ping'],
       pages: 'never',
       maxHolders: 2,

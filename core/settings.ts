@@ -2,7 +2,10 @@ const MB = 1_000_000;
 
 export const PAGE_MODES = ['fallback', 'always', 'never'] as const;
 
-/** Every tunable of a peer. The server sends what the owner changed; the simulator has the papers' presets. */
+/**
+ * Every tunable of a peer. The server sends what the owner changed; the simulator has the papers' presets.
+ * A setting travels by its place in this table, so none may move or go, and a new one comes last.
+ */
 export const DEFAULT_SETTINGS = {
   // Content overlays. The paper's periods are half an hour; a visit lasts minutes, so ours are seconds.
   /** T_gossip. Each round may cost a handshake. */
@@ -95,3 +98,18 @@ export const DEFAULT_SETTINGS = {
 };
 
 export type Settings = typeof DEFAULT_SETTINGS;
+
+/** By place in the table, which keeps the names out of `flower.js`. */
+export type PackedSettings = Record<number, unknown>;
+
+export const packSettings = (changed: Partial<Settings>): PackedSettings =>
+  Object.fromEntries(
+    Object.keys(DEFAULT_SETTINGS).flatMap((name, place) =>
+      name in changed ? [[place, changed[name as keyof Settings]]] : [],
+    ),
+  );
+
+export const unpackSettings = (changed: PackedSettings): Settings =>
+  Object.fromEntries(
+    Object.entries(DEFAULT_SETTINGS).map(([name, value], place) => [name, changed[place] ?? value]),
+  ) as Settings;

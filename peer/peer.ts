@@ -1,6 +1,6 @@
 import type { PeerId } from '../core/ids';
 import type { LookupProtocol } from '../core/lookup';
-import { DEFAULT_SETTINGS, type Settings } from '../core/settings';
+import { type Settings, unpackSettings } from '../core/settings';
 import { type Company, type ServerMessage, SIGNALING_VERSION, type Welcome } from '../core/signaling/protocol';
 import { randomHex } from './hashing';
 import { Links } from './links';
@@ -33,7 +33,7 @@ export interface PeerPorts {
 
 /** A running peer: its parts, how they are joined, and when it is online. */
 export class Peer {
-  readonly settings: Settings = { ...DEFAULT_SETTINGS };
+  readonly settings: Settings;
   readonly store: Store;
   readonly server: SignalingClient;
   readonly records: Records;
@@ -59,8 +59,8 @@ export class Peer {
       ...(saved ?? { ...newIdentity(), activeAtMs: 0, settings: {}, quota: { day: 0, bytes: 0 } }),
       ...(saved && awayMs < RESUME_WITHIN_MS ? { alone: saved.alone } : { alone: true, claim: undefined }),
     };
-    const { settings } = this;
-    Object.assign(settings, this.#state.settings);
+    const settings = unpackSettings(this.#state.settings);
+    this.settings = settings;
     const id = (): PeerId => this.id;
     const send = (to: PeerId, message: TransferMessage): void => {
       // A transfer's message is no reason to dial: whoever wants the chunk does that.
@@ -258,7 +258,7 @@ export class Peer {
     // No dial could succeed without the server.
     this.downloader.avoidedUntilMs.clear();
     this.#state.settings = settings;
-    Object.assign(this.settings, DEFAULT_SETTINGS, settings);
+    Object.assign(this.settings, unpackSettings(settings));
     if (paused) {
       overlay.stop();
       this.links.closeAll();

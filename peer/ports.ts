@@ -1,6 +1,6 @@
 import type { ObjectId, PeerId } from '../core/ids';
 import type { Key } from '../core/ring/keys';
-import type { Settings } from '../core/settings';
+import type { PackedSettings } from '../core/settings';
 import type { Signal } from '../core/signaling/protocol';
 import type { FileRecord } from '../core/signaling/record';
 
@@ -50,7 +50,7 @@ export interface Snapshot {
   /** The server's count of purges when the store was last in step with it. */
   purges?: number;
   paused?: boolean;
-  settings: Partial<Settings>;
+  settings: PackedSettings;
   quota: { day: number; bytes: number };
 }
 

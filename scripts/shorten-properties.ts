@@ -16,7 +16,6 @@ const CONTRACTS = [
   'client/worker/saved-state.ts',
   'core/install.ts',
   'core/lookup.ts',
-  'core/settings.ts',
   'core/signaling/protocol.ts',
   'core/signaling/record.ts',
   'core/stats.ts',

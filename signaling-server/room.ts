@@ -1,4 +1,4 @@
-import type { Settings } from '../core/settings';
+import { type PackedSettings, packSettings, type Settings } from '../core/settings';
 import type { ServerMessage } from '../core/signaling/protocol';
 import type { Connection } from './connection';
 import { Auditor } from './counts/auditor';
@@ -47,7 +47,7 @@ export class Room {
   readonly auditor: Auditor;
   readonly controls: Controls;
   readonly #options: RoomOptions;
-  readonly #settings: Partial<Settings>;
+  readonly #settings: PackedSettings;
   #mirrorsHere = 0;
   #visitorsElsewhere = 0;
   /** What the peers were last told. */
@@ -59,9 +59,9 @@ export class Room {
     this.site = site;
     this.url = url;
     this.#options = options;
-    this.#settings = exclude.length
-      ? { ...settings, excluded: exclusionSource(site.root.pathname, exclude) }
-      : settings;
+    this.#settings = packSettings(
+      exclude.length ? { ...settings, excluded: exclusionSource(site.root.pathname, exclude) } : settings,
+    );
     this.controls = store.controlsOf(url) ?? { purges: 0, paused: false, pausedAtMs: 0 };
     this.notary = new Notary({
       site,

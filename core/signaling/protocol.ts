@@ -1,6 +1,6 @@
 import type { PeerId } from '../ids';
 import type { BootstrapRequest, Contacts } from '../lookup';
-import type { Settings } from '../settings';
+import type { PackedSettings } from '../settings';
 import type { OriginReason, Source } from '../stats';
 import type { FromMirror, ToMirror } from './mirrors';
 import type { FileRecord, Refusal } from './record';
@@ -84,7 +84,7 @@ export interface Welcome extends Company {
   /** The owner has paused sharing. `alone` is then true. */
   paused?: boolean;
   /** Only what the owner changed. */
-  settings: Partial<Settings>;
+  settings: PackedSettings;
 }
 
 export interface PageAnswer {
