@@ -42,7 +42,7 @@ const WAYS: Record<string, (home: string) => string> = {
     return join(home, 'node_modules/.bin/flower-cdn');
   },
   'git-global'(home) {
-    install(['--global', '--install-links', '--prefix', home, gitUrl], home);
+    install(['--global', '--prefix', home, gitUrl], home);
     return join(home, 'bin/flower-cdn');
   },
 };
