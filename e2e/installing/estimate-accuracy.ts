@@ -105,4 +105,6 @@ console.table(
     rows.map(([name, ...bytes]) => [name, { measured: percent(bytes[0]), estimate: percent(bytes[1]) }]),
   ),
 );
+const late = deliveries.filter(({ because }) => because === 'too-slow').map(({ path }) => basename(path));
+if (late.length) console.log(`Too slow from peers: ${late.join(' ')}`);
 if (Math.abs(savedBytes - measuredBytes) > TOLERANCE * plainBytes) process.exitCode = 1;

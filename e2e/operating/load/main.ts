@@ -8,7 +8,7 @@ import { FILE_BYTES, FILES } from './crowd';
 import { measureOverload } from './overload';
 import type { Cost, Memory, Orders, Round } from './rig';
 
-const ROUNDS = 15;
+const ROUNDS = 11;
 const KEEP_ALIVE_MS = 10_000;
 const DEADLINE_MS = 600_000;
 
@@ -90,6 +90,5 @@ const cells = (read: (typeof ROWS)[string]): object =>
 console.table(Object.fromEntries(Object.entries(ROWS).map(([name, read]) => [name, cells(read)])));
 const fetches = origin.requests(FILES[0], 'notary').filter(({ status }) => status === 200).length;
 console.log(`Downloads by our two servers of a file that all their visitors used: ${fetches}\n\nAt twice the load:`);
-// What it could relay with a core to itself.
-console.table(await measureOverload(origin.url, visitors, 1e6 / cpuUsOf(rigs[1], 'together')));
+console.table(await measureOverload(origin.url, visitors, rateOf(rigs[1], 'together')));
 await origin.stop();
