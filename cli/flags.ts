@@ -1,5 +1,6 @@
 import { statSync } from 'node:fs';
 import { resolve } from 'node:path';
+import { LOOKUP_NAMES, type LookupName } from '../core/lookup';
 import { UsageError } from './usage-error';
 
 // A parser takes the flag's name for its message: `.option('--port <n>', '…', (text) => parsePort('--port', text))`.
@@ -90,3 +91,5 @@ export function explainListenError(error: unknown): unknown {
       return error;
   }
 }
+
+export const parseLookup = (text: string): LookupName => parseChoice('--lookup', text, LOOKUP_NAMES);

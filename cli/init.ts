@@ -2,7 +2,7 @@ import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { Command } from 'commander';
 import type { InstallConfig } from '../core/install';
-import { parseChoice, parseFolder, parseServer } from './flags';
+import { parseChoice, parseFolder, parseLookup, parseServer } from './flags';
 import { buildScript } from './script';
 import { UsageError } from './usage-error';
 import { readWords, WORD_NAMES } from './words-file';
@@ -19,15 +19,10 @@ Examples:
   flower-cdn init ./public --server https://flower.example.org
   flower-cdn init ./public --server https://flower.example.org --consent ask --words french.json`;
 
-function parseLookup(text: string): string {
-  if (text === 'flower') return text;
-  throw new UsageError(`--lookup "${text}" is not in this version. Use --lookup flower, or leave the flag out.`);
-}
-
-async function init(dir: string, { server, consent, words }: Partial<InstallConfig>): Promise<void> {
+async function init(dir: string, { server, consent, lookup, words }: Partial<InstallConfig>): Promise<void> {
   const file = join(parseFolder(dir), 'flower.js');
   if (!server) throw new UsageError('No server was named. Add its URL, like --server https://flower.example.org');
-  const script = await buildScript({ server, consent: consent ?? 'notice', words });
+  const script = await buildScript({ server, consent: consent ?? 'notice', lookup, words });
   await writeFile(file, script).catch(({ code }) => {
     throw new UsageError(`"${file}" cannot be written (${code}). Give a folder that this user may write to.`);
   });
@@ -35,6 +30,7 @@ async function init(dir: string, { server, consent, words }: Partial<InstallConf
   console.log('  <script async src="/flower.js"></script>\n');
   console.log('If the site lives under a path, put the path in the tag: /club/flower.js');
   console.log('Then check it: flower-cdn doctor <the URL of any page>');
+  if (lookup === 'kelips') console.log('The server must run with --lookup kelips too.');
   if (/^http:\/\/(?!([^/]*\.)?localhost[:/]|127\.|\[::1\])/.test(server)) {
     console.log('An https:// site cannot reach an http:// server. For such a site, give --server an https:// URL.');
   }
@@ -49,7 +45,7 @@ export function addInitCommand(program: Command): void {
     .option('--consent <mode>', 'notice (default), ask or manual', (text) =>
       parseChoice('--consent', text, CONSENT_MODES),
     )
-    .option('--lookup <name>', 'how peers find each other: flower', parseLookup)
+    .option('--lookup <name>', 'how peers find files: flower (default) or kelips; give serve the same', parseLookup)
     .option('--words <file>', `a JSON file with the notice's words: ${WORD_NAMES.join(', ')}`, readWords)
     .addHelpText('after', HELP)
     .action(init);

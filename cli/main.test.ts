@@ -122,6 +122,11 @@ describe('init', () => {
     expect(writtenConfig()).toEqual({ server: 'https://flower.example.org/', consent: 'notice' });
   });
 
+  it('writes the build with Kelips when asked to', async () => {
+    expect((await run([...INIT, '--lookup', 'kelips'])).stdout).toContain('--lookup kelips too');
+    expect(writtenConfig()).toMatchObject({ lookup: 'kelips' });
+  });
+
   it.each(['utf8', 'utf16le'])('takes words in %s with a byte-order mark, and keeps them text', async (encoding) => {
     const words = { notice: 'Merci à vous 🌼 "});alert(1)//\n</script>', off: "$& l'arrêt" };
     write('words.json', Buffer.from(`\ufeff${JSON.stringify(words)}`, encoding));
@@ -167,7 +172,8 @@ describe('the command line', () => {
     [['init', 'no\nwhere', '--server', 'https://example.org'], /"no where" does not exist/],
     [['init', CLI, '--server', 'https://example.org'], /is a file/],
     [[...INIT, '--consent', 'never'], /notice, ask, manual/],
-    [[...INIT, '--lookup', 'kelips'], /"kelips".*--lookup flower/],
+    [[...INIT, '--lookup', 'chord'], /"chord".*flower, kelips/],
+    [[...SERVE, '--lookup', 'chord'], /"chord".*flower, kelips/],
     [[...INIT, '--words', 'none.json'], /"none.json" does not exist/],
   ])('answers %j with one line that has the cause and the fix', expectOneLine);
 

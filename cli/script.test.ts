@@ -1,8 +1,14 @@
 import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
-import { buildScript } from './script';
+import { LOOKUP_NAMES } from '../core/lookup';
+import { buildScript, readScript } from './script';
 
-test('flower.js is at most 30 kB gzipped', async () => {
-  const script = await buildScript({ server: 'https://flower.example.org/', consent: 'notice' });
-  expect(gzipSync(script).length).toBeLessThanOrEqual(30_000);
+const scriptWith = (lookup) => buildScript({ server: 'https://flower.example.org/', consent: 'notice', lookup });
+
+test.each(LOOKUP_NAMES)('flower.js with the %s lookup is at most 30 kB gzipped', async (lookup) => {
+  expect(gzipSync(await scriptWith(lookup)).length).toBeLessThanOrEqual(30_000);
+});
+
+test.each(LOOKUP_NAMES)('flower.js with the %s lookup says so', async (lookup) => {
+  expect(readScript(await scriptWith(lookup))?.lookup).toBe(lookup);
 });

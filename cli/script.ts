@@ -1,16 +1,19 @@
 import { readFile } from 'node:fs/promises';
 import type { InstallConfig } from '../core/install';
+import type { LookupName } from '../core/lookup';
 import { SIGNALING_VERSION } from '../core/signaling/protocol';
 import manifest from '../package.json' with { type: 'json' };
 import { UsageError } from './usage-error';
 
-/** This module runs from `cli/` or from `dist/`, and the path is right for both. */
-const BUNDLE_PATH = '../dist/flower.js';
+const BUNDLES: Record<LookupName, string> = { flower: 'dist/flower.js', kelips: 'dist/flower-kelips.js' };
 
 /** The text of one site's `flower.js`. */
-export async function buildScript(config: InstallConfig): Promise<string> {
-  const bundle = await readFile(new URL(BUNDLE_PATH, import.meta.url), 'utf8').catch((error) => {
-    throw error.code === 'ENOENT' ? new UsageError('dist/flower.js is missing. Run "npm run build" first.') : error;
+export async function buildScript({ lookup = 'flower', ...common }: InstallConfig): Promise<string> {
+  const path = BUNDLES[lookup];
+  const config = lookup === 'flower' ? common : { ...common, lookup };
+  // This module runs from `cli/` or from `dist/`, and the path is right for both.
+  const bundle = await readFile(new URL(`../${path}`, import.meta.url), 'utf8').catch((error) => {
+    throw error.code === 'ENOENT' ? new UsageError(`${path} is missing. Run "npm run build" first.`) : error;
   });
   const protocol = `/*protocol ${SIGNALING_VERSION}*/`;
   return `// Flower-CDN ${manifest.version}\n(FLOWER_CONFIG=>{${protocol}${bundle}\n})(${asciiJson(config)});\n`;
@@ -19,6 +22,7 @@ export async function buildScript(config: InstallConfig): Promise<string> {
 export interface ScriptFacts {
   server: URL;
   consent: string;
+  lookup: string;
   /** These two are in comments, which a site's minifier drops. */
   version?: string;
   protocol?: number;
@@ -33,7 +37,7 @@ export function readScript(text: string): ScriptFacts | undefined {
   if (!server || !consent || !URL.canParse(server)) return undefined;
   const version = /\/\/ Flower-CDN (\S+)/.exec(text)?.[1];
   const protocol = Number(/\/\*protocol (\d+)\*\//.exec(text)?.[1]) || undefined;
-  return { server: new URL(server), consent, version, protocol };
+  return { server: new URL(server), consent, lookup: entry('lookup', '\\w+') ?? 'flower', version, protocol };
 }
 
 /** A page decodes a script in its own charset, which may not be UTF-8. */

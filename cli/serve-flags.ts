@@ -1,7 +1,16 @@
 import { isIP, isIPv6 } from 'node:net';
 import type { Command } from 'commander';
+import type { LookupName } from '../core/lookup';
 import { PAGE_MODES, type Settings } from '../core/settings';
-import { parseChoice, parseHttpUrl, parseMirrorToken, parsePort, parseToken, parseWholeNumber } from './flags';
+import {
+  parseChoice,
+  parseHttpUrl,
+  parseLookup,
+  parseMirrorToken,
+  parsePort,
+  parseToken,
+  parseWholeNumber,
+} from './flags';
 import { parseLandmark, parseSetting } from './settings-flag';
 import { UsageError } from './usage-error';
 
@@ -26,6 +35,7 @@ export interface ServeFlags {
   exclude?: string[];
   landmark?: string[];
   pages?: Settings['pages'];
+  lookup?: LookupName;
   set?: Partial<Settings>;
   logLevel?: (typeof LOG_LEVELS)[number];
 }
@@ -112,6 +122,7 @@ export function addServeFlags(command: Command): Command {
     .option('--pages <mode>', 'when pages come from peers: fallback (default), always or never', (text) =>
       parseChoice('--pages', text, PAGE_MODES),
     )
+    .option('--lookup <name>', 'how peers find files: flower (default) or kelips; give init the same', parseLookup)
     .option('--set <name=value...>', 'change a setting of the peers', (text, earlier?: Partial<Settings>) => ({
       ...earlier,
       ...parseSetting(text),

@@ -71,6 +71,7 @@ function optionsOf(flags: ServeFlags): ServerOptions {
     trustProxy: trustProxy === true ? ['loopback'] : trustProxy,
     redis,
     exclude,
+    lookup: flags.lookup,
     settings: { ...flags.set, ...(landmark && { landmarks: landmark }), ...(pages && { pages }) },
     limits: maxVisitors ? { maxVisitors } : {},
     buildScript,
@@ -100,7 +101,7 @@ function mirrorNotes(token: string | undefined): string[] {
 }
 
 function greeting(options: ServerOptions, server: RunningServer, tokenFile: string, showsToken: boolean): string[] {
-  const { host = 'localhost', tls, trustProxy } = options;
+  const { host = 'localhost', tls, trustProxy, lookup } = options;
   const url = `${tls ? 'https' : 'http'}://${isIPv6(host) ? `[${host}]` : host}:${server.port}`;
   const tokenNote = options.token ? '' : ` (the token is in ${tokenFile})`;
   return [
@@ -111,7 +112,7 @@ function greeting(options: ServerOptions, server: RunningServer, tokenFile: stri
       ? `Visitors must reach your proxy, and port ${server.port} of this machine by UDP (STUN).`
       : `Visitors must reach port ${server.port} by TCP (signaling) and by UDP (STUN).`,
     ...mirrorNotes(options.mirrorToken),
-    "Next: flower-cdn init <the site's folder> --server <this server's public URL>",
+    `Next: flower-cdn init <the site's folder> --server <this server's public URL>${lookup ? ` --lookup ${lookup}` : ''}`,
   ];
 }
 

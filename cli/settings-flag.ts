@@ -1,3 +1,4 @@
+import { KELIPS_SETTINGS } from '../core/kelips/settings';
 import { DEFAULT_SETTINGS, PAGE_MODES, type Settings } from '../core/settings';
 import { parseChoice, parseHttpUrl, parseWholeNumber } from './flags';
 import { UsageError } from './usage-error';
@@ -8,10 +9,11 @@ const MAX_MS = 2 ** 31 - 1;
 const MIN_PERIOD_MS = 10;
 /** Anywhere else, zero would stop a peer from working at all. */
 const MAY_BE_ZERO =
-  /^(pushDelayMs|blockedForMs|neighbours|min\w+Bps|max(Download|Speculative|Store)Bytes|maxUploadBytesPerDay)$/;
+  /^(pushDelayMs|blockedForMs|neighbours|queryHops|min\w+Bps|max(Download|Speculative|Store)Bytes|maxUploadBytesPerDay)$/;
 
 /** `excluded` is made from --exclude. */
 const SETTABLE = Object.entries(DEFAULT_SETTINGS).filter(([name]) => name !== 'excluded');
+const KELIPS_ONLY = Object.entries(KELIPS_SETTINGS);
 
 export const parseLandmark = (flag: string, text: string): string => parseHttpUrl(flag, text).href;
 
@@ -36,9 +38,13 @@ function parseValue(name: string, text: string, standard: unknown): unknown {
 export function parseSetting(assignment: string): Partial<Settings> {
   const [, name, text = ''] = /^([^=]+)=(.*)$/.exec(assignment) ?? [];
   if (!name) throw new UsageError(`--set "${assignment}" is not NAME=VALUE. Write it like --set maxHolders=4`);
-  const setting = SETTABLE.find(([known]) => known === name);
+  const setting = [...SETTABLE, ...KELIPS_ONLY].find(([known]) => known === name);
   if (!setting) throw new UsageError(`There is no setting "${name}". "flower-cdn serve --help" lists them.`);
   return { [name]: parseValue(name, text, setting[1]) };
 }
 
-export const describeSettings = (): string => SETTABLE.map(([name, value]) => `  ${name}=${value}`).join('\n');
+const describe = (settings: [string, unknown][]): string =>
+  settings.map(([name, value]) => `  ${name}=${value}`).join('\n');
+
+export const describeSettings = (): string =>
+  `${describe(SETTABLE)}\n\nWith --lookup kelips:\n${describe(KELIPS_ONLY)}`;

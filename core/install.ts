@@ -1,8 +1,12 @@
+import type { LookupName } from './lookup';
+
 /** What `init` writes into `flower.js`: only what must be known before any contact with the server. */
 export interface InstallConfig {
   /** The server's http(s) URL, ending in a slash. */
   server: string;
   consent: 'notice' | 'ask' | 'manual';
+  /** Which build this is, for `doctor` to read. Flower, unless given. */
+  lookup?: LookupName;
   /** The site's own words for the notice. */
   words?: Partial<NoticeWords>;
 }

@@ -1,4 +1,5 @@
 import { expect, pageWith, randomBody, sha256, test } from './harness/test';
+import { LOOKUP } from './harness/world';
 import { expectFromOrigin, expectFromPeers, holder, idOf, isSettled, member, offering, PATIENT } from './scenes';
 
 const photo = randomBody(300_000);
@@ -36,7 +37,7 @@ for (const [name, interrupt] of Object.entries(interruptions)) {
     await expectFromPeers(await member(world), origin, '/photo.jpg', photo);
   });
 
-  test(`a directory peer keeps its role across ${name}`, async ({ world }) => {
+  test(`the first visitor keeps its role and its members across ${name}`, async ({ world }) => {
     const origin = await world.start(site, { settings: { ...PATIENT, dialTimeoutMs: 10_000, replyTimeoutMs: 12_000 } });
     const directory = await member(world);
     await directory.download('/photo.jpg');
@@ -46,7 +47,8 @@ for (const [name, interrupt] of Object.entries(interruptions)) {
 
     await interrupt(directory);
     const after = await directory.until(({ members, links }) => members.includes(otherId) && links.length);
-    expect([after.peer, after.role, (await other.until(isSettled)).directory]).toEqual([id, 'directory', id]);
+    const place = LOOKUP === 'kelips' ? ['content', undefined] : ['directory', id];
+    expect([after.peer, after.role, (await other.until(isSettled)).directory]).toEqual([id, ...place]);
     await offering(directory, ['/photo.jpg']);
     await expectFromPeers(other, origin, '/photo.jpg', photo);
   });

@@ -15,8 +15,10 @@ export const PATIENT = {
   pushDelayMs: 0,
 };
 
-export const isSettled = ({ role, links, directory }: Stats): boolean =>
-  role === 'directory' || (role === 'content' && links.some(({ peer }) => peer === directory));
+export const isSettled = ({ lookup, role, links, directory, view, members }: Stats): boolean =>
+  lookup === 'kelips'
+    ? role === 'content' && (members.length > 0 || !view.length)
+    : role === 'directory' || (role === 'content' && links.some(({ peer }) => peer === directory));
 
 /** A visitor who has a place in an overlay. */
 export async function member(world: World, options?: VisitorOptions, path = '/'): Promise<Visitor> {

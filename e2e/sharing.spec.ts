@@ -1,5 +1,6 @@
 import { gzipSync } from 'node:zlib';
 import { expect, pageWith, randomBody, randomPicture, sendFile, test } from './harness/test';
+import { LOOKUP } from './harness/world';
 import { deliveryOf, expectFromOrigin, expectFromPeers, holder, idOf, member, offering, PATIENT } from './scenes';
 
 const photo = randomBody(300_000);
@@ -96,8 +97,12 @@ test('the server never names a holder', async ({ world }) => {
 
   const holderId = await idOf(first);
   expect((await deliveryOf(second, '/photo.jpg'))?.holders).toEqual([holderId]);
-  // The holder's id reaches anyone only as the sender of its own half of a handshake.
-  const naming = world.server.sent.filter(({ message }) => JSON.stringify(message).includes(holderId));
+  // The holder's id reaches anyone only as the sender of its own half of a handshake. With Kelips it is also a contact,
+  // as every visitor is, whatever it holds.
+  const isKelips = LOOKUP === 'kelips';
+  const naming = world.server.sent.filter(
+    ({ message }) => JSON.stringify(message).includes(holderId) && !(isKelips && message.type === 'CONTACTS'),
+  );
   expect(naming.length).toBeGreaterThan(0);
   for (const { message } of naming) {
     expect(['OFFER', 'ANSWER', 'CANDIDATE']).toContain(message.type);
@@ -107,7 +112,8 @@ test('the server never names a holder', async ({ world }) => {
   const toSecond = world.server.sent.filter(({ to }) => to === secondId).map(({ message }) => message);
   expect(toSecond.find((message) => message.src === holderId)?.type).toBe('ANSWER');
   const contacts = toSecond.filter(({ type }) => type === 'CONTACTS').flatMap(({ payload }) => payload.ring);
-  expect([...new Set(contacts.map(({ peer }) => peer))]).toEqual([await idOf(directory)]);
+  const named = new Set(contacts.map(({ peer }) => peer));
+  expect(named).toEqual(new Set([await idOf(directory), ...(isKelips ? [holderId] : [])]));
 });
 
 test('the least recently used files leave a full store', async ({ world }) => {

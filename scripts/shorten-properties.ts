@@ -15,6 +15,7 @@ const CONTRACTS = [
   'client/page/browser-api.ts',
   'client/worker/saved-state.ts',
   'core/install.ts',
+  'core/kelips/settings.ts',
   'core/lookup.ts',
   'core/signaling/protocol.ts',
   'core/signaling/record.ts',

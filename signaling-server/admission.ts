@@ -1,5 +1,6 @@
 import type { IncomingMessage } from 'node:http';
 import { PEER_ID_PATTERN } from '../core/ids';
+import type { LookupName } from '../core/lookup';
 import { MIRROR_VERSION, type MirrorRejection } from '../core/signaling/mirrors';
 import { type Rejection, SIGNALING_VERSION } from '../core/signaling/protocol';
 import { bearsToken } from './routes';
@@ -25,7 +26,12 @@ const PEERJS_ID = /^[A-Za-z0-9]+(?:[ _-][A-Za-z0-9]+)*$/;
 export const MAX_ID_LENGTH = 128;
 
 /** Judges a socket by its URL's query and its `Origin`. A program that is not a browser need not send that header. */
-export function judgeApplicant(query: URLSearchParams, origin: string | undefined, sites: Site[]): Admission {
+export function judgeApplicant(
+  query: URLSearchParams,
+  origin: string | undefined,
+  sites: Site[],
+  lookup: LookupName,
+): Admission {
   const version = query.get('flower');
   let site: Site | undefined;
   if (version === null) {
@@ -38,6 +44,8 @@ export function judgeApplicant(query: URLSearchParams, origin: string | undefine
     if (!site || (origin !== undefined && !(URL.canParse(origin) && site.hasOrigin(origin)))) {
       return { verdict: 'reject', because: 'unknown-site' };
     }
+    // One that names no lookup, such as the doctor, runs none.
+    if ((query.get('lookup') ?? lookup) !== lookup) return { verdict: 'reject', because: 'lookup-mismatch' };
   }
   const id = query.get('id') ?? '';
   const token = query.get('token') ?? '';

@@ -33,6 +33,9 @@ export function createEntrance(workings: Workings, onSend: ConnectionHost['onSen
   function warnOfWrongSite(admission: Admission, scope: string): void {
     if (admission.verdict === 'reject' && admission.because === 'unknown-site') {
       warnOnce(scope, 'A visitor of an unknown site was refused. If the site is yours, add it with --site.');
+    } else if (admission.verdict === 'reject' && admission.because === 'lookup-mismatch') {
+      const { lookup } = workings;
+      warnOnce(lookup, `A flower.js with another lookup was refused. Write it again with "init --lookup ${lookup}".`);
     } else if (admission.verdict === 'admit' && admission.site) {
       if (new URL(scope).pathname.length + 1 >= admission.site.root.pathname.length) return;
       warnOnce(scope, `Only files under ${admission.site.root} are shared. To share all, give this scope as --site.`);
@@ -74,7 +77,7 @@ export function createEntrance(workings: Workings, onSend: ConnectionHost['onSen
     warnOfUntrustedProxy(request);
     const mirror = query.get('mirror');
     const refusal = mirror === null ? undefined : refuseMirror(request, mirror, workings.mirrorToken);
-    const admission = refusal ?? judgeApplicant(query, request.headers.origin, sites);
+    const admission = refusal ?? judgeApplicant(query, request.headers.origin, sites, workings.lookup);
     if (admission.verdict === 'forbid') return refuseUpgrade(socket, '403 Forbidden');
     warnOfWrongSite(admission, query.get('site') ?? '');
     const webSocket = WebSocketEnd.accept(request, socket, head, limits.maxMessageBytes);

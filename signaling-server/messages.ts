@@ -76,6 +76,7 @@ const flowerMessage = v.variant('type', [
       key,
       member: v.boolean(),
       stuck: v.boolean(),
+      census: v.optional(v.boolean()),
     }),
   }),
   v.object({

@@ -35,12 +35,12 @@ export const bearsToken = ({ headers }: IncomingMessage, token: string): boolean
   proofOf(/^Bearer +(.*)$/i.exec(headers.authorization ?? '')?.[1] ?? '') === proofOf(token);
 
 export function createRoutes(workings: Workings, { token, stunPort, buildScript }: RouteOptions): RequestListener {
-  const { rooms, proxies, log } = workings;
+  const { rooms, proxies, log, lookup } = workings;
   const isOwner = (request: IncomingMessage): boolean => bearsToken(request, token);
 
   const info = (): object => ({
     version: manifest.version,
-    lookup: 'flower',
+    lookup,
     signalingVersion: SIGNALING_VERSION,
     sites: rooms.map(({ url }) => url),
     stunPort,
@@ -57,7 +57,7 @@ export function createRoutes(workings: Workings, { token, stunPort, buildScript 
       return sendJson(response, 404, { message: 'This server has no flower.js. Use "flower-cdn init".' });
     if (!consent) return sendJson(response, 400, { message: `consent must be one of ${CONSENT_MODES.join(', ')}.` });
     if (!server) return sendJson(response, 400, { message: 'The request names no host.' });
-    const script = await buildScript({ server, consent });
+    const script = await buildScript({ server, consent, lookup });
     response.setHeader('Content-Disposition', 'attachment; filename="flower.js"');
     response.writeHead(200, { 'Content-Type': 'text/javascript' }).end(script);
   }

@@ -1,6 +1,7 @@
 import type { Server as HttpsServer } from 'node:https';
 import type { Socket } from 'node:net';
 import type { PeerId } from '../core/ids';
+import type { LookupName } from '../core/lookup';
 import type { Settings } from '../core/settings';
 import type { ServerMessage } from '../core/signaling/protocol';
 import { readCertificate, renewalCheck, type TlsFiles } from './certificate';
@@ -37,6 +38,8 @@ export interface ServerOptions {
   trustProxy?: string[];
   /** The URL of a Redis through which several servers act as one. */
   redis?: string;
+  /** The one that peers must run. Flower, unless given. */
+  lookup?: LookupName;
   /** Sent to every peer. */
   settings?: Partial<Settings>;
   /** Paths that are never fetched or vouched for. Each matches from the start of a path; `*` matches anything. */
@@ -95,6 +98,7 @@ export async function startServer(options: ServerOptions): Promise<RunningServer
     redis,
     onSend,
     mirrorToken,
+    lookup: options.lookup ?? 'flower',
   });
   const routes = createRoutes(workings, { token, stunPort, buildScript });
   const entrance = createEntrance(workings, onSend);

@@ -1,3 +1,4 @@
+import type { LookupName } from '../core/lookup';
 import type { Settings } from '../core/settings';
 import { Cluster } from './cluster/cluster';
 import type { Count } from './counts/tally';
@@ -17,6 +18,7 @@ export interface WorkingsOptions extends SwitchboardOptions, Omit<RoomOptions, '
   proxies: Proxies;
   redis?: string;
   mirrorToken?: string;
+  lookup: LookupName;
 }
 
 const SAVE_PERIOD_MS = 2_000;
@@ -31,6 +33,7 @@ export class Workings {
   readonly store: Store;
   readonly proxies: Proxies;
   readonly mirrorToken: string | undefined;
+  readonly lookup: LookupName;
   readonly rooms: Room[];
   readonly switchboard: Switchboard;
   readonly gate: Gate;
@@ -45,6 +48,7 @@ export class Workings {
     this.store = options.store;
     this.proxies = options.proxies;
     this.mirrorToken = options.mirrorToken;
+    this.lookup = options.lookup;
     const onLearn = (room: Room, path: string): void => this.cluster?.shareRecord(room, path);
     const forward: RoomOptions['forward'] = (mirror, message) => this.cluster?.tellMirror(mirror, message);
     this.rooms = options.sites.map((site) => new Room(site, { ...options, onLearn, forward }));

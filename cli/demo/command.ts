@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import type { Command } from 'commander';
-import { parseFolder, parsePort, parseWholeNumber } from '../flags';
+import { parseFolder, parseLookup, parsePort, parseWholeNumber } from '../flags';
 import type { DemoOptions } from './demo';
 import { savingsTable } from './savings';
 
@@ -12,6 +12,7 @@ const MAX_VISITORS = 24;
 const CACHE_CONTROL = 'max-age=600';
 
 type Site = Omit<DemoOptions, 'sharing'>;
+type DemoFlags = Pick<Site, 'port' | 'lookup'> & { visitors?: number };
 
 /** This module runs from `dist/`, or from `cli/demo/`. */
 function demoSiteFolder(): string {
@@ -52,8 +53,9 @@ export function addDemoCommand(program: Command): void {
     .option('--port <port>', 'the port of the site (default: 8080, or the next free one)', (text) =>
       parsePort('--port', text),
     )
-    .action((folder: string | undefined, { visitors, port }: { visitors?: number; port?: number }) => {
-      const site = { folder: folder ?? demoSiteFolder(), port, cacheControl: CACHE_CONTROL };
+    .option('--lookup <name>', 'how peers find files: flower (default) or kelips', parseLookup)
+    .action((folder: string | undefined, { visitors, port, lookup }: DemoFlags) => {
+      const site = { folder: folder ?? demoSiteFolder(), port, lookup, cacheControl: CACHE_CONTROL };
       return visitors ? compare(site, visitors) : serve(site);
     });
 }

@@ -1,4 +1,5 @@
 import type { IncomingMessage } from 'node:http';
+import type { LookupName } from '../../core/lookup';
 import type { Settings } from '../../core/settings';
 import { startServer } from '../../signaling-server/server';
 import { buildScript } from '../script';
@@ -13,6 +14,7 @@ export interface DemoOptions extends Omit<FolderSite, 'script'> {
   /** Loopback, unless given. */
   host?: string;
   settings?: Partial<Settings>;
+  lookup?: LookupName;
   mirrorToken?: string;
 }
 
@@ -30,7 +32,15 @@ function kindOf({ headers, url }: IncomingMessage): keyof Traffic {
 }
 
 /** Serves a folder with the tag added, and a signaling server beside it. */
-export async function startDemo({ sharing, port, host, settings, mirrorToken, ...files }: DemoOptions): Promise<Demo> {
+export async function startDemo({
+  sharing,
+  port,
+  host,
+  settings,
+  lookup,
+  mirrorToken,
+  ...files
+}: DemoOptions): Promise<Demo> {
   const meter = new Meter();
   const site: FolderSite = files;
   const serve = folderSite(site);
@@ -49,6 +59,7 @@ export async function startDemo({ sharing, port, host, settings, mirrorToken, ..
     other.startsWith('http://') && other.endsWith(`:${origin.port}`) && isLoopbackHost(other.slice('http://'.length));
   const server = await startServer({
     sites: [{ url, isAlias }],
+    lookup,
     host: host ?? '127.0.0.1',
     port: 0,
     settings,
@@ -63,7 +74,7 @@ export async function startDemo({ sharing, port, host, settings, mirrorToken, ..
     await Promise.all([server.close(), origin.close()]);
   };
   try {
-    site.script = await buildScript({ server: serverUrl, consent: 'notice' });
+    site.script = await buildScript({ server: serverUrl, consent: 'notice', lookup });
   } catch (error) {
     await close();
     throw error;

@@ -133,6 +133,19 @@ describe('a fault', () => {
       /no WebSocket follows/,
     ],
     ['the proxy passes no WebSocket', (site) => site.proxy(), /WebSocket does not open.*Upgrade/],
+    [
+      'only the server has Kelips',
+      (site) => site.proxy({ lookup: 'kelips' }),
+      /has the flower lookup and the server runs kelips.*--lookup flower.*--lookup kelips/,
+    ],
+    [
+      'only the script has Kelips',
+      async (site) => {
+        const script = await buildScript({ server: site.serverUrl, consent: 'notice', lookup: 'kelips' });
+        site.put('/flower.js', script, JS);
+      },
+      /has the kelips lookup and the server runs flower/,
+    ],
     ['sharing is paused', (site) => site.proxy({ paused: true }), /paused.*flower-cdn resume/],
     [
       'no file can be shared',

@@ -12,6 +12,7 @@ const INFO = v.pipe(
   v.object({
     version: v.string(),
     signalingVersion: v.number(),
+    lookup: v.string(),
     sites: v.array(v.string()),
     stunPort: v.pipe(v.number(), v.integer(), v.minValue(1), v.maxValue(65_535)),
     paused: v.boolean(),
@@ -65,6 +66,15 @@ function judgeVersions({ version, protocol }: FlowerScript, info: Info): Verdict
   return ok('server', `Version ${info.version} answers.`);
 }
 
+function judgeLookup({ lookup }: FlowerScript, info: Info): Verdict | undefined {
+  if (lookup === info.lookup) return undefined;
+  return fault(
+    'server',
+    `flower.js has the ${lookup} lookup and the server runs ${info.lookup}, so it turns every visitor away.`,
+    `Restart "flower-cdn serve" with --lookup ${lookup}, or run ${INIT} with --lookup ${info.lookup} and publish flower.js again.`,
+  );
+}
+
 function judgeWelcome(outcome: string, scope: URL, { sites }: Info): Verdict {
   if (outcome === 'welcome') return ok('site', `The server admits visitors of ${scope}`);
   if (outcome === 'unknown-site') {
@@ -91,6 +101,8 @@ export async function* checkServer(
     return [];
   }
   yield judgeVersions(script, info);
+  const mismatch = judgeLookup(script, info);
+  if (mismatch) yield mismatch;
   if (info.paused) yield fault('server', 'Sharing is paused.', 'Run "flower-cdn resume".');
   yield await checkStun(server, info.stunPort, timeoutMs);
   if (info.signalingVersion !== SIGNALING_VERSION) {

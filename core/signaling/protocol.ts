@@ -17,7 +17,7 @@ export const MAX_PATH_LENGTH = 2048;
 
 /** The close code for a peer that should not come back soon. The reason is a `Rejection`. */
 export const CLOSE_REJECTED = 4000;
-export type Rejection = 'unknown-site' | 'unsupported-version';
+export type Rejection = 'unknown-site' | 'unsupported-version' | 'lookup-mismatch';
 
 /** PeerJS's payloads. `connectionId` names one attempt at a link. */
 export type Signal =

@@ -1,8 +1,8 @@
 import { fileURLToPath } from 'node:url';
 import { build } from 'vite';
 
-/** Builds `dist/flower.js`, so that no run tests an old one. Playwright wants a default export. */
+/** Builds each lookup's `flower.js`, so that no run tests an old one. Playwright wants a default export. */
 export default async function buildClient(): Promise<void> {
   const root = fileURLToPath(new URL('../..', import.meta.url));
-  await build({ root, configFile: `${root}vite.client.config.ts`, build: { emptyOutDir: false } });
+  for (const mode of ['production', 'kelips']) await build({ root, mode, configFile: `${root}vite.client.config.ts` });
 }

@@ -3,10 +3,14 @@ import type { Browser, BrowserContextOptions, TestInfo } from '@playwright/test'
 import { VISITOR_CONTEXT } from '../../cli/demo/browser';
 import { buildScript } from '../../cli/script';
 import type { InstallConfig } from '../../core/install';
+import type { LookupName } from '../../core/lookup';
 import type { ServerOptions } from '../../signaling-server/server';
 import { Origin, type Route } from './origin';
 import { Signaling } from './signaling';
 import { Visitor } from './visitor';
+
+/** The lookup of tests that name none. `e2e/kelips.config.ts` sets it. */
+export const LOOKUP = (process.env.E2E_LOOKUP ?? 'flower') as LookupName;
 
 export type Files = Record<string, Route>;
 
@@ -45,14 +49,14 @@ export class World {
   /** Starts several sites that share one server. */
   async startSites<const Sites extends Files[]>(
     sites: Sites,
-    { install, ...options }: WorldOptions = {},
+    { install, lookup = LOOKUP, ...options }: WorldOptions = {},
   ): Promise<{ [Index in keyof Sites]: Origin }> {
     if (this.signaling) throw new Error('A test has one server: give all its sites to one startSites() call.');
     this.origins.push(...sites.map(() => new Origin()));
     await Promise.all(this.origins.map((origin) => origin.start()));
-    this.signaling = new Signaling({ sites: this.origins.map(({ url }) => ({ url })), ...options });
+    this.signaling = new Signaling({ sites: this.origins.map(({ url }) => ({ url })), lookup, ...options });
     await this.signaling.start();
-    const script = await buildScript({ server: this.signaling.url, consent: 'notice', ...install });
+    const script = await buildScript({ server: this.signaling.url, consent: 'notice', lookup, ...install });
     this.origins.forEach((origin, index) => {
       origin.set('/flower.js', script);
       for (const [path, route] of Object.entries(sites[index] ?? {})) origin.set(path, route);

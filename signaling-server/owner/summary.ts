@@ -1,4 +1,4 @@
-import { type Key, localityOf } from '../../core/ring/keys';
+import { baseKey, type Key, localityOf } from '../../core/ring/keys';
 import manifest from '../../package.json' with { type: 'json' };
 import { takeCensus } from '../census';
 import { knownReason, REASONS, type Reason } from '../counts/reasons';
@@ -118,13 +118,16 @@ function historyOf(
   return { totals, series, files: filesOf('peers'), reasons: reasons.sort((a, b) => b.bytes - a.bytes) };
 }
 
-function overlaysOf(rooms: Room[], { cluster }: Workings): Overlay[] {
+function overlaysOf(rooms: Room[], { cluster, lookup }: Workings): Overlay[] {
   const elsewhere = cluster?.neighbours.censuses.filter(({ site }) => rooms.some(({ url }) => url === site)) ?? [];
   const censuses = [...rooms.map(takeCensus), ...elsewhere];
-  const directories = new Set(censuses.flatMap(({ ring }) => ring.map(({ key }) => key)));
+  // Kelips has no directory peers and no overlays: each peer has a key of its own, and is shown with its locality.
+  const isFlat = lookup === 'kelips';
+  const directories = new Set(isFlat ? [] : censuses.flatMap(({ ring }) => ring.map(({ key }) => key)));
   const overlays = new Map<Key, Overlay>();
   for (const { site, overlays: sizes } of censuses) {
-    for (const [key, size] of sizes) {
+    for (const [own, size] of sizes) {
+      const key = isFlat ? baseKey(own) : own;
       const peers = size + (overlays.get(key)?.peers ?? 0);
       overlays.set(key, { site, key, locality: localityOf(key), peers, hasDirectory: directories.has(key) });
     }
