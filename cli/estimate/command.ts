@@ -19,7 +19,7 @@ async function estimate(named: string[], flags: EstimateFlags): Promise<void> {
   // Loaded only now, so that the other commands start quickly.
   const { runEstimate } = await import('./run');
   // By default the heap may grow to several times what is in use, which a small server does not have.
-  setFlagsFromString('--heap-growing-percent=10');
+  setFlagsFromString('--heap-growing-percent=15');
   const files = named.length ? [...new Set(named)] : ['-'];
   console.log(await runEstimate(files, flags));
 }

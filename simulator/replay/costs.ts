@@ -6,6 +6,8 @@ import type { Visit } from './visits';
 /** At a click, the worker and the browser each ask whether flower.js is still there and the same. */
 const CLICK_BYTES = 600;
 const REREAD_PAGE_MS = 60_000;
+/** About as many as the notary's own table holds. */
+const MAX_REMEMBERED_PAGES = 50_000;
 /** The notary's allowance for files that only one visitor has wanted. */
 const LONE_BYTES_PER_DAY = 100_000_000;
 
@@ -20,6 +22,7 @@ export class CostMeter {
   readonly #ledger = new Ledger();
   /** For each file that the notary fetches: whether a second visitor wanted it. */
   readonly #fetched = new Map<StaticFile, boolean>();
+  #onceOnlyBytes = 0;
   readonly #readAtMs = new Map<number, number>();
   readonly #rereadMs: number;
 
@@ -38,15 +41,23 @@ export class CostMeter {
     // The notary rests while a visitor is alone.
     if (!hasCompany) return;
     const files = requests.map(({ file }) => file);
-    ledger.records(files, atMs);
-    for (const file of files) this.#fetched.set(file, this.#fetched.has(file));
+    // The ledger remembers each object, so those that are asked for only once all go as one.
+    ledger.records(
+      files.map((file) => (file.name ? file : { object: 0, bytes: file.bytes })),
+      atMs,
+    );
+    for (const file of files) {
+      if (file.name) this.#fetched.set(file, this.#fetched.has(file));
+      else this.#onceOnlyBytes += file.bytes;
+    }
     if (!page?.bytes || atMs - (this.#readAtMs.get(page.path) ?? -Infinity) < this.#rereadMs) return;
+    if (this.#readAtMs.size === MAX_REMEMBERED_PAGES) this.#readAtMs.clear();
     this.#readAtMs.set(page.path, atMs);
     ledger.notaryBytes += page.bytes;
   }
 
   total(days: number): Costs {
-    const bytes = { shared: 0, lone: 0 };
+    const bytes = { shared: 0, lone: this.#onceOnlyBytes };
     for (const [file, isShared] of this.#fetched) bytes[isShared ? 'shared' : 'lone'] += file.bytes;
     const { scriptBytes, notaryBytes, socketBytes } = this.#ledger;
     const loneBytes = Math.min(bytes.lone, Math.ceil(days || 1) * LONE_BYTES_PER_DAY);

@@ -44,11 +44,9 @@ function topFiles(rounds: Round[], namesHosts: boolean): Estimate['files'] {
     .filter(([, bytes]) => bytes >= 1)
     .sort(([, a], [, b]) => b - a)
     .slice(0, TOP_FILES)
-    .map(([{ host, path, bytes }, sent]) => ({
-      path: namesHosts ? host + path : path,
-      bytes,
-      peerBytes: Math.round(sent),
-    }));
+    .flatMap(([{ name, bytes }, sent]) =>
+      name ? { path: namesHosts ? name.host + name.path : name.path, bytes, peerBytes: Math.round(sent) } : [],
+    );
 }
 
 /** What the site of a log would have saved. Hours of the day are those of the zone `utcOffsetS`. */

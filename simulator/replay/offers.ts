@@ -21,6 +21,7 @@ export function playOffers(visits: Visit[], observe: StepObserver): void {
     const own: Holdings = visit.uploads ? broughtBy(visit) : new Map();
     const listed = new Set<StaticFile>();
     const list = (file: StaticFile): void => {
+      if (!file.name) return;
       listed.add(file);
       holders.set(file, (holders.get(file) ?? new Set()).add(own));
     };
@@ -37,7 +38,7 @@ export function playOffers(visits: Visit[], observe: StepObserver): void {
     for (const file of own.keys()) list(file);
     for (const step of stepsOf(visit)) {
       clock.at(step.atMs, () => observe(visit, step, (request) => offered(step, request)));
-      if (!visit.uploads || step.heldAtMs >= visit.endMs) continue;
+      if (!visit.uploads || step.heldAtMs >= visit.endMs || !step.requests.some(({ file }) => file.name)) continue;
       clock.at(step.heldAtMs, () => {
         for (const request of step.requests) {
           hold(own, request);

@@ -20,8 +20,10 @@ export interface LogEntry {
 }
 
 export interface StaticFile {
-  host: string;
-  path: string;
+  /** Only for a file that was asked for more than once. Nobody could share the others, which may be most. */
+  name: { host: string; path: string } | undefined;
+  /** A second hash, which tells it from another file with the same key. */
+  check: number;
   kind: 'blocking' | 'picture' | 'media' | 'download';
   /** Its largest response. */
   bytes: number;
@@ -113,12 +115,14 @@ export class Traffic {
   }
 
   #file(host: string, path: string, pathname: string, bytes: number): StaticFile {
-    let key = hash(host + path);
+    let key = hash(`${host} ${path}`);
+    const check = hash(`${path} ${host}`);
     let file = this.#files.get(key);
-    while (file && (file.path !== path || file.host !== host)) file = this.#files.get(++key);
-    if (!file) {
+    while (file && file.check !== check) file = this.#files.get(++key);
+    if (file) file.name ??= { host: host && detached(host), path: detached(path) };
+    else {
       const kind = KINDS.find(([pattern]) => pattern.test(pathname))?.[1] ?? 'download';
-      file = { host: host && detached(host), path: detached(path), kind, bytes, object: 0 };
+      file = { name: undefined, check, kind, bytes, object: 0 };
       this.#files.set(key, file);
     }
     file.bytes = Math.max(file.bytes, bytes);
