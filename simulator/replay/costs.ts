@@ -1,10 +1,13 @@
 import { Ledger } from '../visitors/ledger';
+import type { SiteFile } from '../visitors/workload';
 import type { Step } from './steps';
 import type { StaticFile } from './traffic';
 import type { Visit } from './visits';
 
 /** At a click, the worker and the browser each ask whether flower.js is still there and the same. */
 const CLICK_BYTES = 600;
+/** Styles, scripts and logos. Any more in a first view are taken for that page's own. */
+const MAX_COMMON_FILES = 16;
 const REREAD_PAGE_MS = 60_000;
 /** About as many as the notary's own table holds. */
 const MAX_REMEMBERED_PAGES = 50_000;
@@ -15,6 +18,15 @@ export interface Costs {
   script: number;
   notary: number;
   signaling: number;
+}
+
+/** The ledger remembers each object, so those that are asked for only once all go as one. */
+const toLedgerFile = (file: StaticFile): SiteFile => (file.name ? file : { object: 0, bytes: file.bytes });
+
+function firstFilesOf({ requests }: Visit): StaticFile[] {
+  const files: StaticFile[] = [];
+  for (let i = 1; i <= MAX_COMMON_FILES && requests[i]?.file; i++) files.push(requests[i]?.file as StaticFile);
+  return files;
 }
 
 /** What the product costs the owner over a whole log, but for handshakes, which only a simulation shows. */
@@ -35,17 +47,15 @@ export class CostMeter {
     for (const { earlier, startMs, endMs } of visits) this.#ledger.visit(earlier !== undefined, endMs - startMs);
   }
 
-  add({ hasCompany }: Visit, { kind, page, requests, atMs }: Step): void {
+  add(visit: Visit, { kind, page, requests, atMs }: Step): void {
     const ledger = this.#ledger;
     if (kind === 'click') ledger.scriptBytes += CLICK_BYTES;
     // The notary rests while a visitor is alone.
-    if (!hasCompany) return;
+    if (!visit.hasCompany) return;
     const files = requests.map(({ file }) => file);
-    // The ledger remembers each object, so those that are asked for only once all go as one.
-    ledger.records(
-      files.map((file) => (file.name ? file : { object: 0, bytes: file.bytes })),
-      atMs,
-    );
+    // The log lacks the files that a later page shares with the first, but their records come with each page's.
+    const recorded = kind === 'click' ? [...files, ...firstFilesOf(visit)] : files;
+    ledger.records(recorded.map(toLedgerFile), atMs);
     for (const file of files) {
       if (file.name) this.#fetched.set(file, this.#fetched.has(file));
       else this.#onceOnlyBytes += file.bytes;

@@ -69,10 +69,11 @@ export class Player {
     const { clock, options } = this.#stage.network;
     const peer = this.#peer;
     const isClick = step.kind === 'click';
-    const askedMs = step.atMs + (step.page ? FILES_ASKED_MS : 0);
+    const heldMs = isClick && step.requests.length ? DEFAULT_SETTINGS.holdPageMs : 0;
+    const askedMs = step.atMs + heldMs + (step.page ? FILES_ASKED_MS : 0);
     // A finger gives no notice, so a phone starts with the navigation.
     const wantedMs = isClick ? step.atMs - (this.#visit.uploads ? HOVER_LEAD_MS : 0) : askedMs;
-    if (isClick) clock.at(step.atMs + NEW_PAGE_MS, () => peer.state === 'online' && peer.click(LINKLESS_MS));
+    if (isClick) clock.at(step.atMs + heldMs + NEW_PAGE_MS, () => peer.state === 'online' && peer.click(LINKLESS_MS));
     // The record comes first. Those of lazy pictures came with the page's.
     const hasRecords = !step.page && step.requests.every(({ file }) => file.kind === 'picture');
     clock.at(wantedMs + (hasRecords ? 0 : 2 * options.paths.serverDelayMs(peer.place)), () => {
