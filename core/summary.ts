@@ -14,7 +14,7 @@ const MIN_BYTES = 8;
 const seedOf = (object: ObjectId): number => object ^ Math.imul(object / 2 ** 32, 0x85ebca6b);
 
 const bitOf = (seed: number, round: number, bits: number): number =>
-  8 + ((mix(seed + Math.imul(round, 0x9e3779b9)) >>> 1) % bits);
+  8 + (((mix(seed + Math.imul(round, 0x9e3779b9)) * bits) / 2 ** 32) | 0);
 
 /** `capacity` is the number of objects that it is sized for. */
 export function summarise(

@@ -12,7 +12,7 @@ const ringEntry = struct({ peer: peerId, key: uint, ageMs: uint });
 const ringEntries = list(ringEntry, 96);
 const member = { key: uint, serves: flag, uptimeMs: uint };
 
-const shapes = {
+export const shapes = {
   /** Asks to enter the overlay that holds `key`. The answer is `admit`, else `ring` to go on with, or `resigned`. */
   join: { ...member, checksum: uint },
   /** Answers `join` and `push`. `resend`: the index does not match the member's checksum. */

@@ -42,8 +42,8 @@ export class View {
       const older = entries.findIndex((entry) => entry.heardAtMs < heardAtMs);
       entries.splice(older < 0 ? entries.length : older, 0, { peer, heardAtMs, summary });
     }
-    const expired = entries.findIndex(({ heardAtMs }) => nowMs - heardAtMs >= settings.viewExpiryMs);
-    entries.length = Math.min(settings.viewSize, expired < 0 ? entries.length : expired);
+    while (entries.length > settings.viewSize || nowMs - (entries.at(-1)?.heardAtMs ?? nowMs) >= settings.viewExpiryMs)
+      entries.pop();
   }
 
   remove(peer: PeerId): void {

@@ -26,6 +26,6 @@ export const siteOf = (key: Key): number => Math.floor(key / SCALES / LOCALITIES
 export const localityOf = (key: Key): number => Math.floor(key / SCALES) % LOCALITIES;
 
 /** The key of the first directory peer of this key's site and locality. */
-export const baseKey = (key: Key): Key => key - (key % SCALES);
+export const baseKey = (key: Key): Key => key - (key & (SCALES - 1));
 
 export const clockwise = (from: Key, to: Key): number => (to >= from ? to - from : to - from + KEYS);

@@ -78,5 +78,8 @@ export class VirtualNetwork<Message, Place> {
   }
 }
 
-export const randomPeerId = (random: Random): PeerId =>
-  Array.from({ length: 16 }, () => Math.floor(random() * 16).toString(16)).join('');
+export function randomPeerId(random: Random): PeerId {
+  const id = Array.from({ length: 16 }, () => Math.floor(random() * 16).toString(16)).join('');
+  // A string that has been a property's name is compared by its address, and simulations compare ids all the time.
+  return Object.keys({ [id]: 0 })[0] as PeerId;
+}

@@ -36,7 +36,8 @@ export class VirtualPeer<Message, Place> {
 
   input(input: LookupInput<Message>): void {
     if (this.state !== 'online') return;
-    const actions = this.machine.handle(input, this.#network.clock.nowMs);
+    // Whole milliseconds, as a browser's clock gives. They also take less memory.
+    const actions = this.machine.handle(input, Math.floor(this.#network.clock.nowMs));
     // A caller that hears `found` may ask again, which must not overtake the rest of these actions.
     for (const action of actions) if (action.type !== 'found') this.#perform(action);
     for (const action of actions) if (action.type === 'found') this.#answer(action.request, action.holders, action.via);

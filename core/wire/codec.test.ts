@@ -1,14 +1,15 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { bytes, codec, flag, list, MAX_FRAME_BYTES, optional, peerId, struct, uint } from './codec';
+import { bytes, codec, flag, frameLength, list, MAX_FRAME_BYTES, optional, peerId, struct, uint } from './codec';
 
 const RUN = { seed: 1, numRuns: 2_000 };
 
-const { encode, decode } = codec(7, {
+const shapes = {
   number: { value: uint },
   nested: { items: list(struct({ peer: peerId, on: flag, note: optional(bytes(9)) }), 4) },
   blob: { body: bytes(2 * MAX_FRAME_BYTES) },
-});
+};
+const { encode, decode } = codec(7, shapes);
 
 const item = fc.record({
   peer: fc.stringMatching(/^[0-9a-f]{16}$/),
@@ -23,6 +24,14 @@ const messages = fc.oneof(
 it('decodes what it encoded', () => {
   fc.assert(
     fc.property(messages, (message) => void expect(decode(encode(message))).toEqual(message)),
+    RUN,
+  );
+});
+
+it('gives a frame’s length without making it', () => {
+  const lengthOf = frameLength(shapes);
+  fc.assert(
+    fc.property(messages, (message) => lengthOf(message) === encode(message).length),
     RUN,
   );
 });

@@ -41,7 +41,7 @@ function readByte(cursor: Cursor): number {
 export const uint: Field<number> = {
   write(cursor, value) {
     let rest = Math.max(0, Math.floor(value));
-    for (; rest > 127; rest = Math.floor(rest / 128)) cursor.bytes[cursor.at++] = 128 + (rest % 128);
+    for (; rest > 127; rest = Math.floor(rest / 128)) cursor.bytes[cursor.at++] = rest | 128;
     cursor.bytes[cursor.at++] = rest;
   },
   read(cursor) {
@@ -60,9 +60,12 @@ export const flag: Field<boolean> = {
   read: (cursor) => readByte(cursor) > 0,
 };
 
+/** The codes of 0 to 9 are 48 to 57, and those of a to f are 97 to 102. */
+const digitAt = (hex: string, index: number): number => (hex.charCodeAt(index) % 39) - 9;
+
 export const peerId: Field<PeerId> = {
   write(cursor, id) {
-    for (let i = 0; i < 16; i += 2) cursor.bytes[cursor.at++] = Number.parseInt(id.slice(i, i + 2), 16);
+    for (let i = 0; i < 16; i += 2) cursor.bytes[cursor.at++] = 16 * digitAt(id, i) + digitAt(id, i + 1);
   },
   read: (cursor) => Array.from({ length: 8 }, () => readByte(cursor).toString(16).padStart(2, '0')).join(''),
 };
@@ -138,5 +141,15 @@ export function codec<Shapes extends Record<string, Shape>>(firstTag: number, sh
         return undefined;
       }
     },
+  };
+}
+
+/** The length of a message's frame. Simulations count millions, and making each frame would be most of the work. */
+export function frameLength<Shapes extends Record<string, Shape>>(shapes: Shapes): (message: Tagged<Shapes>) => number {
+  const bodies = new Map(Object.entries(shapes).map(([type, shape]) => [type, struct(shape)]));
+  return (message) => {
+    const cursor = { bytes: scratch, at: 1 };
+    bodies.get(message.type as string)?.write(cursor, message);
+    return cursor.at;
   };
 }

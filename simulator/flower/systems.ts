@@ -1,10 +1,13 @@
 import { Flower } from '../../core/flower/flower';
-import { type FlowerMessage, flowerCodec } from '../../core/flower/messages';
+import { type FlowerMessage, shapes } from '../../core/flower/messages';
 import { DEFAULT_SETTINGS, type Settings } from '../../core/settings';
 import { FREE_LINKS, VirtualNetwork } from '../../core/virtual/network';
+import { frameLength } from '../../core/wire/codec';
 import { delayMs, type Place } from '../model/topology';
 import type { Client, System } from './experiment';
 import { MAX_OVERLAY_SIZE, OBJECTS_PER_SITE, type Participant } from './population';
+
+const bytesOf = frameLength(shapes);
 
 const FOUNDER_GAP_MS = 10_000;
 const SETTLING_PERIODS = 2;
@@ -54,7 +57,7 @@ export const flowerSystem =
       random,
       carry(message, from) {
         const background = from.place.active && message.type !== 'query' && message.type !== 'answer';
-        if (background) onBackground(flowerCodec.encode(message).length);
+        if (background) onBackground(bytesOf(message));
         return message;
       },
     });

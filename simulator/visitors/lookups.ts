@@ -1,11 +1,12 @@
 import { Flower } from '../../core/flower/flower';
-import { type FlowerMessage, flowerCodec } from '../../core/flower/messages';
+import { type FlowerMessage, shapes } from '../../core/flower/messages';
+import { frameLength } from '../../core/wire/codec';
 import { delayMs } from '../model/topology';
 import type { LookupKind } from './world';
 
 export const FLOWER_LOOKUP: LookupKind<FlowerMessage> = {
   name: 'flower',
-  bytesOf: (message) => flowerCodec.encode(message).length,
+  bytesOf: frameLength(shapes),
   create: (identity, { settings, random }) => new Flower(identity, settings, random),
 };
 
