@@ -9,12 +9,20 @@ interface Link<Message, Place> {
 
 type OnSettled = (opened: boolean) => void;
 
+interface Dial {
+  waiting: OnSettled[];
+  offeredAtMs: number;
+}
+
+/** The server's word that an offer went nowhere, with its packets' headers. */
+const EXPIRE_BYTES = 200;
+
 /** One peer's ends of its links: dialling, queueing, failing and closing as WebRTC in a page does. */
 export class VirtualLinks<Message, Place> {
   readonly #network: VirtualNetwork<Message, Place>;
   readonly #self: VirtualPeer<Message, Place>;
   readonly #links = new Map<PeerId, Link<Message, Place>>();
-  readonly #dials = new Map<PeerId, OnSettled[]>();
+  readonly #dials = new Map<PeerId, Dial>();
   readonly #blockedUntilMs = new Map<PeerId, number>();
   /** When the current page could, or the next one can, first hold a link. */
   #pageAtMs = 0;
@@ -26,6 +34,22 @@ export class VirtualLinks<Message, Place> {
 
   has(to: PeerId): boolean {
     return this.#links.has(to);
+  }
+
+  get size(): number {
+    return this.#links.size;
+  }
+
+  /** When the latest offer of a dial under way left, or 0. */
+  offeredAtMs(to: PeerId): number {
+    return this.#dials.get(to)?.offeredAtMs ?? 0;
+  }
+
+  /** Keeps an open link from idling, and gives a test of whether it has stayed open since. */
+  use(to: PeerId): () => boolean {
+    const link = this.#links.get(to);
+    if (link) link.usedAtMs = this.#network.clock.nowMs;
+    return () => this.#links.get(to) === link;
   }
 
   send(to: PeerId, message: Message): void {
@@ -48,12 +72,12 @@ export class VirtualLinks<Message, Place> {
   /** Uses the link to a peer, and dials if there is none. */
   open(to: PeerId, onSettled: OnSettled = () => {}): void {
     const link = this.#links.get(to);
-    const waiting = this.#dials.get(to);
+    const dial = this.#dials.get(to);
     if (link) {
       link.usedAtMs = this.#network.clock.nowMs;
       onSettled(true);
-    } else if (waiting) waiting.push(onSettled);
-    else this.#dial(to, [onSettled]);
+    } else if (dial) dial.waiting.push(onSettled);
+    else this.#dial(to, { waiting: [onSettled], offeredAtMs: 0 });
   }
 
   closeAll(gapMs: number): void {
@@ -61,14 +85,14 @@ export class VirtualLinks<Message, Place> {
     for (const link of [...this.#links.values()]) this.#close(link);
   }
 
-  #dial(to: PeerId, waiting: OnSettled[]): void {
+  #dial(to: PeerId, dial: Dial): void {
     const { clock, options, server, online, missing } = this.#network;
     const { paths, links, settings } = options;
     const self = this.#self;
     const deadlineMs = clock.nowMs + settings.dialTimeoutMs;
     const serverTripMs = 2 * paths.serverDelayMs(self.place);
     const next = (atMs: number, step: () => void): void =>
-      clock.at(atMs, () => self.state === 'online' && this.#dials.get(to) === waiting && step());
+      clock.at(atMs, () => self.state === 'online' && this.#dials.get(to) === dial && step());
     const block = (): void => {
       this.#blockedUntilMs.set(to, clock.nowMs + settings.blockedForMs);
       this.#fail(to, 'blocked');
@@ -78,8 +102,9 @@ export class VirtualLinks<Message, Place> {
       else next(clock.nowMs + serverTripMs + 1, () => (missing.has(to) ? awaitLoss() : this.#fail(to, 'gone')));
     };
     const offer = (): void => {
-      server.handshakeBytes += links.handshakeBytes;
       const other = online.get(to);
+      dial.offeredAtMs = clock.nowMs;
+      server.handshakeBytes += Math.min(links.handshakeBytes, other || missing.has(to) ? Infinity : EXPIRE_BYTES);
       if (!other) awaitLoss();
       else if (other === self || paths.connects?.(self.place, other.place) === false) next(deadlineMs, block);
       else shakeHands(other);
@@ -97,13 +122,13 @@ export class VirtualLinks<Message, Place> {
         else this.#connect(other, rttMs);
       });
     };
-    this.#dials.set(to, waiting);
+    this.#dials.set(to, dial);
     if (clock.nowMs < (this.#blockedUntilMs.get(to) ?? 0)) next(0, () => this.#fail(to, 'blocked'));
     else next(this.#pageAtMs, offer);
   }
 
   #fail(to: PeerId, because: 'gone' | 'blocked'): void {
-    const waiting = this.#dials.get(to) ?? [];
+    const waiting = this.#dials.get(to)?.waiting ?? [];
     this.#dials.delete(to);
     this.#self.input({ type: 'unreachable', peer: to, because });
     for (const onSettled of waiting) onSettled(false);
@@ -114,7 +139,7 @@ export class VirtualLinks<Message, Place> {
     for (const { links } of link.ends) links.#links.set(links.#otherEnd(link).id, link);
     for (const end of link.ends) {
       const peer = end.links.#otherEnd(link).id;
-      const waiting = end.links.#dials.get(peer) ?? [];
+      const waiting = end.links.#dials.get(peer)?.waiting ?? [];
       end.links.#dials.delete(peer);
       end.links.#blockedUntilMs.delete(peer);
       end.input({ type: 'linked', peer, rttMs });

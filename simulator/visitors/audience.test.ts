@@ -31,8 +31,8 @@ describe('the owner’s account', () => {
     expect(offload + fixedCost + signalingCost + missed + lateLookup + lateLink).toBeCloseTo(idealOffload, 9);
   });
 
-  it('shows a loss when peers get no time to answer', () => {
-    expect(run(FLOWER_LOOKUP, { firstByteMs: -1_000 })).toMatchObject({
+  it('shows a loss when peers are asked for nothing', () => {
+    expect(run(FLOWER_LOOKUP, { firstByteMs: -1_000, holdPageMs: 0, windowBytes: 0 })).toMatchObject({
       laterViewOffload: 0,
       offload: expect.toSatisfy((x) => x < 0),
     });

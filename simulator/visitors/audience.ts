@@ -34,6 +34,8 @@ export type Savings = {
   /** The oracle had a copy, but patience ran out during the lookup, or during the dial. */
   lateLookup: number;
   lateLink: number;
+  /** What the visitor pays: how much later a later view has all its files, on average. */
+  extraLoadMs: number;
   /** The most lookup traffic that any peer sent in 20 seconds, in bits a second. */
   busiestBps: number;
 };
@@ -66,7 +68,7 @@ export function runAudience<Message>(
   });
   for (const visit of randomVisits(site, online, script)) {
     // The last views need a moment to end.
-    clock.advance(Math.min(visit.startMs, endMs + 5_000) - clock.nowMs);
+    clock.advance(Math.min(visit.startMs, endMs + 8_000) - clock.nowMs);
     if (visit.startMs > clock.nowMs + 1) break;
     const visitor = world.arrive(visit);
     clock.at(Math.max(clock.nowMs, FILLING_MS + random() * RAMP_MS), () => visitor.start());
@@ -88,6 +90,7 @@ export function runAudience<Message>(
     missed: lostBytes.missed / plainBytes,
     lateLookup: lostBytes.lateLookup / plainBytes,
     lateLink: lostBytes.lateLink / plainBytes,
+    extraLoadMs: ledger.extraLoadMs.value,
     busiestBps: ledger.busiestBps,
   };
 }

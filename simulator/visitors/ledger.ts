@@ -1,6 +1,7 @@
 import type { ObjectId } from '../../core/ids';
 import { HEARTBEAT_PERIOD_MS } from '../../core/signaling/protocol';
 import { CHUNK_BYTES } from '../../core/signaling/record';
+import { Mean } from '../model/mean';
 import type { SiteFile } from './workload';
 
 /** flower.js at its size limit, gzipped. */
@@ -26,6 +27,8 @@ export class Ledger {
   peerBytes = 0;
   oracleBytes = 0;
   readonly lostBytes: Record<Loss, number> = { missed: 0, lateLookup: 0, lateLink: 0 };
+  /** How much later a later view has all its files than it would without the product. */
+  readonly extraLoadMs = new Mean();
   scriptBytes = 0;
   socketBytes = 0;
   notaryBytes = 0;
@@ -36,6 +39,11 @@ export class Ledger {
   visit(returning: boolean, durationMs: number): void {
     this.scriptBytes += returning ? NOT_MODIFIED_BYTES : SCRIPT_BYTES;
     this.socketBytes += SOCKET_BYTES + HEARTBEAT_BYTES * Math.floor(durationMs / HEARTBEAT_PERIOD_MS);
+  }
+
+  /** The worker and the browser each ask whether flower.js is still the same. */
+  click(): void {
+    this.scriptBytes += 2 * NOT_MODIFIED_BYTES;
   }
 
   /** The notary sends these files' records, and first checks with the origin those that are stale. */

@@ -88,6 +88,11 @@ export class World<Message> {
       if (peer !== asker && connects(peer.place, asker.place)) yield peer;
   }
 
+  canServe(holder: PeerId, object: ObjectId, asker: VirtualPeer<Message, Position>): boolean {
+    const other = this.visitors.get(holder);
+    return !!other?.held.has(object) && connects(other.peer.place, asker.place);
+  }
+
   #count(sender: Position, bytes: number): void {
     const window = Math.floor(this.network.clock.nowMs / TRAFFIC_WINDOW_MS);
     sender.sentBytes = bytes + (sender.window === window ? sender.sentBytes : 0);
