@@ -141,6 +141,7 @@ export class Cluster implements Machine<ClusterInput, ClusterAction> {
     switch (message.type) {
       case 'ping':
         this.#roundTrips.onPing(from, message.nonce);
+        this.#membership.forgetRefusals(from);
         break;
       case 'pong':
         this.#roundTrips.onPong(from, message.nonce);

@@ -7,6 +7,8 @@ import { MAX_OFFERS, type Placement } from './placement';
 import { CLUSTER_MODELS } from './settings';
 
 const MAX_WAITING = 1_024;
+/** Room is made before a file is seen, so this is the share of a disk that one member can empty by its word alone. */
+const MAX_FORCED_SHARE = 0.25;
 
 interface Arrival {
   entry: Entry;
@@ -79,19 +81,22 @@ export class Intake {
     const { object, bytes, path, forced } = offer;
     const entry = this.#disk.get(object);
     const isOurs = entry?.space === 'public' || entry?.space === 'arriving';
+    const awaited = [...this.#arrivals.values()].filter(({ offeredBy }) => offeredBy.has(from));
+    const awaitedBytes = awaited.reduce((sum, { entry }) => sum + entry.bytes, bytes);
+    const evicts = forced && awaitedBytes <= MAX_FORCED_SHARE * this.#disk.capacityBytes;
     // Two members that offered a file to each other would each take the other's word, and neither keep it.
     const refuses =
       this.#placement.leaving ||
       this.#placement.isOffering(object) ||
       (entry && entry.bytes !== bytes) ||
-      (!isOurs && !forced && this.roomBytes < bytes) ||
-      [...this.#arrivals.values()].filter(({ offeredBy }) => offeredBy.has(from)).length >= 2 * MAX_OFFERS;
+      (!isOurs && !evicts && this.roomBytes < bytes) ||
+      awaited.length >= 2 * MAX_OFFERS;
     if (refuses) this.#tell(from, object, false);
     else if (entry?.whole) {
       this.#disk.move(entry, 'public');
       this.#placement.cancel(object);
       this.#tell(from, object, true);
-    } else if (entry || this.#expect(this.#disk.admit(offer, 'arriving', forced ? 'any' : 'none'), false)) {
+    } else if (entry || this.#expect(this.#disk.admit(offer, 'arriving', evicts ? 'any' : 'none'), false)) {
       if (entry) this.#disk.move(entry, 'arriving');
       else this.#context.act({ type: 'copy', from, object, bytes, path });
       this.#arrivals.get(object)?.offeredBy.add(from);

@@ -116,6 +116,11 @@ export class Membership {
     this.#invited = undefined;
   }
 
+  /** It is measuring again, so what made it decline may have changed. */
+  forgetRefusals(peer: PeerId): void {
+    this.#refusals.delete(peer);
+  }
+
   onStatus(from: PeerId, { members, capacityBytes, roomBytes, near }: Of<'status'>): void {
     const { id, nowMs } = this.#context;
     // While a cluster changes founder its members differ for a moment. If that lasts, it counts as silence.

@@ -101,7 +101,9 @@ export class Placement {
         if (this.#offers.size >= MAX_OFFERS) return;
         queue.delete(object);
         const entry = this.#disk.get(object);
-        if (entry?.whole && entry.space !== 'individual' && !this.#offers.has(object)) this.#offer(entry, []);
+        // An offer may still be out for an earlier copy, which was evicted.
+        const isOffered = this.#offers.get(object)?.entry === entry;
+        if (entry?.whole && entry.space !== 'individual' && !isOffered) this.#offer(entry, []);
       }
     }
   }

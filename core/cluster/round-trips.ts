@@ -4,8 +4,8 @@ import type { ClusterContext } from './context';
 const TICK_MS = 500;
 /** Each probe may be a dial, which costs the owner a handshake. */
 const PROBES_PER_TICK = 16;
-/** A mirror that seems distant may only have been busy. */
-const PROBES_OF_DISTANT = 3;
+/** A mirror that seems distant may only have been busy, so the nearest few get more chances. */
+const RETRIED = { mirrors: 10, probes: 8 };
 const FIRST_PAUSE_MS = 2_000;
 const MAX_PAUSE_MS = 3_600_000;
 
@@ -16,7 +16,7 @@ interface Distance {
   answered: number;
   dueAtMs: number;
   /** A probe is two pings in a row, since the first may wait for a dial. */
-  ping?: { nonce: number; sentAtMs: number; first: boolean };
+  ping?: { nonce: number; sentAtMs: number; first: boolean; repeated?: boolean };
 }
 
 const unmeasured = (): Distance => ({ rttMs: Infinity, probes: 0, answered: 0, dueAtMs: -Infinity });
@@ -66,9 +66,11 @@ export class RoundTrips {
   tick(): void {
     const { nowMs, settings } = this.#context;
     const due: [PeerId, Distance][] = [];
+    const retriedMs = this.ranked()[RETRIED.mirrors - 1]?.rttMs ?? Infinity;
     let nextMs = Infinity;
     for (const [peer, distance] of this.#distances) {
       if (distance.ping && nowMs >= distance.ping.sentAtMs + settings.replyTimeoutMs) this.#endProbe(distance);
+      if (!distance.ping && distance.answered && distance.rttMs > retriedMs) distance.dueAtMs = Infinity;
       if (!distance.ping && distance.dueAtMs <= nowMs) due.push([peer, distance]);
       nextMs = Math.min(nextMs, distance.dueAtMs);
     }
@@ -85,6 +87,9 @@ export class RoundTrips {
     // It may not have known us when we last tried.
     distance.dueAtMs = -Infinity;
     this.#wake();
+    if (!distance.ping || distance.ping.repeated) return;
+    distance.ping.repeated = true;
+    this.#context.send(from, { type: 'ping', nonce: distance.ping.nonce });
   }
 
   onPong(from: PeerId, nonce: number): void {
@@ -104,9 +109,9 @@ export class RoundTrips {
 
   #endProbe(distance: Distance): void {
     const { nowMs, settings } = this.#context;
-    const done = distance.rttMs <= settings.thresholdMs || distance.answered >= PROBES_OF_DISTANT;
+    const done = distance.rttMs <= settings.thresholdMs || distance.answered >= RETRIED.probes;
     distance.ping = undefined;
-    distance.dueAtMs = done ? Infinity : nowMs + Math.min(MAX_PAUSE_MS, FIRST_PAUSE_MS * 4 ** distance.probes);
+    distance.dueAtMs = done ? Infinity : nowMs + Math.min(MAX_PAUSE_MS, FIRST_PAUSE_MS * 2 ** distance.probes);
     distance.probes++;
   }
 

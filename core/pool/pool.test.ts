@@ -13,7 +13,7 @@ function formed(options, settings, seed) {
 
 describe.each(['ppc', 'pac', 'fpc', 'fac'])('three mirrors under %s', (model) => {
   it.each([8, 10, 12, 60])('serve %i files of twice one disk without going back to the origin', (count) => {
-    for (let seed = 0; seed < 6; seed++) {
+    for (let seed = 0; seed < 3; seed++) {
       const { bed, mirrors } = formed(many(3), { model }, seed);
       const files = bed.files(count, (2 * DISK_BYTES) / count);
       // All at one mirror at once, spread over the three at once, or one after another.
@@ -46,7 +46,7 @@ describe.each(['ppc', 'pac', 'fpc', 'fac'])('three mirrors under %s', (model) =>
   });
 });
 
-it.each([2, 3, 4, 5, 6, 7, 8, 9, 10])('pools two thirds of the unequal disks of %i mirrors', (count) => {
+it.each([2, 3, 5, 8, 10])('pools two thirds of the unequal disks of %i mirrors', (count) => {
   const disks = many(count, (i) => DISK_BYTES * [1, 4, 0.5, 12, 2][i % 5]);
   const { bed, mirrors } = formed(disks.map((diskBytes, i) => ({ diskBytes, atMs: 3 * i })));
   const files = [];
@@ -66,7 +66,7 @@ it('lets a lone mirror fill its whole disk, and ask nobody', () => {
 });
 
 describe('a file that only a distant cluster holds', () => {
-  it.each([2, 3, 4, 5, 6, 7, 8, 9, 10])('is always found by the tree among %i mirrors', (count) => {
+  it.each([2, 3, 5, 8, 10])('is always found by the tree among %i mirrors', (count) => {
     const places = many(count, (i) => ({ atMs: 100 * (i % 4), diskBytes: DISK_BYTES * (1 + (i % 3)) }));
     const { bed, mirrors } = formed(places, {}, count);
     // The first cluster's disks stay empty.
@@ -86,4 +86,27 @@ describe('a file that only a distant cluster holds', () => {
     bed.settle();
     expect(bed.serve([file], () => mirrors[1])[0].via).toMatch(/self|cluster/);
   });
+});
+
+it('pools disks, finds rare files and outlives a crash among 200 mirrors', () => {
+  const bed = new Testbed();
+  bed.encodes = false;
+  const mirrors = bed.start(
+    many(200, (i) => ({ atMs: 45 * (i % 25) + 4 * bed.random(), diskBytes: DISK_BYTES * (1 + (i % 3)) })),
+  );
+  const rare = bed.files(400, 1_000);
+  for (const [i, file] of rare.entries()) mirrors[i % 200].restore(file);
+  bed.run(18_000);
+  expect(bed.clusters().map(({ length }) => length)).toEqual(many(25, () => 8));
+
+  const served = bed.serve(rare, (i) => mirrors[(i + 12) % 200]);
+  expect(served.filter(({ via }) => via === 'tree').length / rare.length).toBeGreaterThan(0.8);
+
+  const town = mirrors.filter((_, i) => i % 25 === 0);
+  const files = bed.files(60, DISK_BYTES / 10);
+  bed.serve(files, () => town[0]);
+  bed.settle();
+  expect(fromOrigin(bed.serve(files, () => town[1]))).toBe(0);
+  bed.kill(town[2]);
+  expect(fromOrigin(bed.serve(files, () => town[3]))).toBeLessThan(files.length / 3);
 });

@@ -62,8 +62,7 @@ export class Pool implements Machine<Input, Action> {
       }
       case 'timer':
         if (input.name.startsWith('tree-')) return this.#toTree(input, nowMs);
-        if (input.name.startsWith('ask:')) return this.#toCluster(input, nowMs);
-        return [...this.#toCluster(input, nowMs), ...this.#linkTree(nowMs)];
+        return [...this.#toCluster(input, nowMs), ...(input.name === 'heartbeat' ? this.#linkTree(nowMs) : [])];
       case 'unreachable':
         return [...this.#toCluster(input, nowMs), ...this.#toTree(input, nowMs)];
       case 'find':
