@@ -22,7 +22,7 @@ const NAMES = Object.keys(SCENARIOS) as (keyof typeof SCENARIOS)[];
 
 const HELP = `
 Scenarios:
-${NAMES.map((name) => `  ${name.padEnd(10)}${SCENARIOS[name].summary}`).join('\n')}
+${NAMES.map((name) => `  ${name.padEnd(13)}${SCENARIOS[name].summary}`).join('\n')}
 
 Examples:
   flower-cdn simulate visitors
@@ -80,7 +80,7 @@ export function addSimulateCommand(program: Command): void {
       1,
     )
     .option('--json', 'print the rows as JSON, and nothing else')
-    .option('--sweep', 'vary the main parameters instead (flower, visitors); takes several minutes')
+    .option('--sweep', 'vary the main parameters instead (all but hybrid); takes several minutes')
     .option('--plot <dir>', 'also write plots to this folder, as SVG')
     .addOption(new Option('--run <index>').argParser(Number).hideHelp())
     .addHelpText('after', HELP)

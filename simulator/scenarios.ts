@@ -1,6 +1,8 @@
+import { clustersStudy, clustersSweep } from './clusters/studies';
 import { flowerStudy, gossipSweep } from './flower/studies';
 import { hybridStudy } from './hybrid/study';
 import type { Scenario } from './scenario';
+import { treeStudy, treeSweep } from './search-tree/studies';
 import { audienceStudy, patienceSweep } from './visitors/studies';
 
 export const SCENARIOS = {
@@ -17,5 +19,15 @@ export const SCENARIOS = {
   hybrid: {
     summary: 'the hybrid-delivery paper: what caches and peers take off a CDN bill',
     study: hybridStudy(),
+  },
+  clusters: {
+    summary: 'the clusters paper: what mirrors gain by pooling their disks, in its four models',
+    study: clustersStudy(),
+    sweep: clustersSweep(),
+  },
+  'search-tree': {
+    summary: 'the search-tree paper: finding a rare file among 256 mirrors, against flooding',
+    study: treeStudy(),
+    sweep: treeSweep(),
   },
 } satisfies Record<string, Scenario>;
