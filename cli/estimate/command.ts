@@ -32,9 +32,8 @@ export function addEstimateCommand(program: Command): void {
     .option('--json', 'print the figures as JSON, and nothing else')
     .option(
       '--stay <seconds>',
-      'how long a page usually stays open after its last request',
+      'how long a page usually stays open after its last request (default: 30, or 60 on a local network)',
       (text) => parseWholeNumber('--stay', text, 1, 3_600),
-      30,
     )
     .option(
       '--blocked <percent>',

@@ -27,7 +27,7 @@ function save(...contents) {
   });
 }
 
-const estimate = async (...contents) => JSON.parse(await runEstimate(save(...contents), { stay: 30, json: true }));
+const estimate = async (...contents) => JSON.parse(await runEstimate(save(...contents), { json: true }));
 const run = (args, input = '') => spawnSync(process.execPath, [CLI, 'estimate', ...args], { input, encoding: 'utf8' });
 const reference = await estimate(text);
 

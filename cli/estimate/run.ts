@@ -11,10 +11,12 @@ const QUIET_MS = 1_000;
 
 /** One pair in five or six cannot connect through NAT. */
 const BLOCKED_PERCENT = { internet: 20, local: 0 };
+/** At a desk, and in a trial, a page is left open for longer. */
+const STAY_S = { internet: 30, local: 60 };
 
 export interface EstimateFlags {
   json?: boolean;
-  stay: number;
+  stay?: number;
   blocked?: number;
   network?: Assumptions['network'];
 }
@@ -29,8 +31,8 @@ export async function runEstimate(files: string[], flags: EstimateFlags): Promis
     const logs = await readLogs(files, (done) => progress(READING * done));
     const {
       json: asJson,
-      stay,
       network = logs.isLocal ? 'local' : 'internet',
+      stay = STAY_S[network],
       blocked = BLOCKED_PERCENT[network],
     } = flags;
     const assumptions = { stayS: stay, blockedShare: blocked / 100, network };

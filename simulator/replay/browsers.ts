@@ -19,16 +19,29 @@ interface Browser {
 /** A browser does not download again what it has. */
 const has = ({ files }: Browser, { file, answer }: Request): boolean => answer === 'whole' && !!file && files.has(file);
 
-function hasRepeats(requests: Request[]): boolean {
-  const files = requests.flatMap(({ file, answer }) => (file && answer === 'whole' ? file : []));
-  return new Set(files).size < files.length;
+function countDownloads(requests: Request[]): Map<StaticFile, number> {
+  const counts = new Map<StaticFile, number>();
+  for (const { file, answer } of requests)
+    if (file && answer === 'whole') counts.set(file, (counts.get(file) ?? 0) + 1);
+  return counts;
+}
+
+/** The files that follow a page. One with no referrer belongs to the latest page. */
+function filesAfter(requests: Request[], index: number): Request[] {
+  const page = requests[index] as Request;
+  const next = requests.slice(index + 1, index + MAX_LOOKAHEAD).filter(({ atS }) => atS - page.atS <= LOAD_S);
+  const nextPageS = next.find(({ file, atS }) => !file && atS > page.atS)?.atS ?? Infinity;
+  return next.filter(({ file, referrer, atS }) => file && (referrer || atS < nextPageS));
 }
 
 /** Tells apart the browsers of one address and user agent, as in a school, behind a proxy, or in a trial. */
 class Browsers {
   /** The one that was active last comes first. */
   #all: Browser[] = [];
+  #count = 0;
+  #downloads: Map<StaticFile, number> | undefined;
   #mayBeSeveral: boolean | undefined;
+  readonly #repeats: Request[] = [];
   readonly #requests: Request[];
   readonly #visits: Visit[];
 
@@ -48,7 +61,7 @@ class Browsers {
     if (!browser) return false;
     if (browser !== this.#all[0])
       this.#all = [browser, ...this.#all.filter((other) => other !== browser)].slice(0, MAX_BROWSERS);
-    if (has(browser, request)) request.answer = 'again';
+    if (has(browser, request)) this.#repeats.push(request);
     if (request.file) browser.files.add(request.file);
     else browser.page = request;
     browser.lastS = request.atS;
@@ -56,10 +69,17 @@ class Browsers {
     return true;
   }
 
+  /** A repeat shows that a file is not kept, unless two browsers on one page may have been taken for each other. */
+  markRepeats(): void {
+    for (const request of this.#repeats) {
+      this.#downloads ??= countDownloads(this.#requests);
+      if ((this.#downloads.get(request.file as StaticFile) as number) > this.#count) request.answer = 'again';
+    }
+  }
+
   /** Gives none for what is a script's call, and no page. */
   #openerOf(page: Request, index: number, live: Browser[], referring: Browser[]): Browser | undefined {
-    const next = this.#requests.slice(index + 1, index + MAX_LOOKAHEAD);
-    const following = next.filter(({ file, atS }) => file && atS - page.atS <= LOAD_S);
+    const following = filesAfter(this.#requests, index);
     const own = following.filter(({ referrer }) => !referrer || referrer === page.path);
     const fits = (browser: Browser): boolean => !own.some((request) => has(browser, request));
     const [first] = referring;
@@ -69,7 +89,8 @@ class Browsers {
     if (!known || (!first && live.some((browser) => this.#landsAgain(browser, page)))) return this.#arrive(page);
     if (known.lastS < page.atS - MAX_SILENCE_S) return this.#arrive(page, known.visit);
     const isStillThere = following.some(({ referrer }) => referrer === known.page.path);
-    const isCall = !own.some(({ referrer }) => referrer) && (isStillThere || page.atS - known.page.atS < LOAD_S);
+    const isTooSoon = page.atS - known.page.atS < (page.isHtml ? 1 : LOAD_S);
+    const isCall = !own.some(({ referrer }) => referrer) && (isStillThere || isTooSoon);
     return isCall ? undefined : known;
   }
 
@@ -78,7 +99,8 @@ class Browsers {
     const [landing, second] = visit.requests;
     if (page.answer !== 'whole' || landing?.path !== page.path || (second?.file && second.atS - landing.atS <= LOAD_S))
       return false;
-    this.#mayBeSeveral ??= hasRepeats(this.#requests);
+    this.#downloads ??= countDownloads(this.#requests);
+    this.#mayBeSeveral ??= [...this.#downloads.values()].some((count) => count > 1);
     return this.#mayBeSeveral;
   }
 
@@ -96,6 +118,7 @@ class Browsers {
   #arrive(page: Request, earlier?: Visit): Browser {
     const visit = { requests: [], startS: page.atS, earlier, startMs: 0, endMs: 0, uploads: false, hasCompany: false };
     this.#visits.push(visit);
+    if (!earlier) this.#count++;
     return { visit, page, lastS: page.atS, files: new Set() };
   }
 }
@@ -106,4 +129,5 @@ export function addVisits(requests: Request[], audience: Audience): void {
   requests.forEach((request, index) => {
     if (!browsers.add(request, index)) audience[request.file ? 'pagelessBytes' : 'callBytes'] += request.bytes;
   });
+  browsers.markRepeats();
 }

@@ -150,11 +150,31 @@ it.each([
   expect(visits.flatMap(({ requests }) => requests).filter(({ answer }) => answer === 'again')).toEqual([]);
 });
 
+it.each([
+  ['one browser', [], 'again'],
+  ['either of two that look alike', [view('a', 1, ['/', '/logo.png'])], 'whole'],
+])('judges a second download by %s', (_, others, answer) => {
+  const clicks = [view('a', 5, ['/p', '/p.jpg'], { from: '/' }), view('a', 9, ['/q', '/p.jpg'], { from: '/p' })];
+  const { visits } = findVisits(trafficOf([view('a', 0, ['/', '/logo.png']), ...others, ...clicks]));
+  expect(visits.flatMap(({ requests }) => requests).find(({ file, atS }) => file && atS === 9).answer).toBe(answer);
+});
+
+it('follows quick visitors in a log with no referrers', () => {
+  const visit = (atS) => [view('a', atS, ['/', '/logo.png']), view('a', atS + 1, ['/p.html', '/p.jpg'])];
+  const entries = [...visit(0), ...visit(3)].flat().map((entry) => ({ ...entry, referrerPath: '' }));
+  expect(findVisits(trafficOf(entries)).visits.map(({ requests }) => requests.length)).toEqual([4, 4]);
+});
+
+it('does not take a whole log with one client for a crawler', () => {
+  const entries = [view('a', 0, ['/robots.txt']), view('a', 1, ['/', '/logo.png']), view('a', 5, ['/', '/logo.png'])];
+  expect(findVisits(trafficOf(entries)).visits).toHaveLength(2);
+});
+
 it('simulates only a bounded sample of a busy log', () => {
   const entries = Array.from({ length: 40_000 }, (_, i) => view(`${i}`, i >> 6, ['/', '/a.jpg']));
   const { visits } = findVisits(trafficOf(entries));
   const random = seededRandom(1);
-  drawVisits(visits, 30, random);
+  drawVisits(visits, { stayS: 30, network: 'internet' }, random);
   const scenes = chooseScenes(visits, () => 1, random);
   expect(scenes.length).toBeGreaterThan(5);
   expect(Math.max(...scenes.map((scene) => scene.visits.length))).toBeLessThan(2_000);

@@ -58,11 +58,11 @@ export function estimateSaving(
 ): Estimate {
   const { visits, robots, pagelessBytes, callBytes } = findVisits(traffic);
   const random = seededRandom(SEED);
-  drawVisits(visits, assumptions.stayS, random);
+  drawVisits(visits, assumptions, random);
   const online = presenceOf(visits, -1000 * (((visits[0]?.startS ?? 0) + utcOffsetS + DAY_S) % DAY_S));
   const count = roundsFor(visits, MAX_ROUNDS);
   const rounds = Array.from({ length: count }, (_, index) => {
-    if (index) drawVisits(visits, assumptions.stayS, random);
+    if (index) drawVisits(visits, assumptions, random);
     return playRound(visits, assumptions, random, (done) => progress((index + done) / count));
   });
   const sources = meanOf(rounds.map((round) => round.sources));

@@ -12,7 +12,7 @@ import type { Visit } from './visits';
 /** One stay in a hundred is ten times the median. */
 const STAY_SIGMA = 1;
 /** For a log with no user agents. */
-const PHONE_SHARE = 1 / 3;
+const PHONE_SHARE = { internet: 1 / 3, local: 0 };
 
 /** Where the bytes of the visits would come from. `missed`: a holder was online, but was not reached in time. */
 export type Sources = Record<'peers' | 'missed' | 'noHolder' | Obstacle | 'pages', number>;
@@ -26,7 +26,7 @@ export interface Round {
 }
 
 /** Draws what the log leaves open. Time 0 is the first visit's second. */
-export function drawVisits(visits: Visit[], stayS: number, random: Random): void {
+export function drawVisits(visits: Visit[], { stayS, network }: Assumptions, random: Random): void {
   const originS = visits[0]?.startS ?? 0;
   /** Of each site's visits so far, the one that ends last. */
   const longest = new Map<number, Visit>();
@@ -36,7 +36,7 @@ export function drawVisits(visits: Visit[], stayS: number, random: Random): void
     // The log's seconds are whole. Each visit gets its own fraction, so that they do not all act in step.
     visit.startMs = Math.floor((atS - originS + random()) * 1000);
     visit.endMs = visit.startMs + Math.ceil((lengthS + logNormal(stayS, STAY_SIGMA, random)) * 1000);
-    const isLikelyPhone = random() < PHONE_SHARE;
+    const isLikelyPhone = random() < PHONE_SHARE[network];
     visit.uploads = device === 'unknown' ? (visit.earlier?.uploads ?? !isLikelyPhone) : device === 'computer';
     const other = longest.get(site);
     visit.hasCompany = other !== undefined && other.endMs > visit.startMs;

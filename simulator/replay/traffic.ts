@@ -42,6 +42,8 @@ export interface Request {
   referrer: number;
   /** Undefined for a page. */
   file: StaticFile | undefined;
+  /** By its name, so it is no call to an API. */
+  isHtml: boolean;
   bytes: number;
   /** `confirmed`: a 304. `again`: whole, though this visit had it already. */
   answer: 'whole' | 'part' | 'confirmed' | 'again';
@@ -105,7 +107,8 @@ export class Traffic {
     const file = isStatic ? this.#file(host, path, pathname, bytes) : undefined;
     const referrer = referrerPath ? hash(referrerPath) : 0;
     this.sites.add(site);
-    this.#requests.push({ client, site, device, atS, path: hash(path), referrer, file, bytes, answer });
+    const isHtml = !isStatic && /\.html?$/i.test(pathname);
+    this.#requests.push({ client, site, device, atS, path: hash(path), referrer, file, isHtml, bytes, answer });
   }
 
   /** Ends the reading, and frees what only it needed. */

@@ -63,7 +63,9 @@ export function findVisits(traffic: Traffic): Audience {
   for (const own of byClient(requests)) {
     const { client } = own[0] as Request;
     const before = audience.visits.length;
-    if (crawlers.has(client) || (hasFiles && !own.some(({ file }) => file))) {
+    // Behind a proxy, in a log with no agents, everybody is one client.
+    const isCrawler = crawlers.has(client) && own.length < requests.length;
+    if (isCrawler || (hasFiles && !own.some(({ file }) => file))) {
       audience.robots.requests += own.length;
       for (const { bytes } of own) audience.robots.bytes += bytes;
     } else addVisits(own, audience);
