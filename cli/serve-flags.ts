@@ -123,10 +123,7 @@ export function addServeFlags(command: Command): Command {
       parseChoice('--pages', text, PAGE_MODES),
     )
     .option('--lookup <name>', 'how peers find files: flower (default) or kelips; give init the same', parseLookup)
-    .option('--set <name=value...>', 'change a setting of the peers', (text, earlier?: Partial<Settings>) => ({
-      ...earlier,
-      ...parseSetting(text),
-    }))
+    .option('--set <name=value...>', 'change a setting of the peers', parseSetting)
     .option('--max-visitors <number>', 'turn newcomers away beyond this many (default: 50000)', (text) =>
       parseWholeNumber('--max-visitors', text, 1),
     )

@@ -11,8 +11,8 @@ const MIN_PERIOD_MS = 10;
 const MAY_BE_ZERO =
   /^(pushDelayMs|blockedForMs|neighbours|queryHops|min\w+Bps|max(Download|Speculative|Store)Bytes|maxUploadBytesPerDay)$/;
 
-/** `excluded` is made from --exclude. */
-const SETTABLE = Object.entries(DEFAULT_SETTINGS).filter(([name]) => name !== 'excluded');
+/** `excluded` is made from --exclude, and `kelips` from that lookup's own names. */
+const SETTABLE = Object.entries(DEFAULT_SETTINGS).filter(([name]) => name !== 'excluded' && name !== 'kelips');
 const KELIPS_ONLY = Object.entries(KELIPS_SETTINGS);
 
 export const parseLandmark = (flag: string, text: string): string => parseHttpUrl(flag, text).href;
@@ -34,13 +34,14 @@ function parseValue(name: string, text: string, standard: unknown): unknown {
   return typeof standard === 'number' ? parseNumber(flag, name, text, standard) : text;
 }
 
-/** Reads `NAME=VALUE`. The value must be of the same kind as the setting's default. */
-export function parseSetting(assignment: string): Partial<Settings> {
+/** Adds `NAME=VALUE` to the earlier ones. The value must be of the same kind as the setting's default. */
+export function parseSetting(assignment: string, earlier: Partial<Settings> = {}): Partial<Settings> {
   const [, name, text = ''] = /^([^=]+)=(.*)$/.exec(assignment) ?? [];
   if (!name) throw new UsageError(`--set "${assignment}" is not NAME=VALUE. Write it like --set maxHolders=4`);
   const setting = [...SETTABLE, ...KELIPS_ONLY].find(([known]) => known === name);
   if (!setting) throw new UsageError(`There is no setting "${name}". "flower-cdn serve --help" lists them.`);
-  return { [name]: parseValue(name, text, setting[1]) };
+  const change = { [name]: parseValue(name, text, setting[1]) };
+  return { ...earlier, ...(name in KELIPS_SETTINGS ? { kelips: { ...earlier.kelips, ...change } } : change) };
 }
 
 const describe = (settings: [string, unknown][]): string =>

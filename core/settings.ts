@@ -1,3 +1,5 @@
+import type { KelipsSettings } from './kelips/settings';
+
 const MB = 1_000_000;
 
 export const PAGE_MODES = ['fallback', 'always', 'never'] as const;
@@ -95,6 +97,9 @@ export const DEFAULT_SETTINGS = {
   maxUploadDelayMs: 200,
   maxUploadBytesPerDay: 250 * MB,
   maxStoreBytes: 250 * MB,
+
+  /** What the owner changed of the other lookup's own settings. */
+  kelips: {} as Partial<KelipsSettings>,
 };
 
 export type Settings = typeof DEFAULT_SETTINGS;

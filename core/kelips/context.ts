@@ -32,9 +32,9 @@ export class Context {
   /** When all that has been sent will have been paid for. */
   #paidAtMs = Number.NEGATIVE_INFINITY;
 
-  constructor({ id, serves }: Identity, settings: Settings & Partial<KelipsSettings>, random: Random) {
+  constructor({ id, serves }: Identity, settings: Settings, random: Random) {
     this.id = id;
-    this.settings = { ...KELIPS_SETTINGS, ...settings };
+    this.settings = { ...settings, ...KELIPS_SETTINGS, ...settings.kelips };
     this.random = random;
     this.groups = groupsFor(1, 0, this.settings);
     this.share = { position: peerPosition(id), groups: serves ? this.groups : 0 };

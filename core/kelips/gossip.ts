@@ -9,15 +9,16 @@ import type { Tables } from './tables';
 
 /** Old tables sent in each round. */
 const MENDED_TABLES = 2;
-/** After a quiet spell news goes at once. In a busy group it gathers for this long. */
+/** After a quiet spell news goes at once, for a burst of flushes. In a busy group it then gathers for this long. */
 const FLUSH_GAP_MS = 1_000;
+const FLUSH_BURST = 20;
 
 /** Spreads heartbeats and directory entries over the partners' links: new and deleted entries first, then old ones. */
 export class Gossip {
   /** A partner of our group has been heard from, so the tables are filled or filling. */
   isFed = false;
   #flushAtMs = Infinity;
-  #flushedAtMs = Number.NEGATIVE_INFINITY;
+  #mayFlushAtMs = Number.NEGATIVE_INFINITY;
   #roundAtMs = Infinity;
   readonly #context: Context;
   readonly #membership: Membership;
@@ -60,7 +61,7 @@ export class Gossip {
   /** Between rounds: sends what waits, sharing the bandwidth evenly. */
   flush(): void {
     this.#flushAtMs = Infinity;
-    this.#flushedAtMs = this.#context.nowMs;
+    this.#mayFlushAtMs = Math.max(this.#mayFlushAtMs, this.#context.nowMs - FLUSH_BURST * FLUSH_GAP_MS) + FLUSH_GAP_MS;
     const waiting = this.#waiting();
     waiting.forEach((partner, index) => {
       const allowedBytes = this.#context.budgetBytes / (waiting.length - index);
@@ -151,7 +152,7 @@ export class Gossip {
   /** A page's files arrive together, so they wait a moment for each other. What the next round will take needs no timer. */
   #flushSoon(): void {
     const { nowMs, settings } = this.#context;
-    const afterMs = Math.max(this.#flushedAtMs + FLUSH_GAP_MS - nowMs, settings.pushDelayMs);
+    const afterMs = Math.max(this.#mayFlushAtMs - nowMs, settings.pushDelayMs);
     if (nowMs + afterMs >= Math.min(this.#flushAtMs, this.#roundAtMs) || !this.#waiting().length) return;
     this.#flushAtMs = nowMs + afterMs;
     this.#context.setTimer('flush', afterMs);

@@ -11,7 +11,6 @@ import { HEADER_BYTES, HEARTBEAT_BYTES, type KelipsMessage } from './messages';
 import { Partners } from './partners';
 import { Publisher } from './publisher';
 import { Searches } from './searches';
-import type { KelipsSettings } from './settings';
 import { Tables } from './tables';
 
 /** With no partner, a peer asks the server again after this long, and then at doubling intervals. */
@@ -33,7 +32,7 @@ export class Kelips implements Lookup<KelipsMessage> {
   readonly #publisher: Publisher;
   readonly #searches: Searches;
 
-  constructor(identity: Identity, settings: Settings & Partial<KelipsSettings>, random: Random) {
+  constructor(identity: Identity, settings: Settings, random: Random) {
     const context = new Context(identity, settings, random);
     const membership = new Membership(context);
     this.#key = peerKey(identity.site, identity.locality, identity.id);
@@ -192,8 +191,8 @@ export class Kelips implements Lookup<KelipsMessage> {
     this.#publisher.publishSoon();
     this.#gossip.round();
     if (nowMs - this.#calledAtMs >= settings.contactPeriodMs) {
-      const [quietest] = this.#membership.contacts.sort((a, b) => a.heardAtMs - b.heardAtMs);
-      if (quietest) this.#publisher.insert(quietest.peer, []);
+      const contact = this.#membership.quietestContact();
+      if (contact) this.#publisher.insert(contact, []);
     }
     if (this.#partners.linked.length) this.#retryMs = FIRST_RETRY_MS;
     const waitMs = this.#partners.all.size ? settings.censusPeriodMs : Math.min(this.#retryMs, settings.censusPeriodMs);

@@ -99,12 +99,28 @@ export class Membership {
     return (inGroup.length ? inGroup : this.all.filter(able)).sort((a, b) => cost(a) - cost(b))[0]?.peer;
   }
 
+  quietestContact(): PeerId | undefined {
+    const { view } = this;
+    let quietest: Member | undefined;
+    for (const group of this.#byGroup) {
+      if (!group || group === view) continue;
+      for (const member of group) if (!quietest || member.heardAtMs < quietest.heardAtMs) quietest = member;
+    }
+    return quietest?.peer;
+  }
+
   /** One round's heartbeats, of which the view gets at least half. */
   someHeartbeats(): Heartbeat[] {
     const { settings, random } = this.#context;
     const count = Math.min(MAX_HEARTBEATS, settings.heartbeatsPerRound);
-    const contacts = sample(this.contacts, count >> 1, random);
-    return this.#heartbeatsOf([...contacts, ...sample(this.view, count - contacts.length, random)]);
+    const { view } = this;
+    const contacts = new Set<Member>();
+    for (let draws = count >> 1; draws > 0; draws--) {
+      const group = this.#byGroup[Math.floor(random() * this.#byGroup.length)];
+      const member = group !== view && group?.[Math.floor(random() * group.length)];
+      if (member) contacts.add(member);
+    }
+    return this.#heartbeatsOf([...contacts, ...sample(view, count - contacts.size, random)]);
   }
 
   /** What a newcomer needs: the latest word from each group, and more of ours. */

@@ -45,8 +45,8 @@ export type KelipsMessage = Tagged<typeof shapes>;
 export type Of<Type extends KelipsMessage['type']> = Extract<KelipsMessage, { type: Type }>;
 export type Standing = Pick<Heartbeat, 'groups' | 'uptimeMs'>;
 
-/** Lower tags belong to transfers and to Flower. */
-export const kelipsCodec = codec(96, shapes);
+/** Lower tags belong to transfers and to Flower, and those from 96 to mirrors. */
+export const kelipsCodec = codec(64, shapes);
 
 // No less than an honest peer's encoding takes, so that the bandwidth budget can be kept without encoding anything.
 export const HEADER_BYTES = 18;

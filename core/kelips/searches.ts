@@ -29,6 +29,8 @@ interface Search {
   /** How often those that we ask may pass it on. */
   hops: number;
   tries: number;
+  /** Our own table has missed. An entry may still be on its way, so our partners are asked, all at once. */
+  isOurs: boolean;
   asked: PeerId[];
   waiting: Set<PeerId>;
   retryAtMs: number;
@@ -54,10 +56,11 @@ export class Searches {
 
   find(request: number, object: ObjectId, skip: PeerId[]): void {
     const { queryHops, queryTries, replyTimeoutMs } = this.#context.settings;
-    // For an object of our own group we are the contact, so asking a partner is already a hop.
-    const hops = queryHops - Number(this.#directory.knows(object));
+    // For an object of our own group we are the contact, so asking a partner is a hop, and the only one.
+    const isOurs = this.#directory.knows(object);
+    const hops = isOurs ? Math.min(0, queryHops - 1) : queryHops;
     this.#start(
-      { object, skip: [...skip, this.#context.id], request, hops, tries: hops < 0 ? 0 : queryTries },
+      { object, skip: [...skip, this.#context.id], request, isOurs, hops, tries: hops < 0 ? 0 : queryTries },
       2 * replyTimeoutMs,
     );
   }
@@ -67,15 +70,24 @@ export class Searches {
     const left = Math.min(hops, settings.queryHops) - 1;
     const tries = Number(left >= 0 && share.groups > 0 && this.#pending.size < MAX_FORWARDED);
     // The asker must hear from us before it takes us for gone.
-    this.#start({ object, skip: [...skip, asker], request, asker, hops: left, tries }, settings.replyTimeoutMs / 4);
+    this.#start(
+      { object, skip: [...skip, asker], request, asker, isOurs: false, hops: left, tries },
+      settings.replyTimeoutMs / 4,
+    );
   }
 
   onAnswer(from: PeerId, { request: number, holders, sure }: Of<'answer'>): void {
     const search = this.#pending.get(number);
     if (!search?.waiting.delete(from)) return;
     const usable = this.#usable(search, [...new Set(holders)]);
-    if (usable.length || sure) this.#finish(number, search, usable, 'directory', true);
-    else this.#advance(number, search);
+    if (usable.length || (sure && !search.isOurs)) {
+      this.#finish(number, search, usable, 'directory', true);
+      return;
+    }
+    // A miss must be quick, for the origin waits on it.
+    if (sure)
+      search.deadlineMs = Math.min(search.deadlineMs, this.#context.nowMs + this.#context.settings.queryTryMs / 2);
+    this.#advance(number, search);
   }
 
   /** A click loses what was on the link. */
@@ -118,15 +130,16 @@ export class Searches {
     const { nowMs, settings } = this.#context;
     const { object, asked, waiting } = search;
     const holders = this.#usable(search, this.#directory.holdersOf(object));
-    const mayTry = !holders.length && nowMs < search.deadlineMs && asked.length < search.tries;
-    const target = mayTry && (!waiting.size || nowMs >= search.retryAtMs) && this.#nextTarget(search);
-    if (target) {
+    const mayTry = !holders.length && nowMs < search.deadlineMs;
+    while (mayTry && asked.length < search.tries && (search.isOurs || !waiting.size || nowMs >= search.retryAtMs)) {
+      const target = this.#nextTarget(search);
+      if (!target) break;
       asked.push(target);
       waiting.add(target);
       search.retryAtMs = nowMs + settings.queryTryMs;
       this.#ask(target, number, search);
     }
-    const isHopeful = waiting.size || (mayTry && !search.asker && this.#directory.isJoining());
+    const isHopeful = waiting.size || (asked.length < search.tries && !search.asker && this.#directory.isJoining());
     if (holders.length || !isHopeful || nowMs >= search.deadlineMs) {
       this.#finish(number, search, holders, 'view', this.#directory.knows(object));
       return;

@@ -1,5 +1,5 @@
 import { CappedMap } from '../capped-map';
-import type { ObjectId, PeerId } from '../ids';
+import { hashText, type ObjectId, type PeerId } from '../ids';
 import type { Context } from './context';
 import { covers, objectPosition } from './groups';
 import type { Listing } from './messages';
@@ -15,6 +15,8 @@ const LEASE_RENEWALS = 2.5;
 
 interface Holder extends Source {
   beat: number;
+  /** Added to an object's id, it names this holder's entry. */
+  salt: number;
   /** How many tables it is in. */
   listed: number;
 }
@@ -24,7 +26,7 @@ export class Tables {
   readonly #tables = new Map<ObjectId, Holder[]>();
   readonly #holders = new Map<PeerId, Holder>();
   /** By holder and object. Only a later word from the holder brings such an entry back. */
-  readonly #deletions = new CappedMap<string, { beat: number; atMs: number }>(MAX_DELETIONS);
+  readonly #deletions = new CappedMap<number, { beat: number; atMs: number }>(MAX_DELETIONS);
   #rota = this.#tables.entries();
   #sweptAtMs = 0;
   readonly #context: Context;
@@ -108,14 +110,21 @@ export class Tables {
 
   #holderFor(peer: PeerId): Holder | undefined {
     if (!this.#holders.has(peer) && this.#holders.size < MAX_HOLDERS && peer !== this.#context.id)
-      this.#holders.set(peer, { peer, heardAtMs: Number.NEGATIVE_INFINITY, rttMs: Infinity, beat: 0, listed: 0 });
+      this.#holders.set(peer, {
+        peer,
+        heardAtMs: Number.NEGATIVE_INFINITY,
+        rttMs: Infinity,
+        beat: 0,
+        salt: hashText(peer),
+        listed: 0,
+      });
     return this.#holders.get(peer);
   }
 
   /** Says whether the table took the entry. Undefined if it is no news. */
   #insert(object: ObjectId, holder: Holder, beat: number): boolean | undefined {
     const table = this.#tables.get(object);
-    if (table?.includes(holder) || beat <= (this.#deletions.get(holder.peer + object)?.beat ?? -1)) return undefined;
+    if (table?.includes(holder) || beat <= (this.#deletions.get(holder.salt + object)?.beat ?? -1)) return undefined;
     if (holder.listed >= MAX_OBJECTS || (!table && this.#tables.size >= MAX_TABLES)) return false;
     if (table && table.length >= this.#context.settings.holdersPerTable) {
       const farthest = table.reduce((a, b) => (this.#cost(b) > this.#cost(a) ? b : a));
@@ -130,7 +139,7 @@ export class Tables {
   }
 
   #delete(object: ObjectId, holder: Holder, beat: number): boolean | undefined {
-    const key = holder.peer + object;
+    const key = holder.salt + object;
     if (beat <= (this.#deletions.get(key)?.beat ?? 0)) return undefined;
     this.#deletions.set(key, { beat, atMs: this.#context.nowMs });
     const table = this.#tables.get(object);

@@ -1,9 +1,10 @@
 import { Kelips } from '../../core/kelips/kelips';
-import { type KelipsMessage, kelipsCodec } from '../../core/kelips/messages';
+import { type KelipsMessage, shapes } from '../../core/kelips/messages';
+import { frameLength } from '../../core/wire/codec';
 import type { LookupKind } from './world';
 
 export const KELIPS_LOOKUP: LookupKind<KelipsMessage> = {
   name: 'kelips',
-  bytesOf: (message) => kelipsCodec.encode(message).length,
+  bytesOf: frameLength(shapes),
   create: (identity, { settings, random }) => new Kelips(identity, settings, random),
 };
