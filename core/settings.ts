@@ -66,7 +66,7 @@ export const DEFAULT_SETTINGS = {
   pageGraceMs: 3_000,
 
   // Patience with peers. Past any of these, the origin answers.
-  /** Counted from the request, and anew when a holder is dialled or linked. Room for a lookup, or for a new link. */
+  /** Counted from the request, and anew when a holder is dialled, reached or linked. */
   firstByteMs: 800,
   /** How long a page that has arrived may wait for its files that are coming over the old page's links. */
   holdPageMs: 250,

@@ -28,6 +28,7 @@ beforeEach(() => {
     maxLinks: () => 2,
     signal: (to, { type }) => events.push(`${type} to ${to[0]}`) > 0,
     onFrame: () => undefined,
+    onProgress: () => undefined,
     onLinked: (peer) => events.push(`linked ${peer[0]}`),
     onUnlinked: (peer) => events.push(`unlinked ${peer[0]}`),
     onUnreachable: (peer, because) => events.push(`${peer[0]} ${because}`),

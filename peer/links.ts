@@ -40,6 +40,8 @@ export interface LinkHost {
   /** Says whether the server took it. */
   signal(to: PeerId, signal: Signal): boolean;
   onFrame(from: PeerId, frame: Bytes): void;
+  /** A link has come a step nearer to being open. */
+  onProgress(peer: PeerId): void;
   onLinked(peer: PeerId, rttMs: number): void;
   onUnlinked(peer: PeerId): void;
   onUnreachable(peer: PeerId, because: 'gone' | 'blocked'): void;
@@ -157,8 +159,11 @@ export class Links {
       else this.refuse(peer);
     } else if (event.type === 'signal') {
       link.answered ||= event.signal.type === 'ANSWER';
+      if (event.signal.type === 'OFFER') this.#host.onProgress(peer);
       if (!this.#host.signal(peer, event.signal) && link.rttMs === undefined) this.#fail(peer, 'gone');
-    } else if (event.type === 'open') {
+    } else if (event.type === 'reached') this.#host.onProgress(peer);
+    else if (event.type === 'open') {
+      this.#host.onProgress(peer);
       link.rttMs = event.rttMs;
       link.answered = true;
       this.#closeWhenIdle(link);

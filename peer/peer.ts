@@ -97,14 +97,11 @@ export class Peer {
         const status = this.overlay.status;
         return settings.maxLinks + (status ? status.members.length + status.ring.length : 0);
       },
-      signal: (dst, signal) => {
-        if (signal.type === 'OFFER') this.downloader.patience.onProgress(dst);
-        return this.server.send({ ...signal, dst });
-      },
+      signal: (dst, signal) => this.server.send({ ...signal, dst }),
+      onProgress: (peer) => this.downloader.patience.onProgress(peer),
       onFrame: (from, frame) => this.#onFrame(from, frame),
       onLinked: (peer, rttMs) => {
         this.overlay.feed({ type: 'linked', peer, rttMs });
-        this.downloader.patience.onProgress(peer);
         this.downloader.pump();
       },
       onUnlinked: (peer) => {

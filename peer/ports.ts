@@ -18,6 +18,8 @@ export type RadioCommand =
 
 export type RadioEvent = { link: string; peer: PeerId } & (
   | { type: 'signal'; signal: Signal }
+  /** A path to the peer was found, so the link will open in a few more round trips. */
+  | { type: 'reached' }
   | { type: 'open'; rttMs: number }
   | { type: 'frame'; frame: Bytes }
   | { type: 'close' }

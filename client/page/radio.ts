@@ -6,6 +6,8 @@ import { orNothing } from '../../peer/waiting';
 
 /** A peer that asks for more than it reads would otherwise fill our memory. */
 const MAX_BUFFERED_BYTES = 4_000_000;
+/** Never written to, so it takes no real memory. */
+const GARBAGE_BYTES = 100_000_000;
 const UNMEASURED_RTT_MS = 50;
 
 type Report = RadioEvent extends infer Event ? (Event extends unknown ? Omit<Event, 'link' | 'peer'> : never) : never;
@@ -39,6 +41,8 @@ export class PageRadio {
     } catch {
       // A description that does not parse, or a channel that has just closed: the link is lost either way.
       this.#close(link);
+      // Chromium allows 500 connections, closed ones included until it collects garbage. This makes it collect.
+      if (!connection) new ArrayBuffer(GARBAGE_BYTES).slice(0, 1);
     }
   }
 
@@ -78,6 +82,7 @@ export class PageRadio {
     rtc.oniceconnectionstatechange = async () => {
       if (rtc.iceConnectionState === 'failed') this.#close(link);
       if (rtc.iceConnectionState !== 'connected') return;
+      this.#report(link, { type: 'reached' });
       (await orNothing(rtc.getStats()))?.forEach(({ currentRoundTripTime }) => {
         if (currentRoundTripTime !== undefined) connection.rttMs = Math.round(currentRoundTripTime * 1000);
       });

@@ -53,6 +53,32 @@ test('a link that nobody uses closes', async ({ world }) => {
   await soon(() => link.state === 'closed');
 });
 
+test("of a personal page's files, a visitor offers only those that a public page embeds", async ({ world }) => {
+  const personal = (name) => ({
+    body: pageWith(`<img src="logo.bmp"><img src="${name}.bmp">`),
+    headers: { 'cache-control': 'private' },
+  });
+  const files = {
+    '/': pageWith('<a href="public.html">Public</a>'),
+    '/public.html': pageWith('<img src="logo.bmp">'),
+    '/first.html': personal('first'),
+    '/second.html': personal('second'),
+    ...Object.fromEntries(['/logo.bmp', '/first.bmp', '/second.bmp'].map((path) => [path, randomPicture(30_000)])),
+  };
+  await world.start({ ...site, ...files }, { settings: PATIENT });
+  await member(world);
+  const reader = await member(world, {}, '/public.html');
+  await offering(reader, ['/logo.bmp']);
+
+  // The first view's files are copied from the HTTP cache, and the second's pass through the worker.
+  const visitor = await member(world, {}, '/first.html');
+  await visitor.join('/second.html');
+  await visitor.join('/public.html');
+  await visitor.download('/photo.jpg');
+  await offering(visitor, ['/logo.bmp', '/photo.jpg']);
+  expect((await visitor.stats()).stored.paths.filter((path) => /first|second/.test(path))).toEqual([]);
+});
+
 test('no peer hears of an excluded page, or of the files that it loads', async ({ world }) => {
   const [page, inside, outside] = ['/clinic/results.html', '/clinic/scan.bmp', '/uploads/leaflet.bmp'];
   const files = {

@@ -218,6 +218,7 @@ for (const [name, headers] of Object.entries({
   private: { 'cache-control': 'private, no-cache' },
   'no-store': { 'cache-control': 'no-store' },
   'Vary: Cookie': { vary: 'Cookie' },
+  "WordPress's old date": { 'cache-control': 'no-cache', expires: 'Wed, 11 Jan 1984 05:00:00 GMT' },
 })) {
   test(`on a page served with ${name}, a member gets the full text where strangers get a teaser`, async () => {
     const { both, origin } = scene;

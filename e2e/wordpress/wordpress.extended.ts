@@ -139,7 +139,7 @@ test('a replaced picture reaches newcomers within a minute', async () => {
   console.log(`    seen after ${Date.now() - replacedAtMs} ms`);
 });
 
-test('all that a logged-in visitor offers is what any stranger gets', async () => {
+test('a logged-in visitor offers nothing of the session, and only what any stranger gets', async () => {
   const { admin, site } = scene;
   for (const path of ['/wp-admin/profile.php', '/minutes/', '/hay/', '/']) await admin.open(path);
   await expect(admin.page.locator('#wpadminbar')).toBeVisible();
@@ -162,6 +162,7 @@ test('all that a logged-in visitor offers is what any stranger gets', async () =
     expect([path, sha256(chunk)]).toEqual([path, sha256(expected)]);
   }
   expect(stored.paths.filter((path) => /(\.php|\/)(\?|$)/.test(path))).toEqual([]);
-  const ofAdmin = stored.paths.filter((path) => /wp-admin|minutes/.test(path));
-  console.log(`    ${stored.files} files offered, all public; of the dashboard or the private post: ${ofAdmin.length}`);
+  const ofSession = held.map(([path]) => path).filter((path) => /minutes|admin-bar|wp-admin\/(js|load)/.test(path));
+  expect(ofSession).toEqual([]);
+  console.log(stored.paths.map((path) => `    offers ${path}`).join('\n'));
 });

@@ -1,0 +1,45 @@
+import { afterEach, beforeEach, expect, test, vi } from 'vitest';
+import { DEFAULT_SETTINGS } from '../../core/settings';
+import { CHUNK_BYTES } from '../../core/signaling/record';
+import { versionTag } from './messages';
+import { Uploader } from './uploader';
+
+// Real hashing ends in real time, which a fake clock would overtake.
+vi.mock('../hashing', () => ({ PROOF_BYTES: 1, proofOf: async () => new Uint8Array(1) }));
+beforeEach(() => void vi.useFakeTimers());
+afterEach(() => void vi.useRealTimers());
+
+const RTT_MS = 20;
+
+/** An uploader whose one asker always wants more. Gives the bits a second sent over a spell with this much queueing. */
+function busyUploader() {
+  const chunk = new Uint8Array(CHUNK_BYTES);
+  const file = { path: '/a.zip', hashes: ['hash'], record: { hashes: ['hash'], headers: [] } };
+  const store = { offered: new Map([[1, file]]), arriving: new Map(), read: async () => chunk };
+  const ask = () =>
+    uploader.onGet('asker', { request: 0, object: 1, index: 0, version: versionTag('hash'), proof: new Uint8Array(1) });
+  let queueingMs = 0;
+  const send = (_, message) => {
+    if (message.last) ask();
+    if (message.type === 'echo') setTimeout(() => uploader.onEcho(message.request, RTT_MS), RTT_MS + queueingMs);
+  };
+  const quota = { day: 0, bytes: 0 };
+  const uploader = new Uploader({ settings: DEFAULT_SETTINGS, store, quota, id: () => 'me', serves: () => true, send });
+  ask();
+  return async (ms, delayMs) => {
+    const before = uploader.bytes;
+    queueingMs = delayMs;
+    await vi.advanceTimersByTimeAsync(ms);
+    return ((uploader.bytes - before) * 8_000) / ms;
+  };
+}
+
+test("upload slows while it delays the visitor's link, and recovers after", async () => {
+  const { maxUploadBps, maxUploadDelayMs } = DEFAULT_SETTINGS;
+  const rateOver = busyUploader();
+  expect((await rateOver(5_000, 0)) / maxUploadBps).toBeCloseTo(1, 1);
+  await rateOver(4_000, 2 * maxUploadDelayMs);
+  expect(await rateOver(3_000, 2 * maxUploadDelayMs)).toBeLessThan(maxUploadBps / 10);
+  await rateOver(20_000, 0);
+  expect((await rateOver(5_000, 0)) / maxUploadBps).toBeCloseTo(1, 1);
+});
