@@ -1,76 +1,19 @@
-import type { ObjectId, PeerId } from '../ids';
-import type { FoundVia, Identity, LookupStatus } from '../lookup';
-import { type Random, seededRandom } from '../random';
-import type { Key } from '../ring/keys';
-import { DEFAULT_SETTINGS, type Settings } from '../settings';
-import { BROWSER_LINKS, type LinkCosts, randomPeerId, VirtualNetwork } from '../virtual/network';
-import type { VirtualPeer } from '../virtual/peer';
-import { Flower } from './flower';
-import { type FlowerMessage, flowerCodec } from './messages';
+import type { Settings } from '../settings';
+import type { LinkCosts } from '../virtual/network';
+import { DELAY_MS, LookupTestbed, type TestPeer as PeerOf, statusOf } from '../virtual/testbed';
+import type { FlowerMessage } from './messages';
+import { FLOWER } from './protocol';
 
-export type TestPeer = VirtualPeer<FlowerMessage, Identity>;
+export { statusOf };
+export type TestPeer = PeerOf<FlowerMessage>;
 
-export interface Sent {
-  from: PeerId;
-  to: PeerId;
-  message: FlowerMessage;
-}
-
-const DELAY_MS = 25;
-const STEP_MS = 50;
-
-export const statusOf = (peer: TestPeer): LookupStatus => peer.machine.status();
-
-/** Flower machines on a virtual network with faults, for tests. Every message goes through the real encoding. */
-export class Testbed {
-  readonly network: VirtualNetwork<FlowerMessage, Identity>;
-  readonly settings: Settings;
-  readonly random: Random;
-  lossRate = 0;
-  /** Added at random to each message's delay, which reorders them. */
-  jitterMs = 0;
-  /** Whether there is no path between two peers. */
-  parted: (a: PeerId, b: PeerId) => boolean = () => false;
-  extraDelayMs: (a: PeerId, b: PeerId) => number = () => 0;
-  #onSent: (sent: Sent) => void = () => {};
-
-  constructor(settings: Partial<Settings> = {}, seed = 1, links: LinkCosts = BROWSER_LINKS) {
-    this.settings = { ...DEFAULT_SETTINGS, ...settings };
-    this.random = seededRandom(seed);
-    this.network = new VirtualNetwork({
-      paths: {
-        delayMs: (a, b) => DELAY_MS + this.extraDelayMs(a.id, b.id) + this.jitterMs * this.random(),
-        serverDelayMs: () => DELAY_MS,
-        connects: (a, b) => !this.parted(a.id, b.id),
-        loses: (a, b) => this.parted(a.id, b.id) || this.random() < this.lossRate,
-      },
-      links,
-      settings: this.settings,
-      random: this.random,
-      carry: (message, from, to) => {
-        const decoded = flowerCodec.decode(flowerCodec.encode(message));
-        if (!decoded) throw new Error(`${from.id} sent a malformed ${message.type}.`);
-        this.#onSent({ from: from.id, to: to.id, message: decoded });
-        return decoded;
-      },
-    });
-  }
-
-  get peers(): TestPeer[] {
-    return [...this.network.online.values()];
+export class Testbed extends LookupTestbed<FlowerMessage> {
+  constructor(settings?: Partial<Settings>, seed?: number, links?: LinkCosts) {
+    super(FLOWER, settings, seed, links);
   }
 
   get directories(): TestPeer[] {
     return this.peers.filter((peer) => statusOf(peer).role === 'directory');
-  }
-
-  /** Starts a peer, and lets no time pass. */
-  add({ holds = [], claim, ...traits }: Partial<Identity> & { holds?: ObjectId[]; claim?: Key } = {}): TestPeer {
-    const identity = { id: randomPeerId(this.random), site: 1, locality: 0, serves: true, ...traits };
-    const peer = this.network.add(identity.id, new Flower(identity, this.settings, this.random, claim), identity);
-    peer.input({ type: 'announce', added: holds, removed: [] });
-    peer.input({ type: 'start' });
-    return peer;
   }
 
   /** Starts a peer, and waits until it has a role and its directory peer has its list. */
@@ -79,47 +22,5 @@ export class Testbed {
     this.until(() => statusOf(peer).directory !== undefined);
     this.run(10 * DELAY_MS);
     return peer;
-  }
-
-  run(durationMs: number): void {
-    this.network.clock.advance(durationMs);
-  }
-
-  /** Returns how long it took. */
-  until(condition: () => boolean, limitMs = 60_000): number {
-    for (let tookMs = 0; tookMs <= limitMs; tookMs += STEP_MS) {
-      if (condition()) return tookMs;
-      this.run(STEP_MS);
-    }
-    throw new Error(`Not true after ${limitMs} ms: ${condition}`);
-  }
-
-  find(
-    peer: TestPeer,
-    object: ObjectId,
-    skip: PeerId[] = [],
-    speculative = false,
-  ): { holders: PeerId[]; via: FoundVia; tookMs: number } {
-    const found: { holders: PeerId[]; via: FoundVia }[] = [];
-    peer.find(object, skip, (holders, via) => found.push({ holders, via }), speculative);
-    const tookMs = this.until(() => found.length > 0);
-    return { ...(found[0] as (typeof found)[number]), tookMs };
-  }
-
-  watch(onSent: (sent: Sent) => void): void {
-    this.#onSent = onSent;
-  }
-
-  /** The returned list grows with each message sent from now on. */
-  record(): Sent[] {
-    const log: Sent[] = [];
-    this.watch((sent) => log.push(sent));
-    return log;
-  }
-
-  /** These two can never link to each other. */
-  block(a: PeerId, b: PeerId): void {
-    const { parted } = this;
-    this.parted = (x, y) => (x === a && y === b) || (x === b && y === a) || parted(x, y);
   }
 }
