@@ -5,6 +5,7 @@ import type { Visit } from './visits';
 
 /** What a simulation may cost, counted in visitor-seconds and not by the clock, so that any machine gives one result. */
 const WORK_BUDGET = 300_000;
+const WORK_PER_JOIN = 30;
 const WORK_PER_REQUEST = 3;
 /** Outside a scene, a visit's requests only fill its store. */
 const WORK_PER_SKIPPED_REQUEST = 0.1;
@@ -13,14 +14,14 @@ const MEASURED_MS = 180_000;
 const MIN_SCENE_VISITS = 8;
 const MAX_SCENES = 400;
 /** A busier scene is thinned to the work of about a hundred people online. */
-const MAX_SCENE_WORK = 45_000;
+const MAX_SCENE_WORK = 50_000;
 
 function workOf(visits: Visit[], fromMs = 0, untilMs = Infinity): number {
   let work = 0;
   for (const visit of visits) {
     const onlineMs = overlapMs(visit, fromMs, untilMs);
     const playedShare = onlineMs / (visit.endMs - visit.startMs);
-    work += onlineMs / 1000 + (WORK_PER_REQUEST * playedShare + WORK_PER_SKIPPED_REQUEST) * visit.requests.length;
+    work += WORK_PER_JOIN + onlineMs / 1000 + (WORK_PER_REQUEST * playedShare + WORK_PER_SKIPPED_REQUEST) * visit.requests.length;
   }
   return work;
 }

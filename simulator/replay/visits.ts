@@ -40,19 +40,26 @@ function byContent({ requests: a }: Visit, { requests: b }: Visit): number {
   return order || a.length - b.length || (a[0] as Request).device.localeCompare((b[0] as Request).device);
 }
 
-/** Each client's requests, in order. Sorting packed numbers is several times quicker than sorting the objects. */
+/** Each client's requests, in order. Clients come as they do in the log, which keeps later passes in the cache. */
 function* byClient(requests: Request[]): Generator<Request[]> {
-  const keys = BigInt64Array.from(requests, ({ client }, index) => (BigInt(client) << 32n) + BigInt(index)).sort();
-  let own: Request[] = [];
-  for (const key of keys) {
-    const request = requests[Number(key & 0xffffffffn)] as Request;
-    if (own[0] && own[0].client !== request.client) {
-      yield own.sort(inOrder);
-      own = [];
-    }
-    own.push(request);
+  const firsts = new Map<number, number>();
+  /** The index of the same client's next request, or 0. */
+  const nexts = new Uint32Array(requests.length);
+  const isLater = new Uint8Array(requests.length);
+  for (let index = requests.length - 1; index >= 0; index--) {
+    const { client } = requests[index] as Request;
+    const next = firsts.get(client) ?? 0;
+    nexts[index] = next;
+    if (next) isLater[next] = 1;
+    firsts.set(client, index);
   }
-  if (own.length) yield own.sort(inOrder);
+  firsts.clear();
+  for (const [first, request] of requests.entries()) {
+    if (isLater[first]) continue;
+    const own = [request];
+    for (let index = nexts[first]; index; index = nexts[index]) own.push(requests[index] as Request);
+    yield own.sort(inOrder);
+  }
 }
 
 export function findVisits(traffic: Traffic): Audience {
