@@ -21,7 +21,10 @@ function workOf(visits: Visit[], fromMs = 0, untilMs = Infinity): number {
   for (const visit of visits) {
     const onlineMs = overlapMs(visit, fromMs, untilMs);
     const playedShare = onlineMs / (visit.endMs - visit.startMs);
-    work += WORK_PER_JOIN + onlineMs / 1000 + (WORK_PER_REQUEST * playedShare + WORK_PER_SKIPPED_REQUEST) * visit.requests.length;
+    work +=
+      WORK_PER_JOIN +
+      onlineMs / 1000 +
+      (WORK_PER_REQUEST * playedShare + WORK_PER_SKIPPED_REQUEST) * visit.requests.length;
   }
   return work;
 }
