@@ -10,8 +10,12 @@ import { KELIPS_SETTINGS, type KelipsSettings } from './settings';
 const MAX_PEERS = 1_024;
 /** For a peer that only the server has named. */
 export const UNKNOWN_RTT_MS = 200;
+/** A sum of round trips stops here, so that a liar's cannot outgrow the encoding. */
+const MAX_RTT_MS = 10_000;
 /** How many seconds of bandwidth a peer may save up. */
 const BURST_SECONDS = 8;
+
+export const pathMs = (firstMs: number, secondMs: number): number => Math.min(MAX_RTT_MS, firstMs + secondMs);
 
 /** What the parts of one machine share: who it is, the time, its links, its bandwidth, and the actions so far. */
 export class Context {

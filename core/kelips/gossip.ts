@@ -152,6 +152,7 @@ export class Gossip {
   /** A page's files arrive together, so they wait a moment for each other. What the next round will take needs no timer. */
   #flushSoon(): void {
     const { nowMs, settings } = this.#context;
+    if (!settings.hurryNews) return;
     const afterMs = Math.max(this.#mayFlushAtMs - nowMs, settings.pushDelayMs);
     if (nowMs + afterMs >= Math.min(this.#flushAtMs, this.#roundAtMs) || !this.#waiting().length) return;
     this.#flushAtMs = nowMs + afterMs;

@@ -1,7 +1,7 @@
 import { CappedMap } from '../capped-map';
 import type { PeerId } from '../ids';
 import { sample } from '../random';
-import type { Context } from './context';
+import { type Context, pathMs } from './context';
 import { covers, groupAt, peerPosition, type Share } from './groups';
 import { type Heartbeat, MAX_HEARTBEATS } from './messages';
 
@@ -49,12 +49,13 @@ export class Membership {
     const heardAtMs = nowMs - ageMs;
     const startedAtMs = heardAtMs - uptimeMs;
     const known = this.#members.get(peer);
+    const viaMs = pathMs(rttMs, detourMs);
     if (!known) {
       const position = peerPosition(peer);
-      this.#admit({ peer, position, groups, heardAtMs, startedAtMs, rttMs: links.get(peer) ?? rttMs + detourMs });
+      this.#admit({ peer, position, groups, heardAtMs, startedAtMs, rttMs: links.get(peer) ?? viaMs });
       return;
     }
-    if (rttMs + detourMs < known.rttMs || !detourMs) known.rttMs = links.get(peer) ?? rttMs + detourMs;
+    if (viaMs < known.rttMs || !detourMs) known.rttMs = links.get(peer) ?? viaMs;
     if (heardAtMs < known.heardAtMs) return;
     known.heardAtMs = heardAtMs;
     known.startedAtMs = startedAtMs;

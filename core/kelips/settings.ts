@@ -12,6 +12,8 @@ export const KELIPS_SETTINGS = {
   /** How often a peer swaps one of them for another, which costs a handshake. */
   partnerPeriodMs: 60_000,
   heartbeatPeriodMs: 5_000,
+  /** False is the paper's way: new entries wait for the next round of heartbeats. */
+  hurryNews: true,
   /** Members whose heartbeats go in one message. */
   heartbeatsPerRound: 12,
   /** How often a peer calls on another group if nothing else has made it. */

@@ -1,6 +1,6 @@
 import { CappedMap } from '../capped-map';
 import { hashText, type ObjectId, type PeerId } from '../ids';
-import type { Context } from './context';
+import { type Context, pathMs } from './context';
 import { covers, objectPosition } from './groups';
 import type { Listing } from './messages';
 import { inPieces, type News, type Source } from './news';
@@ -51,7 +51,7 @@ export class Tables {
     const isFresh = beat > holder.beat || (beat > 0 && nowMs - ageMs > holder.heardAtMs + settings.renewalPeriodMs / 2);
     if (isFresh) holder.beat = beat;
     holder.heardAtMs = Math.max(holder.heardAtMs, nowMs - ageMs);
-    holder.rttMs = Math.min(detourMs ? holder.rttMs : Infinity, rttMs + detourMs);
+    holder.rttMs = Math.min(detourMs ? holder.rttMs : Infinity, pathMs(rttMs, detourMs));
     const taken: ObjectId[] = [];
     const refused: ObjectId[] = [];
     for (const object of objects) {
