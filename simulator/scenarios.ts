@@ -1,6 +1,7 @@
 import { clustersStudy, clustersSweep } from './clusters/studies';
 import { flowerStudy, gossipSweep } from './flower/studies';
 import { hybridStudy } from './hybrid/study';
+import { epochSweep, kelipsStudy } from './kelips/studies';
 import type { Scenario } from './scenario';
 import { treeStudy, treeSweep } from './search-tree/studies';
 import { audienceStudy, patienceSweep } from './visitors/studies';
@@ -19,6 +20,11 @@ export const SCENARIOS = {
   hybrid: {
     summary: 'the hybrid-delivery paper: what caches and peers take off a CDN bill',
     study: hybridStudy(),
+  },
+  kelips: {
+    summary: 'the Kelips paper: single-hop and multi-hop lookups against a central cache, with and without churn',
+    study: kelipsStudy(),
+    sweep: epochSweep(),
   },
   clusters: {
     summary: 'the clusters paper: what mirrors gain by pooling their disks, in its four models',

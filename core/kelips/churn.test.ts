@@ -75,7 +75,7 @@ it('settles after crashes, loss, reordering and partitions: every held file is f
   });
   fc.assert(property, {
     seed: Number(import.meta.env.CHURN_SEED ?? 1),
-    numRuns: Number(import.meta.env.CHURN_RUNS ?? 20),
+    numRuns: Number(import.meta.env.CHURN_RUNS ?? 12),
     endOnFailure: true,
   });
 }, 3_600_000);

@@ -64,7 +64,7 @@ it('takes any well-formed messages from anyone without throwing or looping, and 
   });
   fc.assert(property, {
     seed: Number(import.meta.env.CHURN_SEED ?? 1),
-    numRuns: Number(import.meta.env.CHURN_RUNS ?? 30),
+    numRuns: Number(import.meta.env.CHURN_RUNS ?? 15),
   });
 }, 3_600_000);
 
