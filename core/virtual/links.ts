@@ -12,6 +12,8 @@ type OnSettled = (opened: boolean) => void;
 interface Dial {
   waiting: OnSettled[];
   offeredAtMs: number;
+  /** When ICE finds a path, which may be still to come. */
+  reachedAtMs: number;
 }
 
 /** The server's word that an offer went nowhere, with its packets' headers. */
@@ -40,9 +42,10 @@ export class VirtualLinks<Message, Place> {
     return this.#links.size;
   }
 
-  /** When the latest offer of a dial under way left, or 0. */
-  offeredAtMs(to: PeerId): number {
-    return this.#dials.get(to)?.offeredAtMs ?? 0;
+  /** When a dial under way last sent an offer or found a path, or 0. */
+  progressAtMs(to: PeerId): number {
+    const { offeredAtMs = 0, reachedAtMs = 0 } = this.#dials.get(to) ?? {};
+    return Math.max(offeredAtMs, reachedAtMs <= this.#network.clock.nowMs ? reachedAtMs : 0);
   }
 
   /** Keeps an open link from idling, and gives a test of whether it has stayed open since. */
@@ -77,7 +80,7 @@ export class VirtualLinks<Message, Place> {
       link.usedAtMs = this.#network.clock.nowMs;
       onSettled(true);
     } else if (dial) dial.waiting.push(onSettled);
-    else this.#dial(to, { waiting: [onSettled], offeredAtMs: 0 });
+    else this.#dial(to, { waiting: [onSettled], offeredAtMs: 0, reachedAtMs: 0 });
   }
 
   closeAll(gapMs: number): void {
@@ -113,7 +116,9 @@ export class VirtualLinks<Message, Place> {
       const startMs = Math.max(clock.nowMs, other.links.#pageAtMs);
       const viaServerMs = paths.serverDelayMs(self.place) + paths.serverDelayMs(other.place);
       const rttMs = 2 * paths.delayMs(self.place, other.place);
-      const openMs = startMs + links.serverRoundTrips * viaServerMs + links.peerRoundTrips * rttMs;
+      const answeredAtMs = startMs + links.serverRoundTrips * viaServerMs;
+      const openMs = answeredAtMs + links.peerRoundTrips * rttMs;
+      dial.reachedAtMs = answeredAtMs + rttMs;
       next(Math.min(openMs, deadlineMs), () => {
         if (other.state !== 'online') awaitLoss();
         else if (openMs > deadlineMs) block();

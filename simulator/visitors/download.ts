@@ -61,7 +61,7 @@ export class Download<Message> {
     const { links } = this.#visitor.peer;
     const sinceMs = clock.nowMs;
     const progressAtMs = (holder: PeerId): number =>
-      Math.max(this.#source(holder).progressAtMs, links.offeredAtMs(holder));
+      Math.max(this.#source(holder).progressAtMs, links.progressAtMs(holder));
     const check = (): void => {
       let nextMs = Infinity;
       for (const want of this.#wants) {
