@@ -10,7 +10,7 @@ export const PAGE_MODES = ['fallback', 'always', 'never'] as const;
  */
 export const DEFAULT_SETTINGS = {
   // Content overlays. The paper's periods are half an hour; a visit lasts minutes, so ours are seconds.
-  /** T_gossip. Each round may cost a handshake. */
+  /** T_gossip. */
   gossipPeriodMs: 15_000,
   /** L_gossip: view entries sent in a round. The paper's is 10. */
   gossipLength: 5,
@@ -100,6 +100,8 @@ export const DEFAULT_SETTINGS = {
 
   /** What the owner changed of the other lookup's own settings. */
   kelips: {} as Partial<KelipsSettings>,
+  /** True is the paper's way: gossip goes to any contact. Here that would cost the owner a handshake a round. */
+  dialForGossip: false,
 };
 
 export type Settings = typeof DEFAULT_SETTINGS;

@@ -26,6 +26,7 @@ export const periodsOf = (gossipPeriodMs: number): Partial<Settings> => ({
 export const OUR_SETTINGS: Settings = {
   ...DEFAULT_SETTINGS,
   ...periodsOf(30 * 60_000),
+  dialForGossip: true,
   gossipLength: 10,
   viewSize: 50,
   pushThreshold: 0.1,
