@@ -66,7 +66,8 @@ export class Mirror {
   readonly fetched: Record<Found['via'], number> = { self: 0, cluster: 0, tree: 0, nobody: 0 };
   /** Settles if the server turns the mirror away for good. */
   readonly refused = deferred<MirrorError>();
-  onListed: ((path: string, files: string[]) => void) | undefined;
+  /** Who waits for the server's `LISTED`, by path. */
+  readonly listings = new Map<string, (files: string[]) => void>();
   readonly #options: MirrorOptions;
   readonly #folder: DataFolder;
   readonly #disk: Disk;
@@ -239,7 +240,7 @@ export class Mirror {
         for (const file of message.payload.files) void this.orders.onWanted(message.payload.need, file);
         break;
       case 'LISTED':
-        this.onListed?.(message.payload.path, message.payload.files);
+        this.listings.get(message.payload.path)?.(message.payload.files);
     }
   }
 

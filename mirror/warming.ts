@@ -1,13 +1,15 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { hasStaticExtension } from '../core/static-files';
 import { allowance } from '../peer/allowance';
-import { deferred, within } from '../peer/waiting';
+import { within } from '../peer/waiting';
 import { diskBytesOf } from './disk';
 import { type Outcome, recordOf } from './fill';
 import type { Mirror } from './mirror';
 import type { Warn } from './mirror-error';
 import { MAX_PATHS } from './site-paths';
 
+/** Fewer than a browser asks of a site. */
+const AT_ONCE = 4;
 const LIST_TIMEOUT_MS = 70_000;
 const POLL_MS = 100;
 /** Time for a cluster to form, so that what its members have is not fetched again. */
@@ -29,7 +31,7 @@ export interface Warmth {
   isFull: boolean;
 }
 
-/** Fetches the files at these paths, and those of the pages among them, one by one until the cluster is full. */
+/** Fetches the files at these paths, and those of the pages among them, until the cluster is full. */
 export class Warming {
   readonly #warmth: Warmth = { files: 0, bytes: 0, skipped: 0, isFull: false };
   readonly #mirror: Mirror;
@@ -37,7 +39,7 @@ export class Warming {
   readonly #signal: AbortSignal;
   readonly #seen = new Set<string>();
   /** Well within the server's limit on messages. */
-  readonly #mayAsk = allowance(100, 10);
+  readonly #mayAsk = allowance(200, 15);
   #diskBytes = 0;
 
   constructor(mirror: Mirror, warn: Warn, signal: AbortSignal) {
@@ -49,7 +51,11 @@ export class Warming {
   async run(paths: string[]): Promise<Warmth> {
     await this.#turn();
     if (this.#mirror.pooling.mirrors.size > 1) await sleep(SETTLE_MS);
-    for (const path of paths) await this.#visit(path, true);
+    const next = paths.values();
+    const work = async (): Promise<void> => {
+      for (const path of next) await this.#visit(path, true);
+    };
+    await Promise.all(Array.from({ length: AT_ONCE }, work));
     return this.#warmth;
   }
 
@@ -85,23 +91,27 @@ export class Warming {
       warmth.skipped++;
       return;
     }
-    const diskBytes = this.#diskBytes + diskBytesOf(record.size);
-    warmth.isFull = diskBytes > maxDiskBytes * (clusterSize > 1 ? clusterSize * FULL_SHARE : 1);
+    this.#diskBytes += diskBytesOf(record.size);
+    warmth.isFull ||= this.#diskBytes > maxDiskBytes * (clusterSize > 1 ? clusterSize * FULL_SHARE : 1);
     if (warmth.isFull) return;
     const outcome = await orders.warm(path);
     if (outcome === 'held' || outcome === 'pooled') {
-      this.#diskBytes = diskBytes;
       warmth.files++;
       warmth.bytes += record.size;
-    } else warmth.skipped++;
+    } else {
+      warmth.skipped++;
+      this.#diskBytes -= diskBytesOf(record.size);
+    }
   }
 
   async #list(path: string): Promise<string[]> {
-    const listed = deferred<string[]>();
+    const { peer, listings } = this.#mirror;
     await this.#turn();
-    this.#mirror.onListed = (answered, files) => answered === path && listed.resolve(files);
-    this.#mirror.peer.server.send({ type: 'LIST', payload: { path } });
-    return (await within(LIST_TIMEOUT_MS, listed.promise)) ?? [];
+    const listed = new Promise<string[]>((resolve) => listings.set(path, resolve));
+    peer.server.send({ type: 'LIST', payload: { path } });
+    const files = await within(LIST_TIMEOUT_MS, listed);
+    listings.delete(path);
+    return files ?? [];
   }
 
   async #turn(): Promise<void> {
