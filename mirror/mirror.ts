@@ -1,8 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { ClusterModel } from '../core/cluster/settings';
 import type { LookupProtocol } from '../core/lookup';
+import { LOOKUPS } from '../core/lookups';
 import { POOL_SETTINGS } from '../core/pool/settings';
-import type { Settings } from '../core/settings';
+import { packSettings, type Settings } from '../core/settings';
 import { type MirrorStatus, STATUS_PERIOD_MS } from '../core/signaling/mirrors';
 import type { ServerMessage } from '../core/signaling/protocol';
 import { measureLocality, zoneLocality } from '../peer/locality';
@@ -20,6 +21,7 @@ import { NodeRadio, type WebRtc } from './radio';
 import { SENIOR_FLOWER } from './seniority';
 import { connectAsMirror, readInfo, rejectionError } from './server-line';
 import { MAX_TRANSIT_BYTES, Transit } from './transit';
+import { Uplink } from './uplink';
 import { WaitingRoom } from './waiting-room';
 
 export interface MirrorOptions {
@@ -73,6 +75,7 @@ export class Mirror {
   readonly #disk: Disk;
   readonly #transit: Transit;
   readonly #radio: NodeRadio;
+  readonly #uplink: Uplink;
   readonly #waitingRoom: WaitingRoom;
   readonly #budget = new OriginBudget();
   /** Filled in with the server's choice before the peer goes online. */
@@ -98,7 +101,7 @@ export class Mirror {
     });
     // The pool decides what goes. The store's own cap is only a backstop.
     const maxStoreBytes = maxDiskBytes + MAX_TRANSIT_BYTES;
-    const settings = { ...MIRROR_SETTINGS, maxStoreBytes, maxUploadBps, maxUploadBytesPerDay };
+    const settings = packSettings({ ...MIRROR_SETTINGS, maxStoreBytes, maxUploadBps, maxUploadBytesPerDay });
     const connect = connectAsMirror({
       token,
       settings,
@@ -115,6 +118,7 @@ export class Mirror {
     peer.locality = zoneLocality();
     this.peer = peer;
     this.#radio = new NodeRadio(webRtc, (event) => this.#onRadioEvent(event));
+    this.#uplink = new Uplink(this.#radio.obey, maxUploadBps);
     this.origin = new Origin(site);
     const terms = { ...POOL_SETTINGS, model: options.clusterModel, thresholdMs: options.clusterLatencyMs || -1 };
     this.pooling = new Pooling(id, maxDiskBytes, terms, {
@@ -134,7 +138,7 @@ export class Mirror {
         this.fetched[via] += bytes;
       },
     });
-    this.#waitingRoom = new WaitingRoom(peer, this.orders, this.pooling);
+    this.#waitingRoom = new WaitingRoom(peer, this.orders, this.pooling, this.#uplink);
   }
 
   get state(): MirrorState {
@@ -188,11 +192,11 @@ export class Mirror {
         continue;
       }
       this.#sites = info.sites;
-      Object.assign(this.#lookup, SENIOR_FLOWER);
+      Object.assign(this.#lookup, info.lookup === 'flower' ? SENIOR_FLOWER : LOOKUPS[info.lookup]);
       // A peer that has been away for long takes a new id, and a mirror keeps its own.
       this.peer.snapshot().activeAtMs = Date.now();
       if (this.peer.links.radios.length) this.peer.goOnline();
-      else this.peer.attach(this.#radio.obey);
+      else this.peer.attach(this.#uplink.obey);
       return;
     }
   }
@@ -245,7 +249,8 @@ export class Mirror {
   }
 
   #onRadioEvent(event: RadioEvent): void {
-    const pass = (): void => this.peer.links.onRadioEvent(this.#radio.obey, event);
+    const pass = (): void => this.peer.links.onRadioEvent(this.#uplink.obey, event);
+    this.#uplink.onEvent(event);
     if (event.type === 'frame') this.#waitingRoom.onFrame(event.peer, event.frame, pass);
     else pass();
   }

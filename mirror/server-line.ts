@@ -1,7 +1,7 @@
 import * as v from 'valibot';
 import { WebSocket } from 'ws';
 import { LOOKUP_NAMES, type LookupName } from '../core/lookup';
-import type { Settings } from '../core/settings';
+import type { PackedSettings } from '../core/settings';
 import { MIRROR_VERSION } from '../core/signaling/mirrors';
 import { CLOSE_REJECTED, type ServerMessage } from '../core/signaling/protocol';
 import type { Connect } from '../peer/ports';
@@ -55,7 +55,7 @@ export function rejectionError(reason: string, serverUrl: string, sites: string[
 export interface ServerLine {
   token: string;
   /** They replace the owner's settings for visitors. */
-  settings: Partial<Settings>;
+  settings: PackedSettings;
   /** Sees each message after the peer has. */
   onMessage(message: ServerMessage): void;
   onRejected(reason: string): void;

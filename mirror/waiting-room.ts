@@ -6,11 +6,10 @@ import type { Bytes } from '../peer/ports';
 import { type TransferMessage, transferCodec, versionTag } from '../peer/transfer/messages';
 import type { Orders } from './orders';
 import type { Pooling } from './pooling';
+import { MAX_CONTROL_BYTES, type Uplink } from './uplink';
 
 const MAX_PEERS = 1_024;
 const MAX_FRAMES_PER_SECOND = 4_000;
-/** No request for a chunk is longer, and longer frames need not be decoded twice. */
-const MAX_GET_BYTES = 64;
 const TICK_MS = 15;
 /** Well within the time after which a silent holder counts as stalled. */
 const WAIT_PERIOD_MS = 100;
@@ -49,9 +48,11 @@ export class WaitingRoom {
   readonly #peer: Peer;
   readonly #orders: Orders;
   readonly #pooling: Pooling;
+  readonly #uplink: Uplink;
   #timer: NodeJS.Timeout | undefined;
 
-  constructor(peer: Peer, orders: Orders, pooling: Pooling) {
+  constructor(peer: Peer, orders: Orders, pooling: Pooling, uplink: Uplink) {
+    this.#uplink = uplink;
     this.#peer = peer;
     this.#orders = orders;
     this.#pooling = pooling;
@@ -61,7 +62,7 @@ export class WaitingRoom {
   onFrame(from: PeerId, frame: Bytes, pass: () => void): void {
     const mayReceive = this.#mayReceive.get(from) ?? allowance(MAX_FRAMES_PER_SECOND, MAX_FRAMES_PER_SECOND);
     this.#mayReceive.set(from, mayReceive);
-    const message = frame.length <= MAX_GET_BYTES ? transferCodec.decode(frame) : undefined;
+    const message = frame.length <= MAX_CONTROL_BYTES ? transferCodec.decode(frame) : undefined;
     if (message?.type === 'cancel') this.#waiters.get(from)?.delete(message.request);
     if (!mayReceive()) this.#peer.links.refuse(from);
     else if (message?.type === 'get') this.#onGet(from, message, pass);
@@ -95,7 +96,7 @@ export class WaitingRoom {
     if (this.#pooling.mirrors.has(peer)) return true;
     const nowMs = Date.now();
     for (const [other, atMs] of this.#activeAtMs) if (nowMs - atMs > ACTIVE_MS) this.#activeAtMs.delete(other);
-    const places = Math.max(MIN_VISITORS, Math.floor(this.#peer.settings.maxUploadBps / MIN_BPS_PER_VISITOR));
+    const places = Math.max(MIN_VISITORS, Math.floor(this.#uplink.bps / MIN_BPS_PER_VISITOR));
     if (!this.#activeAtMs.has(peer) && this.#activeAtMs.size >= places) return false;
     this.#activeAtMs.set(peer, nowMs);
     return true;

@@ -1,0 +1,129 @@
+import type { Bytes, Radio, RadioCommand, RadioEvent } from '../peer/ports';
+import { PART_BYTES, transferCodec } from '../peer/transfer/messages';
+
+/** No frame but a part is longer, and parts that come in need not be decoded twice. */
+export const MAX_CONTROL_BYTES = 64;
+/** What all links together may queue in the volunteer's router, as time at the full rate. */
+const QUEUE_MS = 80;
+const MIN_WINDOW_BYTES = 2 * PART_BYTES;
+/** A peer that asks for more than it reads would otherwise fill our memory. */
+const MAX_WAITING_PARTS = 128;
+/** A link that has confirmed nothing for this long has no claim on the others' room. */
+const ACTIVE_MS = 1_000;
+const MAX_DELAY_MS = 150;
+const ADAPT_PERIOD_MS = 250;
+const MIN_SHARE = 0.125;
+
+interface Flow {
+  rttMs: number;
+  waiting: { request: number; frame: Bytes }[];
+  sentBytes: number;
+  confirmedBytes: number;
+  /** Echoes on their way, the oldest first, each named by the bytes sent before it. */
+  marks: { bytes: number; atMs: number }[];
+  activeAtMs: number;
+  /** Of its latest echo, beyond the round trip. */
+  delayMs: number;
+}
+
+/**
+ * Shares one uplink among many links. Each visitor asks for a window of its own, and five of those would overflow a
+ * home router, whose losses stall them all. So parts leave only as echoes show that earlier ones have arrived.
+ */
+export class Uplink {
+  readonly #flows = new Map<string, Flow>();
+  readonly #radio: Radio;
+  readonly #maxBps: number;
+  /** Of the cap, as far as the line has room. */
+  #share = 1;
+  #adaptedAtMs = 0;
+
+  constructor(radio: Radio, maxBps: number) {
+    this.#radio = radio;
+    this.#maxBps = maxBps;
+  }
+
+  get bps(): number {
+    return this.#maxBps * this.#share;
+  }
+
+  readonly obey = (command: RadioCommand): void => {
+    const { link } = command;
+    const flow = this.#flows.get(link);
+    const message = flow && command.type === 'frame' ? transferCodec.decode(command.frame) : undefined;
+    // The uploader's own echoes would let one slow visitor hold back all the others.
+    if (message?.type === 'echo' && !message.reply) return;
+    if (!flow || command.type !== 'frame' || message?.type !== 'part') this.#radio(command);
+    else if (flow.waiting.push({ request: message.request, frame: command.frame }) <= MAX_WAITING_PARTS)
+      this.#pump(link, flow);
+    else this.#radio({ type: 'close', link });
+  };
+
+  /** Sees every event of the radio. */
+  onEvent(event: RadioEvent): void {
+    const { link } = event;
+    const flow = this.#flows.get(link);
+    if (event.type === 'open') {
+      const { rttMs } = event;
+      this.#flows.set(link, {
+        rttMs,
+        waiting: [],
+        sentBytes: 0,
+        confirmedBytes: 0,
+        marks: [],
+        activeAtMs: -ACTIVE_MS,
+        delayMs: 0,
+      });
+    } else if (event.type === 'close') this.#flows.delete(link);
+    else if (flow && event.type === 'frame' && event.frame.length <= MAX_CONTROL_BYTES) {
+      const message = transferCodec.decode(event.frame);
+      if (message?.type === 'cancel') flow.waiting = flow.waiting.filter(({ request }) => request !== message.request);
+      else if (message?.type === 'echo' && message.reply) this.#onEcho(link, flow, message.request);
+    }
+  }
+
+  #onEcho(link: string, flow: Flow, bytes: number): void {
+    const [mark] = flow.marks;
+    if (mark?.bytes !== bytes) return;
+    const nowMs = performance.now();
+    flow.marks.shift();
+    flow.confirmedBytes = bytes;
+    flow.activeAtMs = nowMs;
+    flow.delayMs = nowMs - mark.atMs - flow.rttMs;
+    if (nowMs - this.#adaptedAtMs >= ADAPT_PERIOD_MS) {
+      // Only a delay that every link has is our own line's.
+      const isDelayed = this.#active(nowMs).every(({ delayMs }) => delayMs > MAX_DELAY_MS);
+      this.#share = Math.min(1, Math.max(MIN_SHARE, this.#share * (isDelayed ? 0.85 : 1.15)));
+      this.#adaptedAtMs = nowMs;
+    }
+    this.#pump(link, flow);
+  }
+
+  #active(nowMs: number): Flow[] {
+    return [...this.#flows.values()].filter(({ activeAtMs }) => nowMs - activeAtMs < ACTIVE_MS);
+  }
+
+  #pump(link: string, flow: Flow): void {
+    const nowMs = performance.now();
+    if (!flow.waiting.length) return;
+    if (!flow.marks.length) flow.activeAtMs = nowMs;
+    const bps = this.bps / Math.max(1, this.#active(nowMs).length);
+    const windowBytes = Math.max(MIN_WINDOW_BYTES, (bps * (flow.rttMs + QUEUE_MS)) / 8_000);
+    while (flow.sentBytes - flow.confirmedBytes < windowBytes) {
+      const { frame } = flow.waiting.shift() ?? {};
+      if (!frame) return;
+      this.#radio({ type: 'frame', link, frame });
+      flow.sentBytes += frame.length;
+      const unmarkedBytes = flow.sentBytes - (flow.marks.at(-1)?.bytes ?? flow.confirmedBytes);
+      if (unmarkedBytes >= windowBytes / 4) this.#mark(link, flow, nowMs);
+    }
+    // The window may have shrunk since the last part left.
+    if (!flow.marks.length) this.#mark(link, flow, nowMs);
+  }
+
+  #mark(link: string, flow: Flow, atMs: number): void {
+    flow.marks.push({ bytes: flow.sentBytes, atMs });
+    const frame = transferCodec.encode({ type: 'echo', request: flow.sentBytes, reply: false });
+    this.#radio({ type: 'frame', link, frame });
+  }
+}
