@@ -90,8 +90,10 @@ export class Pool implements Machine<Input, Action> {
     const find = this.#finds.get(request);
     this.#finds.delete(request);
     if (holder) return [{ type: 'found', request, holder, via: holder === this.#id ? 'self' : 'cluster' }];
-    if (find && this.#hasOutsiders) return this.#toTree({ ...find, skip: [...find.skip, this.#id] }, nowMs);
-    return [{ type: 'found', request, via: 'nobody' }];
+    // A distant mirror may have come since the last heartbeat.
+    const actions = this.#hasOutsiders ? [] : this.#linkTree(nowMs);
+    if (!find || !this.#hasOutsiders) return [...actions, { type: 'found', request, via: 'nobody' }];
+    return [...actions, ...this.#toTree({ ...find, skip: [...find.skip, this.#id] }, nowMs)];
   }
 
   #toTree(input: TreeInput, nowMs: number): Action[] {
