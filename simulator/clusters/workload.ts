@@ -25,7 +25,7 @@ export interface Workload {
  * rates of its table I, and to nothing else. Its 21.8 GB come as fewer, larger files than a proxy sees, to save time.
  */
 export const PAPER_WORKLOAD: Workload = {
-  requests: 100_000,
+  requests: 50_000,
   totalBytes: 21.8e9,
   sizeSigma: 1,
   bySameClient: { share: 0.046, medianAge: 0.0022 },
