@@ -1,5 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { makeKey, siteHash } from '../core/ring/keys';
+import { packSettings } from '../core/settings';
 import { TestPeer } from './testing/test-peer';
 import { HAS_IPV6, SITE, startTestServer } from './testing/test-site';
 
@@ -46,7 +47,7 @@ describe('joining', () => {
       stunPort: port,
       purges: 0,
       paused: false,
-      settings: { maxHolders: 2 },
+      settings: packSettings({ maxHolders: 2 }),
     });
   });
 

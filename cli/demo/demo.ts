@@ -1,6 +1,7 @@
 import type { IncomingMessage } from 'node:http';
 import type { LookupName } from '../../core/lookup';
 import type { Settings } from '../../core/settings';
+import type { Limits } from '../../signaling-server/limits';
 import { startServer } from '../../signaling-server/server';
 import { buildScript } from '../script';
 import { type FolderSite, folderSite, isLoopbackHost } from './folder-site';
@@ -14,6 +15,7 @@ export interface DemoOptions extends Omit<FolderSite, 'script'> {
   /** Loopback, unless given. */
   host?: string;
   settings?: Partial<Settings>;
+  limits?: Partial<Limits>;
   lookup?: LookupName;
   mirrorToken?: string;
 }
@@ -37,6 +39,7 @@ export async function startDemo({
   port,
   host,
   settings,
+  limits,
   lookup,
   mirrorToken,
   ...files
@@ -63,6 +66,7 @@ export async function startDemo({
     host: host ?? '127.0.0.1',
     port: 0,
     settings,
+    limits,
     mirrorToken,
   });
   const serverUrl = `http://localhost:${server.port}/`;

@@ -4,8 +4,7 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { chromium } from '@playwright/test';
 import { launchOptions } from '../../cli/demo/browser';
-import { type Demo, startDemo } from '../../cli/demo/demo';
-import type { Settings } from '../../core/settings';
+import { type Demo, type DemoOptions, startDemo } from '../../cli/demo/demo';
 import { Visitor } from '../harness/visitor';
 import { MirrorProcess } from '../mirror/mirror-process';
 import { untilIdle } from './processes';
@@ -43,13 +42,16 @@ export class Lab {
   }
 
   /** Serves a folder, or files made for the purpose, with the headers of a stock nginx. */
-  async serve(site: string | Record<string, Buffer | string>, settings?: Partial<Settings>): Promise<void> {
+  async serve(
+    site: string | Record<string, Buffer | string>,
+    caps?: Pick<DemoOptions, 'settings' | 'limits'>,
+  ): Promise<void> {
     const folder = typeof site === 'string' ? site : this.writeSite(site);
     this.demo = await startDemo({
       folder,
       sharing: this.side === 'flower',
       host: '0.0.0.0',
-      settings,
+      ...caps,
       mirrorToken: MIRROR_TOKEN,
     });
   }

@@ -1,4 +1,5 @@
 import { describe, expect, it } from 'vitest';
+import { unpackSettings } from '../../core/settings';
 import { TestOwner } from '../testing/test-owner';
 import { TestPeer } from '../testing/test-peer';
 import { expectedDigest, got, SITE, startSite, startTestServer } from '../testing/test-site';
@@ -95,7 +96,7 @@ describe('pause', () => {
 it('gives visitors the exclusions as one regular expression', async () => {
   const { port } = await startTestServer({ exclude: ['/Members/', '*.zip', '/caf%C3%A9 (1)'] });
   const { settings } = (await (await TestPeer.join(port, { site: SITE })).next('WELCOME')).payload;
-  const isExcluded = (path) => new RegExp(settings.excluded, 'i').test(path);
+  const isExcluded = (path) => new RegExp(unpackSettings(settings).excluded, 'i').test(path);
   expect(
     ['/members', '/members?a', '/MEMBERS/a.png', '/a/b.zip?v=1', '/café (1).png'].filter((path) => !isExcluded(path)),
   ).toEqual([]);

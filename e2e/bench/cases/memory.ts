@@ -19,7 +19,10 @@ export const rows: Row[] = [
 const SIZE = 500_000_000;
 
 export async function run(lab: Lab): Promise<Figures> {
-  await lab.serve(siteWith(randomBody(SIZE)), { maxStoreBytes: 2 * SIZE, maxUploadBytesPerDay: 2 * SIZE });
+  await lab.serve(siteWith(randomBody(SIZE)), {
+    settings: { maxStoreBytes: 2 * SIZE, maxUploadBytesPerDay: 2 * SIZE },
+    limits: { loneBytesPerDay: 2 * SIZE },
+  });
   const [first, second] = await lab.browsers(2);
   await lab.arrive(first);
   await lab.arrive(second);
