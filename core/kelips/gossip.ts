@@ -7,11 +7,9 @@ import { isUrgent, type News } from './news';
 import type { Partner, Partners } from './partners';
 import type { Tables } from './tables';
 
-/** Old tables sent in each round. */
-const MENDED_TABLES = 2;
 /** After a quiet spell news goes at once, for a burst of flushes. In a busy group it then gathers for this long. */
-const FLUSH_GAP_MS = 1_000;
-const FLUSH_BURST = 20;
+const FLUSH_GAP_MS = 2_500;
+const FLUSH_BURST = 16;
 
 /** Spreads heartbeats and directory entries over the partners' links: new and deleted entries first, then old ones. */
 export class Gossip {
@@ -50,7 +48,7 @@ export class Gossip {
     const partners = [...this.#partners.all.values()].filter(({ peer }) => links.has(peer));
     const mended = partners[Math.floor(this.#context.random() * partners.length)];
     if (mended && !mended.backlog.length && overlap(this.#context.share, mended))
-      this.#partners.setBacklog(mended, this.#tables.next(MENDED_TABLES));
+      this.#partners.setBacklog(mended, this.#tables.next());
     partners.forEach((partner, index) => {
       this.#partners.gossip(partner, heartbeats, this.#context.budgetBytes / (partners.length - index));
     });
@@ -77,12 +75,15 @@ export class Gossip {
 
   /** Puts listings in the tables, and passes on what is news. */
   take(from: PeerId, listings: Listing[]): void {
-    const { nowMs } = this.#context;
+    const { nowMs, startedAtMs, settings } = this.#context;
     const rttMs = this.#context.rttMs(from);
+    // The old entries that fill a newcomer's tables are no news to its other partners.
+    const isFilling = nowMs - startedAtMs < 2 * settings.heartbeatPeriodMs;
     for (const listing of listings) {
-      if (listing.peer === from) this.spread(this.#tables.apply({ ...listing, rttMs }, 0), from);
-      else if (!this.#membership.isStale(listing.peer, nowMs - listing.ageMs))
-        this.spread(this.#tables.apply(listing, rttMs), from);
+      if (this.#membership.isStale(listing.peer, nowMs - listing.ageMs)) continue;
+      const news =
+        listing.peer === from ? this.#tables.apply({ ...listing, rttMs }, 0) : this.#tables.apply(listing, rttMs);
+      if (listing.beat || !isFilling) this.spread(news, from);
     }
   }
 
@@ -103,7 +104,7 @@ export class Gossip {
     partner.heardAtMs = context.nowMs;
     const sharesGroup = overlap(context.share, partner);
     this.isFed ||= sharesGroup;
-    if (wantsTables && sharesGroup && partner.backlog.length <= MENDED_TABLES * context.settings.holdersPerTable)
+    if (wantsTables && sharesGroup && partner.backlog.length <= context.settings.holdersPerTable)
       this.#partners.setBacklog(partner, [...this.#ownNews(), ...this.#tables.all()]);
     if (!known || greeting) {
       const heartbeats = known || context.budgetBytes <= 0 ? [] : this.#membership.firstHeartbeats();

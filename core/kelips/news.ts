@@ -24,7 +24,9 @@ export const listingOf = ({ source, beat, hops, deleted }: News, objects: Object
 });
 
 /** Cuts a list into pieces that each fit a listing. */
-export const inPieces = (objects: ObjectId[]): ObjectId[][] =>
-  Array.from({ length: Math.ceil(objects.length / MAX_LISTED_OBJECTS) }, (_, index) =>
-    objects.slice(index * MAX_LISTED_OBJECTS, (index + 1) * MAX_LISTED_OBJECTS),
-  );
+export function inPieces(objects: ObjectId[]): ObjectId[][] {
+  const pieces: ObjectId[][] = [];
+  for (let at = 0; at < objects.length; at += MAX_LISTED_OBJECTS)
+    pieces.push(objects.slice(at, at + MAX_LISTED_OBJECTS));
+  return pieces;
+}

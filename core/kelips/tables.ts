@@ -21,6 +21,8 @@ interface Holder extends Source {
   listed: number;
 }
 
+const oldNews = (source: Source, objects: ObjectId[]): News => ({ source, beat: 0, hops: 1, deleted: false, objects });
+
 /** The directory tables of the peer's group: for each object, a few near holders other than the peer itself. */
 export class Tables {
   readonly #tables = new Map<ObjectId, Holder[]>();
@@ -76,18 +78,21 @@ export class Tables {
 
   /** Every entry, for a newcomer. */
   all(): News[] {
-    return this.#asNews(this.#tables);
+    const objectsOf = new Map<Holder, ObjectId[]>();
+    for (const [object, table] of this.#tables)
+      for (const holder of this.#live(table)) if (!objectsOf.get(holder)?.push(object)) objectsOf.set(holder, [object]);
+    return [...objectsOf].flatMap(([source, all]) => inPieces(all).map((objects) => oldNews(source, objects)));
   }
 
-  /** The next few tables in turn, which mends what lost messages have left out. */
-  next(count: number): News[] {
-    const tables: [ObjectId, Holder[]][] = [];
-    while (tables.length < Math.min(count, this.#tables.size)) {
-      const { value } = this.#rota.next();
-      if (value) tables.push(value);
-      else this.#rota = this.#tables.entries();
+  /** The next table in turn, which mends what lost messages have left out. */
+  next(): News[] {
+    let { value } = this.#rota.next();
+    if (!value) {
+      this.#rota = this.#tables.entries();
+      value = this.#rota.next().value;
     }
-    return this.#asNews(tables);
+    const [object = 0, table = []] = value ?? [];
+    return this.#live(table).map((source) => oldNews(source, [object]));
   }
 
   /** Frees what has expired or is no longer this group's. Unless `now`, it does so only once in a while. */
@@ -166,14 +171,5 @@ export class Tables {
     const { nowMs, settings } = this.#context;
     const periods = (nowMs - holder.heardAtMs) / settings.renewalPeriodMs;
     return this.#isLive(holder) ? (holder.rttMs + 1) * Math.max(1, periods) ** 4 : Infinity;
-  }
-
-  #asNews(tables: Iterable<[ObjectId, Holder[]]>): News[] {
-    const objectsOf = new Map<Holder, ObjectId[]>();
-    for (const [object, table] of tables)
-      for (const holder of this.#live(table)) if (!objectsOf.get(holder)?.push(object)) objectsOf.set(holder, [object]);
-    return [...objectsOf].flatMap(([source, all]) =>
-      inPieces(all).map((objects) => ({ source, beat: 0, hops: 1, deleted: false, objects })),
-    );
   }
 }

@@ -24,13 +24,14 @@ export const PAPER_SETUP: Setup = {
 /** For nodes that stay for hours and send datagrams. Of the times, the paper says only that retention is over 200 s. */
 const PAPER_SETTINGS: Partial<KelipsSettings> = {
   hurryNews: false,
-  heartbeatPeriodMs: 20_000,
-  heartbeatsPerRound: 6,
-  contactPeriodMs: 10_000,
-  partnerPeriodMs: 600_000,
+  partners: 2,
+  heartbeatPeriodMs: 40_000,
+  heartbeatsPerRound: 4,
+  contactPeriodMs: 120_000,
+  partnerPeriodMs: 1_200_000,
   censusPeriodMs: 600_000,
-  heartbeatExpiryMs: 1_200_000,
-  renewalPeriodMs: 1_800_000,
+  heartbeatExpiryMs: 2_400_000,
+  renewalPeriodMs: 3_600_000,
   retentionMs: 1_200_000,
   queryTryMs: 1_000,
 };
