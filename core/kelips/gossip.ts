@@ -43,6 +43,7 @@ export class Gossip {
   round(): void {
     const { nowMs, settings, links } = this.#context;
     this.#roundAtMs = nowMs + settings.heartbeatPeriodMs;
+    this.#flushAtMs = Infinity;
     this.#partners.expire();
     const heartbeats = this.#membership.someHeartbeats();
     const partners = [...this.#partners.all.values()].filter(({ peer }) => links.has(peer));

@@ -112,6 +112,18 @@ describe('in one group', () => {
     }
   });
 
+  it('a peer that leaves in the middle of a find and starts again still answers every find', () => {
+    const { bed, peers } = group(3);
+    peers[0].find(99, [], () => {});
+    peers[0].input({ type: 'leave' });
+    expect(peers[0].unansweredFinds).toBe(0);
+    bed.run(20_000);
+    peers[0].input({ type: 'start' });
+    bed.run(5_000);
+    peers[1].unplug();
+    expect(bed.find(peers[0], 99).tookMs).toBeLessThan(500);
+  });
+
   it('a deletion spreads at once, and only the holder can undo it', () => {
     const { bed, peers } = group(8);
     announce(peers[0], [], [0]);

@@ -110,6 +110,7 @@ export class Searches {
   }
 
   giveUp(): void {
+    this.#wakeAtMs = Infinity;
     for (const [number, search] of this.#pending) this.#finish(number, search, [], 'directory', false);
   }
 
