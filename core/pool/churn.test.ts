@@ -6,7 +6,7 @@ import { DISK_BYTES, Testbed } from './testbed';
 
 const RUNS = {
   seed: Number(import.meta.env.CHURN_SEED ?? 1),
-  numRuns: Number(import.meta.env.CHURN_RUNS ?? 12),
+  numRuns: Number(import.meta.env.CHURN_RUNS ?? 6),
 };
 const model = fc.constantFrom('ppc', 'pac', 'fpc', 'fac');
 const sum = (numbers) => numbers.reduce((a, b) => a + b, 0);

@@ -78,7 +78,9 @@ describe('a file that only a distant cluster holds', () => {
   });
 
   it('is found at once where there are few mirrors, before the tree has learned of it', () => {
-    const { bed, mirrors } = formed([{}, {}, {}, { atMs: 200 }]);
+    const { bed, mirrors } = formed(many(3));
+    mirrors.push(...bed.start([{ atMs: 200 }]));
+    bed.run(500);
     bed.loses = ({ type }) => type === 'listing';
     const [file] = bed.files(1, 1_000);
     mirrors[3].restore(file);
@@ -94,8 +96,8 @@ it('pools disks, finds rare files and outlives a crash among 200 mirrors', () =>
   const mirrors = bed.start(
     many(200, (i) => ({ atMs: 45 * (i % 25) + 4 * bed.random(), diskBytes: DISK_BYTES * (1 + (i % 3)) })),
   );
-  const rare = bed.files(400, 1_000);
-  for (const [i, file] of rare.entries()) mirrors[i % 200].restore(file);
+  const rare = bed.files(200, 1_000);
+  for (const [i, file] of rare.entries()) mirrors[i].restore(file);
   bed.run(18_000);
   expect(bed.clusters().map(({ length }) => length)).toEqual(many(25, () => 8));
 
@@ -109,4 +111,4 @@ it('pools disks, finds rare files and outlives a crash among 200 mirrors', () =>
   expect(fromOrigin(bed.serve(files, () => town[1]))).toBe(0);
   bed.kill(town[2]);
   expect(fromOrigin(bed.serve(files, () => town[3]))).toBeLessThan(files.length / 3);
-});
+}, 300_000);

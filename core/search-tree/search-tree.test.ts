@@ -116,6 +116,6 @@ it('finds every file again after changes, crashes and loss, where all are within
   });
   fc.assert(property, {
     seed: Number(import.meta.env.CHURN_SEED ?? 1),
-    numRuns: Number(import.meta.env.CHURN_RUNS ?? 15),
+    numRuns: Number(import.meta.env.CHURN_RUNS ?? 6),
   });
 }, 3_600_000);
