@@ -21,6 +21,8 @@ export const DEFAULT_LIMITS = {
   maxVisitors: 50_000,
   /** So that a crowd that comes all at once leaves time for those who are in. */
   joinsInAll: rate(4_000, 2_000),
+  /** With more than this waiting at once, handshakes would come too late for any visitor, so the rest are dropped. */
+  maxMessagesPerTurn: 10_000,
   /** How fast a stopping server lets its visitors go, unless that would take too long. */
   goodbyesPerSecond: 2_000,
   maxGoodbyeMs: 5_000,

@@ -1,5 +1,8 @@
 import type { Connection } from './connection';
 
+/** Under overload a turn lasts long, and nobody should wait for its end. */
+const MAX_WAITING = 1_000;
+
 /**
  * Writes each connection's messages together at the end of a turn of the event loop, since a system call costs more
  * than a message. It also bounds what all slow readers together make the server hold.
@@ -16,6 +19,7 @@ export class Outbox {
   }
 
   flushSoon(connection: Connection): void {
+    if (this.#waiting.length === MAX_WAITING) this.#flush();
     if (this.#waiting.push(connection) === 1) setImmediate(() => this.#flush());
   }
 

@@ -41,6 +41,19 @@ describe('under overload', () => {
     expect(await refusalOf(port)).toContain('503');
   });
 
+  it('handshakes beyond a backlog are dropped, and all else is still answered', async () => {
+    const { first, second } = await startSite({ limits: { maxMessagesPerTurn: 2 } });
+    const offer = (connectionId) =>
+      first.send({ type: 'OFFER', dst: second.id, payload: { connectionId, sdp: { type: 'offer', sdp: '' } } });
+    // The server shares this process, so it finds them all waiting.
+    for (const id of 'abcd') offer(id);
+    first.send({ type: 'HEARTBEAT' });
+    await first.next('HEARTBEAT');
+    offer('e');
+    const heard = [await second.next('OFFER'), await second.next('OFFER'), await second.next('OFFER')];
+    expect(heard.map(({ payload }) => payload.connectionId)).toEqual(['a', 'b', 'e']);
+  });
+
   it('slow readers are dropped when together they hold too much', async () => {
     const limits = {
       maxBufferedBytes: Infinity,

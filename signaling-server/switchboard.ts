@@ -28,6 +28,8 @@ export interface Trunk {
 const UPGRADE_BYTES = 129;
 const TLS_HANDSHAKE_BYTES = 4_000;
 const GOODBYE_PERIOD_MS = 50;
+/** As our peers write them. Parsing one would cost half as much as relaying it. */
+const HANDSHAKE = /^\{"type":"(OFFER|ANSWER|CANDIDATE)"/;
 
 /** Knows who is connected, and hands each message to the relay or to its site's room. */
 export class Switchboard {
@@ -36,6 +38,7 @@ export class Switchboard {
   trunk: Trunk | undefined;
   /** How many it has received. */
   messages = 0;
+  #messagesInTurn = 0;
   readonly #options: SwitchboardOptions;
   readonly #host: ConnectionHost;
   readonly #sweeper: NodeJS.Timeout;
@@ -104,6 +107,7 @@ export class Switchboard {
     if (!from.charge(1, bytes, nowMs)) return;
     from.heardAtMs = nowMs;
     this.messages++;
+    if (this.#isSwamped() && !from.isStock && HANDSHAKE.test(text)) return;
     const { room, ringKey } = from;
     const message = (room ? parseFlowerMessage : parseStockMessage)(text);
     try {
@@ -116,6 +120,16 @@ export class Switchboard {
       this.#options.log.error({ err: error }, 'A message could not be handled, so its connection was closed');
       from.close(CLOSE_VIOLATION, 'malformed');
     }
+  }
+
+  /** Counts a message. A turn of the event loop reads all that is waiting, so its length is the backlog. */
+  #isSwamped(): boolean {
+    if (this.#messagesInTurn === 0) {
+      setImmediate(() => {
+        this.#messagesInTurn = 0;
+      });
+    }
+    return ++this.#messagesInTurn > this.#options.limits.maxMessagesPerTurn;
   }
 
   #relay(signal: RelayedMessage, from: Connection): void {
