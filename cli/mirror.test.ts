@@ -24,7 +24,9 @@ it('sizes and rates are read as people write them, unless they could mean two th
 it('a data folder that is not this mirror’s to use is left as it is', () => {
   const dir = temporaryFolder(onTestFinished);
   const open = (site = SITE) => new DataFolder(dir, site, () => undefined);
+  open('https://exmple.org/').close();
   open().close();
+  writeFileSync(join(dir, 'files/one'), '');
   expect(() => open('https://other.example/')).toThrow(`holds the files of ${SITE}`);
   writeFileSync(join(dir, 'mirror.json'), '{"format":2}');
   expect(() => open()).toThrow('made by a newer flower-cdn');

@@ -1,4 +1,4 @@
-import { statSync } from 'node:fs';
+import { existsSync, statSync } from 'node:fs';
 import type { Command } from 'commander';
 import { CLUSTER_MODELS, CLUSTER_SETTINGS, type ClusterModel } from '../core/cluster/settings';
 import { MAX_MIRROR_NAME_LENGTH } from '../core/signaling/mirrors';
@@ -65,7 +65,7 @@ function parseSitemapSource(text: string, earlier?: SitemapSource[] | true): Sit
   const sources = Array.isArray(earlier) ? earlier : [];
   if (/^(true|yes|1)$/i.test(text)) return [...sources, true];
   if (/^https?:/i.test(text)) return [...sources, parseHttpUrl('--sitemap', text)];
-  if (statSync(text, { throwIfNoEntry: false })?.isFile()) return [...sources, text];
+  if (existsSync(text) && statSync(text).isFile()) return [...sources, text];
   throw new UsageError(
     `--sitemap "${text}" is not a file here. Give a whole URL, like https://example.org/sitemap.xml`,
   );

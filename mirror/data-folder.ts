@@ -1,9 +1,19 @@
-import { mkdirSync, readFileSync, renameSync, rmSync, statSync, utimesSync, writeFileSync } from 'node:fs';
+import {
+  accessSync,
+  constants,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from 'node:fs';
 import { join } from 'node:path';
 import * as v from 'valibot';
 import { PEER_ID_PATTERN } from '../core/ids';
 import { randomHex } from '../peer/hashing';
-import { causeOf, MirrorError, type Warn } from './mirror-error';
+import { causeOf, fullDiskMessage, MirrorError, type Warn } from './mirror-error';
 
 /** Of the folder's whole layout. */
 const FORMAT = 1;
@@ -55,27 +65,30 @@ export class DataFolder {
       mkdirSync(this.files, { recursive: true, mode: 0o700 });
       this.#refuseIfLocked();
       this.state = this.#load(site);
-      writeFileSync(join(dir, LOCK_FILE), `${process.pid}\n`);
+      accessSync(dir, constants.W_OK);
     } catch (error) {
       if (error instanceof MirrorError) throw error;
       const cause = causeOf(error);
       if (cause === 'ENOSPC') throw this.#unfit('is on a full disk', 'Free some space, or choose another with --data.');
       throw this.#unfit(/EEXIST|ENOTDIR/.test(cause) ? 'is not a folder' : `cannot be written (${cause})`);
     }
+    this.save();
   }
 
-  /** Also renews the lock, so it must be called every few seconds. */
+  /** Also renews the lock, so it must be called every few seconds. On a full disk the mirror does without both. */
   save(): void {
     const text = JSON.stringify(this.state);
     const path = join(this.#dir, STATE_FILE);
     try {
-      utimesSync(join(this.#dir, LOCK_FILE), new Date(), new Date());
+      writeFileSync(join(this.#dir, LOCK_FILE), `${process.pid}\n`);
       if (text === this.#saved) return;
       writeFileSync(`${path}.new`, text, { mode: 0o600 });
       renameSync(`${path}.new`, path);
       this.#saved = text;
     } catch (error) {
-      this.#warn('state', `${path} cannot be written (${causeOf(error)}). The mirror carries on without it.`);
+      const cause = causeOf(error);
+      if (cause === 'ENOSPC') this.#warn('full', fullDiskMessage(this.#dir));
+      else this.#warn('state', `${path} cannot be written (${cause}). The mirror carries on without it.`);
     }
   }
 
@@ -106,6 +119,8 @@ export class DataFolder {
     }
     if (v.is(stateSchema, saved)) {
       if (saved.site === site) return saved;
+      // An empty one may come from a first try with the wrong --site.
+      if (!readdirSync(this.files).length) return { ...saved, site, purges: undefined };
       throw this.#unfit(`holds the files of ${saved.site}`, 'Give each site its own with --data.');
     }
     if (file) this.#warn('state', `${join(this.#dir, STATE_FILE)} was damaged. It is made anew, and the files stay.`);

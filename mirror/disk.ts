@@ -10,7 +10,7 @@ import type { Bytes, Storage, StoredFile } from '../peer/ports';
 import { isComplete } from '../peer/store';
 import { orNothing } from '../peer/waiting';
 import { parseJson } from './data-folder';
-import { causeOf, type Warn } from './mirror-error';
+import { causeOf, fullDiskMessage, type Warn } from './mirror-error';
 
 const BLOCK_BYTES = 4096;
 const RECORD_BYTES = 1024;
@@ -181,6 +181,3 @@ export class Disk implements Storage {
     return done;
   }
 }
-
-export const fullDiskMessage = (dir: string): string =>
-  `The disk of ${dir} is full, so the mirror keeps fewer files. Free some space, or lower --max-disk.`;

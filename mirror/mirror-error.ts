@@ -10,3 +10,6 @@ export function causeOf(error: unknown): string {
   if (cause) return causeOf(cause);
   return typeof code === 'string' ? code : message;
 }
+
+export const fullDiskMessage = (dir: string): string =>
+  `The disk of ${dir} is full, so the mirror keeps fewer files. Free some space, or lower --max-disk.`;

@@ -104,8 +104,8 @@ describe('a mirror', () => {
     expect(held(await start({ maxDiskBytes: 150_000 }))).toHaveLength(1);
   });
 
-  it('says so when the file system is full, and makes room', async () => {
-    const { origin, mirror, warnings, held } = await mirroredSite();
+  it('says so when the file system is full, makes room, and stops warming', async () => {
+    const { origin, mirror, warnings, warn, held } = await mirroredSite();
     const freeBytes = vi
       .spyOn(Disk.prototype, 'freeBytes')
       .mockImplementation(async () => 150_000 - mirror.peer.store.bytes);
@@ -115,6 +115,10 @@ describe('a mirror', () => {
       await mirror.orders.warm(path);
     }
     expect([held(), warnings]).toEqual([['/b.bin'], [expect.stringMatching(/is full.*lower --max-disk/)]]);
+    origin.put('/c.bin', randomBytes(100_000));
+    expect(await new Warming(mirror, warn, new AbortController().signal).run(['/c.bin'])).toMatchObject({
+      isFull: true,
+    });
   });
 
   it('keeps its files when its state is damaged, and leaves alone what is not its own', async () => {

@@ -11,8 +11,8 @@ import { Peer } from '../peer/peer';
 import type { RadioEvent } from '../peer/ports';
 import { deferred, within } from '../peer/waiting';
 import { DataFolder } from './data-folder';
-import { Disk, diskBytesOf, fullDiskMessage } from './disk';
-import type { MirrorError, Warn } from './mirror-error';
+import { Disk, diskBytesOf } from './disk';
+import { fullDiskMessage, type MirrorError, type Warn } from './mirror-error';
 import { Orders } from './orders';
 import { Origin } from './origin';
 import { OriginBudget } from './origin-budget';
@@ -70,6 +70,8 @@ export class Mirror {
   readonly refused = deferred<MirrorError>();
   /** Who waits for the server's `LISTED`, by path. */
   readonly listings = new Map<string, (files: string[]) => void>();
+  /** How often the file system has had less room than a file needed. */
+  shortages = 0;
   readonly #options: MirrorOptions;
   readonly #folder: DataFolder;
   readonly #disk: Disk;
@@ -260,6 +262,7 @@ export class Mirror {
     const { store } = this.peer;
     let missingBytes = bytes - (await this.#disk.freeBytes());
     if (missingBytes <= 0) return true;
+    this.shortages++;
     this.#options.warn('full', fullDiskMessage(this.#options.dataDir));
     if (missingBytes > store.bytes) return false;
     for (const file of store.files.filter((each) => !store.arriving.has(each) && !this.#transit.has(each.path))) {

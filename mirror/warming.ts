@@ -94,7 +94,9 @@ export class Warming {
     this.#diskBytes += diskBytesOf(record.size);
     warmth.isFull ||= this.#diskBytes > maxDiskBytes * (clusterSize > 1 ? clusterSize * FULL_SHARE : 1);
     if (warmth.isFull) return;
+    const { shortages } = this.#mirror;
     const outcome = await orders.warm(path);
+    warmth.isFull ||= this.#mirror.shortages > shortages;
     if (outcome === 'held' || outcome === 'pooled') {
       warmth.files++;
       warmth.bytes += record.size;

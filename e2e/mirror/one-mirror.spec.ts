@@ -1,4 +1,5 @@
 import { readFileSync, truncateSync, writeFileSync } from 'node:fs';
+import { LOOKUP_NAMES } from '../../core/lookup';
 import { expect, pageWith, randomBody, randomPicture, sha256 } from '../harness/test';
 import { expectFromPeers, PATIENT } from '../scenes';
 import { OWNER_TOKEN, test } from './mirrored';
@@ -12,30 +13,32 @@ const GALLERY = {
   '/gallery.html': pageWith(PATHS.map((path) => `<img src="${path}">`).join('')),
 };
 
-test('what one visitor loaded before leaving, a lone visitor on another continent gets from the mirror', async ({
-  world,
-  site,
-  page,
-}) => {
-  await site.start(GALLERY, { settings: process.env.DEFAULT_PATIENCE ? {} : PATIENT });
-  await site.mirror(['--name', '<b>Library</b>'], { env: { TZ: 'Europe/London' } }).start();
-  const first = await world.visitor();
-  await first.join('/gallery.html');
-  await first.leave();
-  await expect.poll(site.online.bind(site)).toMatchObject([{ files: PATHS.length, storedBytes: BYTES }]);
+for (const lookup of LOOKUP_NAMES) {
+  test(`${lookup}: what one visitor loaded before leaving, a lone visitor far away gets from the mirror`, async ({
+    world,
+    site,
+    page,
+  }) => {
+    await site.start(GALLERY, { lookup, settings: process.env.DEFAULT_PATIENCE ? {} : PATIENT });
+    await site.mirror(['--name', '<b>Library</b>'], { env: { TZ: 'Europe/London' } }).start();
+    const first = await world.visitor();
+    await first.join('/gallery.html');
+    await first.leave();
+    await expect.poll(site.online.bind(site)).toMatchObject([{ files: PATHS.length, storedBytes: BYTES }]);
 
-  const next = await world.visitor({ timezoneId: 'America/Chicago' });
-  await next.join();
-  await next.open('/gallery.html');
-  expect(await next.page.evaluate(() => [...document.images].every((image) => image.naturalWidth > 0))).toBe(true);
-  expect(site.bytesSent(PATHS, 'browsers'), 'to the first visitor only').toBe(BYTES);
-  expect(site.bytesSent(PATHS, 'mirrors')).toBe(BYTES);
+    const next = await world.visitor({ timezoneId: 'America/Chicago' });
+    await next.join();
+    await next.open('/gallery.html');
+    expect(await next.page.evaluate(() => [...document.images].every((image) => image.naturalWidth > 0))).toBe(true);
+    expect(site.bytesSent(PATHS, 'browsers'), 'to the first visitor only').toBe(BYTES);
+    expect(site.bytesSent(PATHS, 'mirrors')).toBe(BYTES);
 
-  await page.goto(`${world.server.url}dashboard/#token=${OWNER_TOKEN}`);
-  await expect(page.locator('#mirrors .name')).toHaveText('<b>Library</b>');
-  await expect(page.locator('#mirrors .note')).toContainText('Europe, UTC+0 · 6 files');
-  await expect(page.locator('#sum')).toContainText('Filling mirrors−1.22 MB');
-});
+    await page.goto(`${world.server.url}dashboard/#token=${OWNER_TOKEN}`);
+    await expect(page.locator('#mirrors .name')).toHaveText('<b>Library</b>');
+    await expect(page.locator('#mirrors .note')).toContainText('Europe, UTC+0 · 6 files');
+    await expect(page.locator('#sum')).toContainText('Filling mirrors−1.22 MB');
+  });
+}
 
 test('a mirror directs its locality, passes on what it lacks, and outlives kill -9 and a damaged store', async ({
   world,
@@ -43,7 +46,7 @@ test('a mirror directs its locality, passes on what it lacks, and outlives kill 
 }) => {
   const files = { '/big.bin': randomBody(3_000_000), '/rot.bin': randomBody(90_000), '/cut.bin': randomBody(80_000) };
   const links = Object.keys(files).map((path) => `<a href="${path}">file</a>`);
-  const origin = await site.start({ ...files, '/': pageWith(links.join('')) }, { settings: PATIENT });
+  const origin = await site.start({ ...files, '/': pageWith(links.join('')) }, { lookup: 'flower', settings: PATIENT });
   const first = await world.visitor();
   await first.join();
   await first.until(({ role }) => role === 'directory');

@@ -1,0 +1,22 @@
+import { expect, pageWith, randomBody, sha256 } from '../harness/test';
+import { downloadIn, FIREFOX, startFirefox, statsWhen } from '../safety/other-browser';
+import { skipWithout } from '../safety/programs';
+import { PATIENT } from '../scenes';
+import { test } from './mirrored';
+
+skipWithout(FIREFOX, 'firefox-esr');
+
+test('Firefox gets a file from a mirror', async ({ site }) => {
+  const body = randomBody(2_000_000);
+  const origin = await site.start({ '/': pageWith('<a href="/a.zip">a</a>'), '/a.zip': body }, { settings: PATIENT });
+  const [firefox] = await Promise.all([startFirefox(), site.mirror().start()]);
+  try {
+    await firefox.open(origin.url);
+    await statsWhen(firefox, ({ links }) => links.length);
+    await expect.poll(() => firefox.evaluate('!!navigator.serviceWorker.controller')).toBe(true);
+    expect(await downloadIn(firefox, '/a.zip')).toEqual([sha256(body), 'flower-cdn; hit; detail=peers']);
+    expect(site.bytesSent(['/a.zip'], 'browsers')).toBe(0);
+  } finally {
+    await firefox.close();
+  }
+});
