@@ -5,7 +5,7 @@ import { Uplink } from './uplink';
 const BPS = 25_000_000;
 
 beforeEach(() => {
-  vi.useFakeTimers({ toFake: ['performance'] });
+  vi.useFakeTimers();
   return () => vi.useRealTimers();
 });
 
@@ -53,6 +53,12 @@ it.each([
     for (const link of ['a', 'b']) if (!slow.includes(link) || ms % 300 === 0) deliver(link);
   }
   expect(uplink.bps < BPS).toBe(slowsDown);
+});
+
+it('a visitor whose echoes are late still gets a few parts', () => {
+  const { deliver } = crowd(['a']);
+  vi.advanceTimersByTime(5_000);
+  expect(deliver('a')).toBe(26);
 });
 
 it('cancelled parts never leave, and a visitor who asks without reading loses its link', () => {

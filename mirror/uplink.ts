@@ -10,6 +10,9 @@ const MIN_WINDOW_BYTES = 2 * PART_BYTES;
 const MAX_WAITING_PARTS = 128;
 /** A link that has confirmed nothing for this long has no claim on the others' room. */
 const ACTIVE_MS = 1_000;
+/** A late echo must not make a visitor think that we have stalled, so after this long one more part goes anyway. */
+const TRICKLE_MS = 100;
+const MAX_TRICKLED_PARTS = 6;
 const MAX_DELAY_MS = 150;
 const ADAPT_PERIOD_MS = 250;
 const MIN_SHARE = 0.125;
@@ -24,6 +27,7 @@ interface Flow {
   activeAtMs: number;
   /** Of its latest echo, beyond the round trip. */
   delayMs: number;
+  trickle?: NodeJS.Timeout;
 }
 
 /**
@@ -74,8 +78,10 @@ export class Uplink {
         activeAtMs: -ACTIVE_MS,
         delayMs: 0,
       });
-    } else if (event.type === 'close') this.#flows.delete(link);
-    else if (flow && event.type === 'frame' && event.frame.length <= MAX_CONTROL_BYTES) {
+    } else if (event.type === 'close') {
+      clearTimeout(flow?.trickle);
+      this.#flows.delete(link);
+    } else if (flow && event.type === 'frame' && event.frame.length <= MAX_CONTROL_BYTES) {
       const message = transferCodec.decode(event.frame);
       if (message?.type === 'cancel') flow.waiting = flow.waiting.filter(({ request }) => request !== message.request);
       else if (message?.type === 'echo' && message.reply) this.#onEcho(link, flow, message.request);
@@ -103,15 +109,20 @@ export class Uplink {
     return [...this.#flows.values()].filter(({ activeAtMs }) => nowMs - activeAtMs < ACTIVE_MS);
   }
 
-  #pump(link: string, flow: Flow): void {
+  #pump(link: string, flow: Flow, isTrickle = false): void {
     const nowMs = performance.now();
     if (!flow.waiting.length) return;
     if (!flow.marks.length) flow.activeAtMs = nowMs;
     const bps = this.bps / Math.max(1, this.#active(nowMs).length);
     const windowBytes = Math.max(MIN_WINDOW_BYTES, (bps * (flow.rttMs + QUEUE_MS)) / 8_000);
-    while (flow.sentBytes - flow.confirmedBytes < windowBytes) {
+    const unconfirmedBytes = flow.sentBytes - flow.confirmedBytes;
+    const mayTrickle = isTrickle && unconfirmedBytes < windowBytes + MAX_TRICKLED_PARTS * PART_BYTES;
+    const limitBytes = Math.max(windowBytes, mayTrickle ? unconfirmedBytes + 1 : 0);
+    while (flow.sentBytes - flow.confirmedBytes < limitBytes) {
       const { frame } = flow.waiting.shift() ?? {};
       if (!frame) return;
+      clearTimeout(flow.trickle);
+      flow.trickle = setTimeout(() => this.#pump(link, flow, true), TRICKLE_MS);
       this.#radio({ type: 'frame', link, frame });
       flow.sentBytes += frame.length;
       const unmarkedBytes = flow.sentBytes - (flow.marks.at(-1)?.bytes ?? flow.confirmedBytes);
