@@ -13,7 +13,7 @@ beforeEach(() => {
 function crowd(links) {
   const sent = [];
   const uplink = new Uplink(
-    (command) => sent.push({ ...command, ...(command.frame && transferCodec.decode(command.frame)) }),
+    (command) => sent.push({ atMs: Date.now(), ...command, ...(command.frame && transferCodec.decode(command.frame)) }),
     BPS,
   );
   const hear = (link, message) =>
@@ -25,8 +25,8 @@ function crowd(links) {
   for (const link of links) uplink.onEvent({ type: 'open', link, peer: link, rttMs: 20 });
   for (const link of links) ask(link, 64);
   /** What is on its way to the visitor arrives. Gives the number of parts. */
-  const deliver = (link) => {
-    const arrived = sent.filter((each) => each.link === link);
+  const deliver = (link, delayMs = 0) => {
+    const arrived = sent.filter((each) => each.link === link && Date.now() - each.atMs >= delayMs);
     for (const each of arrived) sent.splice(sent.indexOf(each), 1);
     for (const { type, request } of arrived) if (type === 'echo') hear(link, { type, request, reply: true });
     return arrived.filter(({ type }) => type === 'part').length;
@@ -37,7 +37,7 @@ function crowd(links) {
 it('five visitors together have as much on the way as one would, and each gets all in the end', () => {
   const links = [...'abcde'];
   const { deliver } = crowd(links);
-  const rounds = Array.from({ length: 20 }, () => links.map(deliver));
+  const rounds = Array.from({ length: 20 }, () => links.map((link) => deliver(link)));
   expect(crowd(['a']).deliver('a')).toBe(20);
   expect(rounds[2]).toEqual([4, 4, 4, 4, 4]);
   expect(rounds.flat().reduce((sum, parts) => sum + parts)).toBe(5 * 64);
@@ -50,7 +50,7 @@ it.each([
   const { uplink, deliver } = crowd(['a', 'b']);
   for (let ms = 20; ms <= 900; ms += 20) {
     vi.advanceTimersByTime(20);
-    for (const link of ['a', 'b']) if (!slow.includes(link) || ms % 300 === 0) deliver(link);
+    for (const link of ['a', 'b']) deliver(link, slow.includes(link) ? 300 : 0);
   }
   expect(uplink.bps < BPS).toBe(slowsDown);
 });
