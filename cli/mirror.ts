@@ -23,6 +23,8 @@ Every flag is also an environment variable: FLOWER_TOKEN, FLOWER_MAX_DISK and so
 
 const GB = 1e9;
 const MIN_BYTES = 100_000;
+/** A visitor on a fast link would take more for a flood. */
+const MAX_MBPS = 200;
 const MODELS = Object.keys(CLUSTER_MODELS) as ClusterModel[];
 
 interface MirrorFlags {
@@ -51,8 +53,8 @@ export function parseSize(flag: string, text: string): number {
 /** Gives bits a second. `MB/s` is refused, since those who write it may mean either. */
 export function parseRate(flag: string, text: string): number {
   const mbps = Number(/^(\d+(?:\.\d+)?) ?(?:[Mm](?:bits?(?:\/s)?|bps|b\/s)?)?$/.exec(text.trim())?.[1]);
-  if (mbps >= 1 && mbps <= 10_000) return mbps * 1e6;
-  throw new UsageError(`${flag} cannot be "${text}". Give megabits a second, from 1 to 10000, like 20.`);
+  if (mbps >= 1) return Math.min(mbps, MAX_MBPS) * 1e6;
+  throw new UsageError(`${flag} cannot be "${text}". Give megabits a second, 1 or more, like 20.`);
 }
 
 function parseName(text: string): string {

@@ -2,7 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
-import { joinFrom, MIRROR_TOKEN } from '../signaling-server/testing/test-mirror';
+import { joinFrom, MIRROR_TOKEN, mirrorOf } from '../signaling-server/testing/test-mirror';
 import { startOrigin } from '../signaling-server/testing/test-origin';
 import { TestOwner, temporaryFolder } from '../signaling-server/testing/test-owner';
 import { got, startTestServer } from '../signaling-server/testing/test-site';
@@ -24,7 +24,7 @@ async function mirroredSite(options = {}, serverOptions = {}) {
   const dataDir = temporaryFolder(onTestFinished);
   const warnings = [];
   const warn = (_, message) => warnings.push(message);
-  const start = async (more) => {
+  const start = async (more, state = 'online') => {
     const caps = { maxDiskBytes: 1e9, maxUploadBps: 1e7, maxUploadBytesPerDay: 1e9, clusterLatencyMs: 40 };
     const place = { serverUrl: `http://localhost:${server.port}/`, site: new URL(site), token: MIRROR_TOKEN, dataDir };
     const mirror = new Mirror(
@@ -33,7 +33,7 @@ async function mirroredSite(options = {}, serverOptions = {}) {
     );
     onTestFinished(() => mirror.stop());
     await mirror.start();
-    await expect.poll(() => mirror.state, SOON).toBe('online');
+    await expect.poll(() => mirror.state, SOON).toBe(state);
     return mirror;
   };
   const mirror = await start();
@@ -48,6 +48,22 @@ describe('a mirror', () => {
     const { mirror } = await mirroredSite({}, { settings });
     expect(mirror.peer.settings).toMatchObject({ maxUploadBps: 1e7, maxUploadBytesPerDay: 1e9, viewSize: 7 });
     expect(mirror.peer.settings.maxStoreBytes).toBeGreaterThanOrEqual(1e9);
+  });
+
+  it('takes from a distant mirror, which then rests for the day, across a restart too, and is given no visitor', async () => {
+    const caps = { maxUploadBytesPerDay: 100_000, clusterLatencyMs: 0 };
+    const { origin, site, server, mirror, start, fetches } = await mirroredSite(caps);
+    origin.put('/a.bin', randomBytes(120_000));
+    await mirror.orders.warm('/a.bin');
+    const other = await start({ dataDir: temporaryFolder(onTestFinished) });
+    const object = mirror.peer.store.get('/a.bin').object;
+    await expect.poll(() => other.pooling.find(object, []), { interval: 100 }).toMatchObject({ via: 'tree' });
+    expect([await other.orders.warm('/a.bin'), fetches('/a.bin').length]).toEqual(['held', 1]);
+    await Promise.all([mirror.stop(), other.stop()]);
+    await start({}, 'used-up');
+    const visitor = await joinFrom(server.port, site, 0);
+    await visitor.roundTrip();
+    expect(mirrorOf(visitor)).toBeUndefined();
   });
 
   it('fetches what its visitor wants, then the new version, and drops it at a purge', async () => {

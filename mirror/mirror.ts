@@ -42,6 +42,7 @@ export interface MirrorOptions {
 
 export type MirrorState = 'connecting' | 'online' | 'paused' | 'used-up';
 
+const DAY_MS = 86_400_000;
 const LONGEST_RETRY_MS = 15_000;
 const CHECK_PERIOD_MS = 250;
 /** For handing files to the rest of the cluster when the mirror is stopped. */
@@ -144,11 +145,14 @@ export class Mirror {
   }
 
   get state(): MirrorState {
-    const { day, bytes } = this.#folder.state.quota;
     if (!this.#isAdmitted || this.peer.server.state !== 'up') return 'connecting';
     if (this.peer.paused) return 'paused';
-    const isUsedUp = day === Math.floor(Date.now() / 86_400_000) && bytes >= this.#options.maxUploadBytesPerDay;
-    return isUsedUp ? 'used-up' : 'online';
+    return this.#isUsedUp ? 'used-up' : 'online';
+  }
+
+  get #isUsedUp(): boolean {
+    const { day, bytes } = this.#folder.state.quota;
+    return day === Math.floor(Date.now() / DAY_MS) && bytes >= this.#options.maxUploadBytesPerDay;
   }
 
   get status(): MirrorStatus {
@@ -157,7 +161,16 @@ export class Mirror {
     const clusterSize = Math.max(1, this.pooling.status.cluster.length);
     const files = Math.max(0, store.offered.size - this.#transit.count);
     const storedBytes = Math.max(0, store.bytes - this.#transit.bytes);
-    return { name, locality, files, storedBytes, maxDiskBytes, uploadedBytes: uploader.bytes, clusterSize };
+    return {
+      name,
+      locality,
+      files,
+      storedBytes,
+      maxDiskBytes,
+      uploadedBytes: uploader.bytes,
+      clusterSize,
+      isResting: this.#isStopped || this.#isUsedUp,
+    };
   }
 
   /** Settles once the disk has been read. The server is tried for as long as it takes. */
@@ -172,6 +185,7 @@ export class Mirror {
 
   async stop(): Promise<void> {
     this.#isStopped = true;
+    this.#report(true);
     this.peer.leave();
     await within(HAND_OVER_MS + FAREWELL_MS, this.pooling.leave(HAND_OVER_MS));
     clearInterval(this.#checker);
@@ -277,7 +291,7 @@ export class Mirror {
   #report(isDue = false): void {
     const { status } = this;
     const nowMs = performance.now();
-    const summary = `${status.files} ${status.storedBytes} ${status.clusterSize}`;
+    const summary = `${status.files} ${status.storedBytes} ${status.clusterSize} ${status.isResting}`;
     const isNews = summary !== this.#reported.summary && !this.orders.size;
     if (!isDue && !isNews && nowMs - this.#reported.atMs < STATUS_PERIOD_MS) return;
     const { fetchedBytes } = this.origin;

@@ -98,6 +98,7 @@ const flowerMessage = v.variant('type', [
       maxDiskBytes: amount,
       uploadedBytes: amount,
       clusterSize: amount,
+      isResting: v.boolean(),
       fetchedBytes: amount,
     }),
   }),

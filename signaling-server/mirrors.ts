@@ -33,6 +33,8 @@ const TOLD_BYTES = 4_000_000;
 const ENTRY_BYTES = 128;
 const FILES_PER_MESSAGE = 256;
 
+const placesOf = (mirrors: KnownMirror[]): string => `${mirrors.map(({ id, locality }) => `${id} ${locality}`).sort()}`;
+
 /**
  * One site's mirrors. Each visitor is given the nearest, which hears what that visitor wants. What a mirror holds
  * stays its own business.
@@ -40,6 +42,8 @@ const FILES_PER_MESSAGE = 256;
 export class Mirrors {
   readonly #here = new Map<PeerId, { connection: Connection; status: MirrorStatus }>();
   #elsewhere: KnownMirror[] = [];
+  /** The mirrors that take visitors. */
+  #working: KnownMirror[] = [];
   /** The visitors of each mirror that is online. */
   readonly #visitors = new Map<PeerId, Set<Connection>>();
   readonly #told = new LRUCache<string, true>({
@@ -76,7 +80,7 @@ export class Mirrors {
     const isNew = !this.#here.has(connection.id);
     if (!this.#visitors.has(connection.id) && this.count >= MAX_MIRRORS) return false;
     this.#here.set(connection.id, { connection, status });
-    if (isNew && !this.#review()) connection.send(this.#introduction());
+    if (!this.#review() && isNew) connection.send(this.#introduction());
     return true;
   }
 
@@ -95,7 +99,7 @@ export class Mirrors {
       id === before || (this.#visitors.get(id)?.size ?? 0) < this.#host.limits.maxVisitorsPerMirror;
     const tieBreak = (id: PeerId): number => (id === before ? 0 : (1 + hashText(id + visitor.id)) / 2 ** 33);
     const nearest = least(
-      this.all.filter(({ id }) => hasRoom(id)),
+      this.#working.filter(({ id }) => hasRoom(id)),
       (mirror) => Math.abs(mirror.locality - locality) + tieBreak(mirror.id),
     )?.id;
     if (nearest === before) return;
@@ -131,7 +135,15 @@ export class Mirrors {
 
   /** Says whether a mirror has come or gone, in which case all have been told. */
   #review(): boolean {
-    const online = new Set(this.all.map(({ id }) => id));
+    const { all } = this;
+    const before = this.#working;
+    this.#working = all.filter(({ isResting }) => !isResting);
+    const hasChanged = this.#introduce(new Set(all.map(({ id }) => id)));
+    if (placesOf(before) !== placesOf(this.#working)) for (const peer of this.#host.peers) this.designate(peer);
+    return hasChanged;
+  }
+
+  #introduce(online: Set<PeerId>): boolean {
     const gone = [...this.#visitors.keys()].filter((id) => !online.has(id));
     if (!gone.length && online.size === this.count) return false;
     for (const id of gone) this.#visitors.delete(id);
@@ -141,7 +153,6 @@ export class Mirrors {
     this.#host.onChange();
     const introduction = this.#introduction();
     for (const { connection } of this.#here.values()) connection.send(introduction);
-    for (const peer of this.#host.peers) this.designate(peer);
     return true;
   }
 }

@@ -26,6 +26,8 @@ export interface MirrorStatus {
   uploadedBytes: number;
   /** How many mirrors pool their disks with it, itself included. */
   clusterSize: number;
+  /** It wants no visitors: it has uploaded all that it may today, or is stopping. */
+  isResting: boolean;
 }
 
 /** `now`: a visitor has loaded the file. `later`: an open page may load it. `guess`: a page that may be opened does. */

@@ -54,11 +54,22 @@ try {
     mkdirSync(home);
     const command = WAYS[name](home);
     console.log(`${name}: installed version ${run(command, ['--version']).trim()}`);
-    execFileSync('npx', ['playwright', 'test', 'e2e/installing/nginx.spec.ts', '--output', join(home, 'results')], {
-      cwd: ROOT,
-      env: { ...process.env, FLOWER_COMMAND: command },
-      stdio: 'inherit',
-    });
+    execFileSync(
+      'npx',
+      [
+        'playwright',
+        'test',
+        'e2e/installing/nginx.spec.ts',
+        'e2e/mirror/one-mirror.spec.ts',
+        '--output',
+        join(home, 'results'),
+      ],
+      {
+        cwd: ROOT,
+        env: { ...process.env, FLOWER_COMMAND: command },
+        stdio: 'inherit',
+      },
+    );
   }
 } finally {
   rmSync(scratch, { recursive: true });

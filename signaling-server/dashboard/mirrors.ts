@@ -16,7 +16,7 @@ function note(mirrors: Summary['mirrors']): (Node | string)[] {
 export function showMirrors({ mirrors, landmarks, sites }: Summary): void {
   const rows = (mirrors ?? [])
     .toSorted((a, b) => a.name.localeCompare(b.name) || a.id.localeCompare(b.id))
-    .map(({ id, name, site, locality, files, storedBytes, maxDiskBytes, uploadedBytes, clusterSize }) => {
+    .map(({ id, name, site, locality, files, storedBytes, maxDiskBytes, uploadedBytes, clusterSize, isResting }) => {
       const amount = `${size(storedBytes)} of ${size(maxDiskBytes)}`;
       const row = barRow(name || `Mirror ${id.slice(0, 4)}`, amount, Math.min(1, storedBytes / (maxDiskBytes || 1)));
       const facts = [
@@ -25,6 +25,7 @@ export function showMirrors({ mirrors, landmarks, sites }: Summary): void {
         counted(files, 'file'),
         `${size(uploadedBytes)} sent since it started`,
         ...(clusterSize > 1 ? [`pools its disk with ${counted(clusterSize - 1, 'other')}`] : []),
+        ...(isResting ? ['resting'] : []),
       ];
       row.append(element('p', 'note', facts.join(' · ')));
       return row;

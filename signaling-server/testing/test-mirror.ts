@@ -12,7 +12,7 @@ export const asMirror = (site: string, token = MIRROR_TOKEN): PeerOptions => ({
 
 export function sendStatus(mirror: TestPeer, status?: Partial<MirrorStatus & { fetchedBytes: number }>): void {
   const amounts = { files: 0, storedBytes: 0, maxDiskBytes: 1, uploadedBytes: 0, clusterSize: 1, fetchedBytes: 0 };
-  mirror.send({ type: 'STATUS', payload: { name: '', locality: 0, ...amounts, ...status } });
+  mirror.send({ type: 'STATUS', payload: { name: '', locality: 0, isResting: false, ...amounts, ...status } });
 }
 
 /** A socket that the server counts as a mirror. */
