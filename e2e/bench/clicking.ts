@@ -18,30 +18,34 @@ function waterfall(): string {
     .join(', ');
 }
 
-/** From the start of the navigation to the end of the load event, once the page has been read. */
-async function readPage(lab: Lab, { page }: Visitor): Promise<number> {
+/** From the start of the navigation to the end of the load event and to the first paint, once the page has been read. */
+async function readPage(lab: Lab, { page }: Visitor): Promise<{ loadMs: number; paintMs: number }> {
   await sleep(READ_MS);
-  const { loadMs, broken } = await page.evaluate(() => ({
+  const { loadMs, paintMs, broken } = await page.evaluate(() => ({
     loadMs: (performance.getEntriesByType('navigation')[0] as PerformanceNavigationTiming).loadEventEnd,
+    paintMs: performance.getEntriesByName('first-contentful-paint')[0]?.startTime ?? Number.NaN,
     broken: [...document.images].filter((image) => !image.naturalWidth).map((image) => image.src),
   }));
   if (broken.length) throw new Error(`Pictures did not load: ${broken.join(' ')}`);
   lab.note(`${Math.round(loadMs)} ms ${page.url()}\n${await page.evaluate(waterfall)}`);
-  return loadMs;
+  return { loadMs, paintMs };
 }
 
 async function walk(lab: Lab, visitor: Visitor, hoverMs: number): Promise<Figures> {
   const startBytes = lab.ownerBytes();
   await visitor.open(PICTURE_PAGE);
-  const firstLoadMs = await readPage(lab, visitor);
+  const { loadMs: firstLoadMs } = await readPage(lab, visitor);
   const firstBytes = lab.ownerBytes() - startBytes;
   let laterLoadMs = 0;
+  let laterPaintMs = 0;
   for (const path of NEXT_PAGES) {
     await followLink(visitor.page, path, hoverMs);
-    laterLoadMs += await readPage(lab, visitor);
+    const { loadMs, paintMs } = await readPage(lab, visitor);
+    laterLoadMs += loadMs;
+    laterPaintMs += paintMs;
   }
   const laterBytes = lab.ownerBytes() - startBytes - firstBytes;
-  return { firstBytes, firstLoadMs, laterBytes, laterLoadMs, allLoadMs: firstLoadMs + laterLoadMs };
+  return { firstBytes, firstLoadMs, laterBytes, laterLoadMs, laterPaintMs, allLoadMs: firstLoadMs + laterLoadMs };
 }
 
 /** Visitors read four pages of the handbook, one visitor after another, and stay. The last is measured. */

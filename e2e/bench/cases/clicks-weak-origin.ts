@@ -8,4 +8,5 @@ export const about = 'The third visitor clicks through the Debian handbook, from
 export const rows: Row[] = [
   { label: "owner's bytes, later views", figure: 'laterBytes', unit: 'bytes', compare: 'saved' },
   { label: 'load time, later views', figure: 'laterLoadMs', unit: 'ms', compare: 'ratio', atMost: 0.4 },
+  { label: 'first paint, later views', figure: 'laterPaintMs', unit: 'ms', compare: 'ratio' },
 ];
