@@ -1,4 +1,4 @@
-import { deferred } from '../peer/waiting';
+import { deferred, delay } from '../peer/waiting';
 import { expect, pageWith, randomBody, randomPicture, sendFile, sha256, test } from './harness/test';
 import { deliveryOf, expectFromPeers, holder, idOf, member, offering, PATIENT } from './scenes';
 
@@ -64,6 +64,32 @@ test('a visitor follows a download that is still coming from the origin', async 
 
   expect([(await leading).sha256, (await following).sha256]).toEqual([sha256(film), sha256(film)]);
   expect(origin.bytesSent('/film.bin')).toBe(film.length);
+});
+
+test('a large download that had to begin at the origin ends with peers, once its record has come', async ({
+  world,
+}) => {
+  const { promise: begun, resolve: begin } = deferred();
+  const sendFilm = (request, response) => sendFile(request, response, { body: film, headers: { etag: '"film"' } });
+  const origin = await world.start({ '/film.bin': sendFilm }, { settings: PATIENT });
+  await holder(world, ['/film.bin']);
+  origin.set('/film.bin', async (request, response) => {
+    if (request.headers['x-forwarded-for']) return begun.then(() => sendFilm(request, response));
+    begin();
+    // Pieces of an odd size, so that peers take over in the middle of a chunk.
+    response.writeHead(200, { 'content-length': film.length, etag: '"film"' });
+    for (let at = 0; at < film.length && !response.destroyed; at += 5_001) {
+      response.write(film.subarray(at, at + 5_001));
+      await delay(50);
+    }
+    response.end();
+  });
+  const asker = await member(world);
+  origin.clearLog();
+
+  expect((await asker.download('/film.bin')).sha256).toBe(sha256(film));
+  expect(origin.requests('/film.bin').length).toBe(1);
+  expect(origin.bytesSent('/film.bin')).toBeLessThan(film.length / 2);
 });
 
 const pictures = { '/held.bmp': randomPicture(200_000, 1), '/unheld.bmp': randomPicture(200_000, 2) };

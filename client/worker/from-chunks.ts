@@ -11,16 +11,17 @@ import { labelled, streamOf } from './responses';
 
 /**
  * Builds the origin's response from a record and checked chunks, or says why the origin must answer after all.
- * A small body is handed over whole. A large one is streamed from its first chunk on.
+ * A small body is handed over whole. A large one is streamed from its first chunk on. Its first `skipBytes` are left out.
  */
-export async function fromChunks(job: Job, record: FileRecord): Promise<Response | OriginReason> {
+export async function fromChunks(job: Job, record: FileRecord, skipBytes = 0): Promise<Response | OriginReason> {
   const { peer, request, urgency, sinceMs } = job;
   const { size } = record;
   const rangeHeader = request.headers.get('range');
   const range = rangeHeader ? parseRange(rangeHeader, size) : { start: 0, end: size - 1 };
   if (!range || (rangeHeader && headerOf(record, 'accept-ranges') !== 'bytes')) return 'unusual-range';
   if (request.mode === 'navigate' && size > peer.settings.maxDownloadBytes) return 'too-large';
-  const { start, end } = range;
+  const start = range.start + skipBytes;
+  const { end } = range;
   const length = end - start + 1;
 
   const streamed = length > peer.settings.largeFileBytes;

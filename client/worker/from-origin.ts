@@ -1,11 +1,12 @@
 import type { OriginReason } from '../../core/stats';
-import { chunkAt, piecesOf } from '../../peer/chunks';
+import { chunkAt } from '../../peer/chunks';
 import { bodySpan, hasRawFileName, looksShareable } from '../../peer/http';
-import { isKept, keep, keeping } from '../../peer/keep';
+import { isKept, keep } from '../../peer/keep';
 import type { Bytes } from '../../peer/ports';
 import { deferred, delay, orNothing } from '../../peer/waiting';
 import { discard, mayKeep } from './http-cache';
 import type { Job } from './job';
+import { originBody } from './origin-body';
 import { labelled, streamOf } from './responses';
 
 /** With nobody waiting for the copy, storing it can wait until the page has loaded. */
@@ -51,22 +52,13 @@ export function relay(job: Job, response: Response, because?: OriginReason | 'ca
   const rebuilt = urgency === 'media' ? response.ok && !response.redirected : wanted && large;
   if (rebuilt) {
     const ended = deferred<void>();
-    const counted = async function* (): AsyncGenerator<Bytes> {
-      const pieces =
-        wanted && size && (await isAllowed()) ? keeping(peer, path, response, size) : piecesOf(response.body);
-      let bytes = 0;
-      for await (const piece of pieces) {
-        bytes += piece.length;
-        count(piece.length);
-        yield piece;
-      }
-      if (because !== 'cached' && urgency !== 'media')
-        peer.downloader.patience.onOriginMeasured(bytes, Date.now() - job.sinceMs);
+    const body = async function* (): AsyncGenerator<Bytes> {
+      yield* originBody(job, response, wanted && (await isAllowed()) ? size : undefined, count);
     };
     const { status, statusText } = response;
     const headers = labelled(response.headers, because === 'cached' ? 'cache' : 'origin', job.sinceMs);
     event.waitUntil(ended.promise);
-    return new Response(streamOf(counted(), ended.resolve), { status, statusText, headers });
+    return new Response(streamOf(body(), ended.resolve), { status, statusText, headers });
   }
   const stated = Number(response.headers.get('content-length'));
   count(stated);

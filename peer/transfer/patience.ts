@@ -5,6 +5,7 @@ import type { Holders } from './holders';
 
 /** Long enough to see past a link's slow start. */
 const RATE_WINDOW_MS = 800;
+const MAX_SPARED_BYTES = 500_000;
 
 /** Measures what holders give, and says when that is too little. */
 export class Patience {
@@ -15,6 +16,8 @@ export class Patience {
   #originBps = Number.POSITIVE_INFINITY;
   /** All links count together, since they share the visitor's downlink. */
   #window = { startMs: 0, bytes: 0, followed: false };
+  /** What holders have sent beyond the least rate. It carries followers over a pause of an overloaded origin. */
+  #sparedBytes = 0;
   readonly #settings: Settings;
 
   constructor(settings: Settings) {
@@ -62,11 +65,13 @@ export class Patience {
     const { startMs, bytes, followed } = this.#window;
     const ms = Date.now() - startMs;
     if (ms < Math.max(RATE_WINDOW_MS, firstByteMs)) return undefined;
+    const sparedBytes = this.#sparedBytes;
+    this.#sparedBytes = Math.min(MAX_SPARED_BYTES, Math.max(0, sparedBytes + bytes - (minFollowBps * ms) / 8_000));
     this.restartWindow();
     return ({ record, urgency }) => {
       const large = record.size > largeFileBytes && urgency === 'normal';
       const minBps = followed ? minFollowBps : large ? minLargeBps : minSmallBps;
-      return (bytes * 8_000) / ms < Math.min(minBps, this.#originBps);
+      return ((followed ? bytes + sparedBytes : bytes) * 8_000) / ms < Math.min(minBps, this.#originBps);
     };
   }
 }

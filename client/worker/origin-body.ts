@@ -1,0 +1,50 @@
+import type { FileRecord } from '../../core/signaling/record';
+import { piecesOf } from '../../peer/chunks';
+import { headerOf, validatorOf } from '../../peer/http';
+import { keeping } from '../../peer/keep';
+import type { Bytes } from '../../peer/ports';
+import { fromChunks } from './from-chunks';
+import type { Job } from './job';
+
+/** A large download tries peers again after this long, and then whenever its age has doubled. */
+const FIRST_RETRY_MS = 1_000;
+
+/**
+ * Passes the origin's body on. Given its file's `size`, it keeps it too, and leaves the rest to peers if they can do
+ * after all: in a crowd the record and the links come late, because the origin's uplink is full.
+ */
+export async function* originBody(
+  job: Job,
+  response: Response,
+  size: number | undefined,
+  count: (bytes: number) => void,
+): AsyncGenerator<Bytes> {
+  const { peer, path, request, urgency, sinceMs } = job;
+  let bytes = 0;
+  let retryAtMs = Date.now() + FIRST_RETRY_MS;
+  let rest: Response | undefined;
+  for await (const piece of size ? keeping(peer, path, response, size) : piecesOf(response.body)) {
+    bytes += piece.length;
+    count(piece.length);
+    yield piece;
+    // A player reads at its own pace, would run dry while peers are tried, and asks anew often enough.
+    if (!size || urgency === 'media' || request.headers.has('range')) continue;
+    peer.downloader.patience.onOriginMeasured(bytes, Date.now() - sinceMs);
+    if (Date.now() < retryAtMs || size - bytes < peer.settings.largeFileBytes) continue;
+    const record = peer.store.get(path)?.record;
+    if (!record || !isVersionOf(record, response)) continue;
+    // The origin's response stays open meanwhile, in case peers fail.
+    const outcome = await fromChunks({ ...job, sinceMs: Date.now() }, record, bytes);
+    retryAtMs = 2 * Date.now() - sinceMs;
+    if (typeof outcome === 'string') continue;
+    rest = outcome;
+    break;
+  }
+  yield* piecesOf(rest?.body ?? null);
+}
+
+/** The whole chunks so far match the record. This covers the rest of what the page has got, as `If-Range` would. */
+function isVersionOf(record: FileRecord, { headers }: Response): boolean {
+  const validator = validatorOf((name) => headers.get(name));
+  return !!validator && validator === validatorOf((name) => headerOf(record, name));
+}
