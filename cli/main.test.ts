@@ -119,7 +119,11 @@ describe('init', () => {
     expect(code).toBe(0);
     expect(stdout).toContain('<script async src="/flower.js"></script>');
     expect(readdirSync(cwd, { recursive: true })).toEqual(['site', join('site', 'flower.js')]);
-    expect(writtenConfig()).toEqual({ server: 'https://flower.example.org/', consent: 'notice' });
+    expect(writtenConfig()).toEqual({
+      server: 'https://flower.example.org/',
+      consent: 'notice',
+      prompt: { text: expect.stringContaining('your IP address'), buttons: ['Turn off', 'OK'], lang: 'en' },
+    });
   });
 
   it('writes the build with Kelips when asked to', async () => {
@@ -128,13 +132,17 @@ describe('init', () => {
   });
 
   it.each(['utf8', 'utf16le'])('takes words in %s with a byte-order mark, and keeps them text', async (encoding) => {
-    const words = { notice: 'Merci à vous 🌼 "});alert(1)//\n</script>', off: "$& l'arrêt" };
+    const words = { ask: 'Merci à vous 🌼 "});alert(1)//\n</script>', agree: "$& l'arrêt" };
     write('words.json', Buffer.from(`\ufeff${JSON.stringify(words)}`, encoding));
     await run([
       ...INIT,
       ...'--server wss://example.org/cdn --consent ask --lookup flower --words words.json'.split(' '),
     ]);
-    expect(writtenConfig()).toEqual({ server: 'https://example.org/cdn/', consent: 'ask', words });
+    expect(writtenConfig()).toEqual({
+      server: 'https://example.org/cdn/',
+      consent: 'ask',
+      prompt: { text: words.ask, buttons: [words.agree, 'No, thanks'] },
+    });
   });
 
   it.each([

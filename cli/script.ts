@@ -1,16 +1,22 @@
 import { readFile } from 'node:fs/promises';
-import type { InstallConfig } from '../core/install';
+import type { InstallConfig, ScriptConfig } from '../core/install';
 import type { LookupName } from '../core/lookup';
 import { SIGNALING_VERSION } from '../core/signaling/protocol';
 import manifest from '../package.json' with { type: 'json' };
+import { promptFor } from './prompt';
 import { UsageError } from './usage-error';
 
 const BUNDLES: Record<LookupName, string> = { flower: 'dist/flower.js', kelips: 'dist/flower-kelips.js' };
 
 /** The text of one site's `flower.js`. */
-export async function buildScript({ lookup = 'flower', ...common }: InstallConfig): Promise<string> {
+export async function buildScript({ lookup = 'flower', words, ...common }: InstallConfig): Promise<string> {
   const path = BUNDLES[lookup];
-  const config = lookup === 'flower' ? common : { ...common, lookup };
+  // The owner's words come first, so that `readScript`, which takes the last match, is not misled by them.
+  const config: ScriptConfig = {
+    prompt: promptFor(common.consent, words),
+    ...common,
+    ...(lookup !== 'flower' && { lookup }),
+  };
   // This module runs from `cli/` or from `dist/`, and the path is right for both.
   const bundle = await readFile(new URL(`../${path}`, import.meta.url), 'utf8').catch((error) => {
     throw error.code === 'ENOENT' ? new UsageError(`${path} is missing. Run "npm run build" first.`) : error;

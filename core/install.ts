@@ -1,6 +1,6 @@
 import type { LookupName } from './lookup';
 
-/** What `init` writes into `flower.js`: only what must be known before any contact with the server. */
+/** What the owner chooses at `init`: only what must be known before any contact with the server. */
 export interface InstallConfig {
   /** The server's http(s) URL, ending in a slash. */
   server: string;
@@ -9,6 +9,18 @@ export interface InstallConfig {
   lookup?: LookupName;
   /** The site's own words for the notice. */
   words?: Partial<NoticeWords>;
+}
+
+/** What `flower.js` holds of it. */
+export interface ScriptConfig extends Omit<InstallConfig, 'words'> {
+  prompt?: Prompt;
+}
+
+/** The notice or the question, whichever the consent mode shows. Without `lang` it is in the page's language. */
+export interface Prompt {
+  text: string;
+  buttons: string[];
+  lang?: string;
 }
 
 export interface NoticeWords {

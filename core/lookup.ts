@@ -2,7 +2,10 @@ import type { ObjectId, PeerId } from './ids';
 import type { Random } from './random';
 import type { Key, RingContact } from './ring/keys';
 import type { Settings } from './settings';
+import type { BootstrapRequest, Contacts } from './signaling/protocol';
 import type { Codec } from './wire/codec';
+
+export type { BootstrapRequest, Contacts };
 
 export const LOOKUP_NAMES = ['flower', 'kelips'] as const;
 export type LookupName = (typeof LOOKUP_NAMES)[number];
@@ -56,23 +59,6 @@ export type LookupAction<Message> =
 
 /** `neighbour`: the directory peer of another overlay. */
 export type FoundVia = 'view' | 'directory' | 'neighbour';
-
-export interface BootstrapRequest {
-  key: Key;
-  /** Whether the asker is now on the ring at `key`. The server lists it, or stops listing it. */
-  member: boolean;
-  /** The asker cannot link to a contact, and needs ordinary peers to pass its messages on. */
-  stuck: boolean;
-  /** For Kelips, in which every peer that serves is a member: name only the site's own, and count them. */
-  census?: boolean;
-}
-
-export interface Contacts {
-  ring: RingContact[];
-  relays: PeerId[];
-  /** Answers `census`. The asker is counted. */
-  siteMembers?: number;
-}
 
 export interface LookupStatus {
   role: 'idle' | 'joining' | 'content' | 'directory';

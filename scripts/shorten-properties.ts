@@ -16,12 +16,20 @@ const CONTRACTS = [
   'client/worker/saved-state.ts',
   'core/install.ts',
   'core/kelips/settings.ts',
-  'core/lookup.ts',
   'core/signaling/protocol.ts',
   'core/signaling/record.ts',
   'core/stats.ts',
   'peer/ports.ts',
 ];
+
+/**
+ * Words that never leave one build, though the code spells them as strings or a browser API that we do not use has them.
+ * They are replaced wherever they stand.
+ */
+const OWN_WORDS =
+  `actions added admit announce appoint blocking bootstrap bounce contacts count deny destroy echo forget
+  gone gossip join-step leave linked list merge normal part query relay release relocate removed resigned skip spread
+  stabilise step storage store summary table timer unlinked unreachable`.split(/\s+/);
 
 /** The source is type-checked against these, so it uses no browser name that they lack. Terser's own list has gaps. */
 function browserDeclarations(): string[] {
@@ -44,6 +52,13 @@ function namesIn(path: string, pattern: RegExp): string[] {
   return code.match(pattern) ?? [];
 }
 
+function withShortWords(code: string, contracts: string[]): string {
+  const word = new RegExp(`(?<![\\w$#-])(?:${OWN_WORDS.join('|')})(?![\\w$-])`, 'g');
+  const [outside] = contracts.flatMap((path) => namesIn(path, word));
+  if (outside) throw new Error(`"${outside}" is seen outside flower.js now, so take it out of OWN_WORDS.`);
+  return code.replace(word, (found) => `_${LETTERS[OWN_WORDS.indexOf(found)]}`);
+}
+
 /** Shortens all other property names, except those that the code also spells as strings. It saves about 2 kB gzipped. */
 export function shortenProperties(): Plugin {
   return {
@@ -56,9 +71,10 @@ export function shortenProperties(): Plugin {
       ];
       for (const chunk of Object.values(bundle)) {
         if (chunk.type !== 'chunk') continue;
-        const quoted = chunk.code.match(/(?<=["'`])\w+(?=["'`])/g) ?? [];
+        const source = withShortWords(chunk.code.replace(WORKBOX_STAMP, ''), contracts);
+        const quoted = source.match(/(?<=["'`])\w+(?=["'`])/g) ?? [];
         const reserved = new Set([...declared, ...quoted, ...LETTERS, 'constructor']);
-        const { code } = await minify(withoutUnusedMethods(chunk.code.replace(WORKBOX_STAMP, ''), reserved), {
+        const { code } = await minify(withoutUnusedMethods(source, reserved), {
           compress: { ecma: 2020, passes: 2, pure_getters: true, unsafe_arrows: true },
           mangle: { properties: { builtins: true, regex: /^\w+$/, reserved: [...reserved] } },
         });

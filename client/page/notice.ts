@@ -1,15 +1,5 @@
-import type { NoticeWords } from '../../core/install';
+import type { Prompt } from '../../core/install';
 import type { Timer } from '../../peer/waiting';
-
-export const DEFAULT_WORDS: NoticeWords = {
-  notice:
-    'You are helping this site: while it is open, your browser shares its public files with other visitors, who can see your IP address.',
-  off: 'Turn off',
-  dismiss: 'OK',
-  ask: 'Would you help this site? While it is open, your browser would share its public files with other visitors, who could see your IP address.',
-  agree: 'Yes, help',
-  decline: 'No, thanks',
-};
 
 const SHOWN_MS = 12_000;
 
@@ -25,15 +15,9 @@ const BUTTON =
 
 /**
  * Shows a small box that takes no focus and blocks nothing. Returns the function that removes it.
- * Our default words are English whatever the page's language, so they are not `translated`.
  * It goes away by itself after being in view for a while, and then calls `onExpired`.
  */
-export function showNotice(
-  text: string,
-  translated: boolean,
-  buttons: [label: string, act: () => void][],
-  onExpired?: () => void,
-): () => void {
+export function showNotice({ text, buttons, lang }: Prompt, acts: (() => void)[], onExpired?: () => void): () => void {
   const host = document.createElement('div');
   const box = document.createElement('div');
   const message = document.createElement('div');
@@ -48,19 +32,19 @@ export function showNotice(
   box.role = 'region';
   box.ariaLabel = text;
   box.dir = 'auto';
-  if (!translated) box.lang = 'en';
+  if (lang) box.lang = lang;
   box.onkeydown = ({ key }) => {
     if (key === 'Escape') remove();
   };
   message.role = 'status';
   box.append(message);
-  for (const [label, act] of buttons) {
+  for (const [place, label] of buttons.entries()) {
     const button = document.createElement('button');
     button.style.cssText = BUTTON;
     button.textContent = label;
     button.onclick = () => {
       remove();
-      act();
+      acts[place]?.();
     };
     box.append(button);
   }

@@ -1,22 +1,21 @@
-import type { InstallConfig } from '../../core/install';
+import type { ScriptConfig } from '../../core/install';
 import { NO_STATS, type OffReason, type Stats } from '../../core/stats';
 import { orNothing } from '../../peer/waiting';
 import { LOOKUP } from '../lookup';
 import { nameFor } from '../messages';
 import { RememberedChoice } from './choice';
 import { obstacle } from './device';
-import { DEFAULT_WORDS, showNotice } from './notice';
+import { showNotice } from './notice';
 import { activeWorker, loaded } from './registration';
 import { Session } from './session';
 import { WorkerLine } from './worker-line';
 
 /** The page's side of `flower.js`: consent, the notice, and `window.flowerCDN`. */
-export function startPage({ consent, words: ownWords }: InstallConfig): void {
+export function startPage({ consent, prompt }: ScriptConfig): void {
   if (window.flowerCDN) return;
   const scriptUrl = (document.currentScript as HTMLScriptElement | null)?.src || `${location.origin}/flower.js`;
   const scope = new URL('.', scriptUrl).href;
   const choice = new RememberedChoice(nameFor(scope));
-  const words = { ...DEFAULT_WORDS, ...ownWords };
   const isTop = window === top;
   let session: Session | undefined;
   let hideNotice: (() => void) | undefined;
@@ -63,25 +62,15 @@ export function startPage({ consent, words: ownWords }: InstallConfig): void {
     };
   window.flowerCDN = { stats, enable, disable };
 
+  const show = (acts: (() => void)[], onExpired?: () => void): void => {
+    hideNotice = prompt && showNotice(prompt, acts, onExpired);
+  };
   const tell = (): void => {
     const told = (): void => choice.set('told');
-    if (choice.get() || !session || session.reason) return;
-    hideNotice = showNotice(
-      words.notice,
-      !!ownWords?.notice,
-      [
-        [words.off, disable],
-        [words.dismiss, told],
-      ],
-      told,
-    );
+    if (!choice.get() && session && !session.reason) show([disable, told], told);
   };
   const ask = (): void => {
-    if (offReason() !== 'awaiting-consent') return;
-    hideNotice = showNotice(words.ask, !!ownWords?.ask, [
-      [words.agree, enable],
-      [words.decline, disable],
-    ]);
+    if (offReason() === 'awaiting-consent') show([enable, disable]);
   };
   // The choice may have been made on another page, while this one was in the back-forward cache.
   addEventListener('pageshow', () => offReason() && session && stop());

@@ -1,5 +1,5 @@
 import type { PeerId } from '../ids';
-import type { BootstrapRequest, Contacts } from '../lookup';
+import type { Key, RingContact } from '../ring/keys';
 import type { PackedSettings } from '../settings';
 import type { OriginReason, Source } from '../stats';
 import type { FromMirror, ToMirror } from './mirrors';
@@ -29,6 +29,23 @@ export type Signal =
 export interface Candidate {
   candidate: string;
   sdpMid: string | null;
+}
+
+export interface BootstrapRequest {
+  key: Key;
+  /** Whether the asker is now on the ring at `key`. The server lists it, or stops listing it. */
+  member: boolean;
+  /** The asker cannot link to a contact, and needs ordinary peers to pass its messages on. */
+  stuck: boolean;
+  /** For Kelips, in which every peer that serves is a member: name only the site's own, and count them. */
+  census?: boolean;
+}
+
+export interface Contacts {
+  ring: RingContact[];
+  relays: PeerId[];
+  /** Answers `census`. The asker is counted. */
+  siteMembers?: number;
 }
 
 export interface FileAsk {
