@@ -45,7 +45,7 @@ export const DEFAULT_SETTINGS = {
   /** Successors kept, so that the ring outlives that many failures in a row, less one. */
   successors: 4,
   /** Other directory peers of the site whose summaries are kept. The paper's is 2. */
-  neighbours: 12,
+  neighbours: 24,
   /** How often a directory peer asks the server for contacts, which is how split rings meet. */
   mergePeriodMs: 30_000,
   /** Longer than a dial that fails, so that the link's verdict comes first. */

@@ -74,6 +74,11 @@ export class Courier {
     return !!this.#routes.get(peer)?.relay;
   }
 
+  /** If the peer needs a relay, takes this one from now on, unless it is known to be of no use. */
+  preferRelay(peer: PeerId, relay: PeerId): void {
+    if (this.isRelayed(peer) && !this.isBlocked(relay) && !this.failedAtMs.has(relay)) this.#route(peer).relay = relay;
+  }
+
   isBlocked(peer: PeerId): boolean {
     const atMs = this.#blockedAtMs.get(peer);
     return atMs !== undefined && this.#context.nowMs - atMs < this.#context.settings.blockedForMs;

@@ -75,6 +75,7 @@ export class DirectoryPeer {
       case 'summary':
         if (siteOf(message.key) !== siteOf(this.key)) break;
         this.#neighbours.received.set(from, message.summary);
+        if (!this.#neighbours.sent.has(from)) this.#spreadSoon();
         this.ring.learn([{ peer: from, key: message.key, heardAtMs: this.#context.nowMs }]);
         break;
     }

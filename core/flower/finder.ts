@@ -2,7 +2,7 @@ import type { PeerId } from '../ids';
 import type { FoundVia, LookupInput } from '../lookup';
 import { type Context, setTimer } from './context';
 import type { Courier } from './courier';
-import type { Of } from './messages';
+import { MAX_SKIPPED, type Of } from './messages';
 import type { View } from './view';
 
 type Find = Extract<LookupInput<never>, { type: 'find' }>;
@@ -58,7 +58,16 @@ export class Finder {
     const query = this.#pending.get(request / 2);
     if (query?.asked !== from) return;
     const others = [...new Set(holders)].filter((peer) => peer !== this.#context.identity.id);
-    this.#found(query.find.request, this.#courier.nearestFirst(others), redirected ? 'neighbour' : 'directory');
+    const usable = this.#courier.nearestFirst(others);
+    const skip = [...query.find.skip, ...others];
+    if (usable.length || !others.length || skip.length > MAX_SKIPPED) {
+      this.#found(query.find.request, usable, redirected ? 'neighbour' : 'directory');
+      return;
+    }
+    // Only we know that these are out of our reach, and there may be others.
+    query.find = { ...query.find, skip };
+    query.asked = undefined;
+    this.askWaiting(from);
   }
 
   expire(all = false): void {

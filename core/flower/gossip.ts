@@ -21,11 +21,14 @@ export class Gossip {
     this.#list = list;
   }
 
-  /** The active side: swap summaries with the contact heard from least recently. */
+  /** The active side: swap summaries with the linked contact heard from least recently, or else with any linked peer. */
   start(key: Key, directory: RingEntry | undefined): void {
+    const { identity, settings } = this.#context;
+    const { linked } = this.#courier;
     this.#view.merge([]);
-    const partner = this.#view.peers.at(-1);
-    if (!partner || !this.#context.identity.serves) return;
+    const [eldestLink] = linked;
+    const partner = this.#view.peers.findLast((peer) => settings.dialForGossip || linked.has(peer)) ?? eldestLink;
+    if (!partner || !identity.serves) return;
     // Its answer brings it back, so a silent partner is asked only once.
     this.#view.remove(partner);
     this.#send(partner, false, key, directory);

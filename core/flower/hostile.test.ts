@@ -58,7 +58,7 @@ it('takes any well-formed messages from anyone without throwing or looping, and 
   const property = fc.property(lies, (lies) => {
     const { bed, peers } = overlay();
     let sent = 0;
-    bed.watch(() => expect(++sent).toBeLessThan(5_000));
+    bed.watch(() => ++sent < 5_000 || expect.unreachable('The peers send without end.'));
     for (const { from, to, message, waitMs } of lies) {
       if (from !== IDS[to]) tell(peers[to], from, message);
       bed.run(waitMs);

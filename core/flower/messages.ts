@@ -3,9 +3,11 @@ import { bytes, codec, flag, list, MAX_FRAME_BYTES, optional, peerId, struct, ty
 
 /** The most objects that a peer may list. */
 export const MAX_OBJECTS = 4_000;
+/** The most holders that a query may skip. */
+export const MAX_SKIPPED = 16;
 
 const objects = list(uint, MAX_OBJECTS);
-const peers = list(peerId, 16);
+const peers = list(peerId, MAX_SKIPPED);
 const summary = optional(bytes(MAX_SUMMARY_BYTES));
 const viewEntries = list(struct({ peer: peerId, ageMs: uint, summary }), 20);
 const ringEntry = struct({ peer: peerId, key: uint, ageMs: uint });

@@ -57,8 +57,16 @@ describe('gossip', () => {
     expect(Math.max(...ofType(log, 'gossip').map(({ message }) => message.entries.length))).toBe(2);
   });
 
-  it('goes to the contact heard from least recently', () => {
-    const bed = new Testbed();
+  it('costs no handshake, and still fills a view', () => {
+    const bed = new Testbed({ gossipLength: 2 });
+    const [, first, ...later] = range(0, 6).map(() => bed.join());
+    const { handshakeBytes } = bed.network.server;
+    bed.until(() => later.every(({ id }) => statusOf(first).view.includes(id)), 20 * bed.settings.gossipPeriodMs);
+    expect(bed.network.server.handshakeBytes).toBe(handshakeBytes);
+  });
+
+  it('goes to the contact heard from least recently, where it may dial', () => {
+    const bed = new Testbed({ dialForGossip: true });
     const [, peer] = range(0, 5).map(() => bed.join());
     bed.run(2 * bed.settings.gossipPeriodMs);
     const oldest = statusOf(peer).view.at(-1);
@@ -226,6 +234,15 @@ describe('across localities', () => {
     expect(ofType(log, 'query').map(({ to }) => to)).not.toContain(bystander.id);
   });
 
+  it('gives a new directory peer its neighbours’ summaries without waiting for their next period', () => {
+    const bed = new Testbed({ stabilisePeriodMs: 40_000 });
+    const holders = range(1, 6).map((locality) => bed.join({ locality, holds: [locality] }));
+    bed.run(3 * bed.settings.stabilisePeriodMs);
+    const newcomer = bed.join({ locality: 9, holds: [9] });
+    bed.run(bed.settings.stabilisePeriodMs / 3);
+    expect(range(1, 6).flatMap((object) => bed.find(newcomer, object).holders)).toEqual(holders.map(({ id }) => id));
+  });
+
   it('never looks in another site', () => {
     const bed = new Testbed();
     const [asker] = [bed.join(), bed.join({ site: 2, holds: [7] })];
@@ -279,6 +296,24 @@ describe('a pair that cannot connect', () => {
     expect(bed.directories).toEqual([directory]);
     expect(statusOf(newcomer).directory).toBe(directory.id);
     expect(statusOf(directory).members).toContain(NEWCOMER);
+  });
+
+  it('moves from a relay in another locality to the heir', () => {
+    const bed = new Testbed({ gossipPeriodMs: NEVER_MS });
+    const [directory, heir, far] = [bed.join(), bed.join(), bed.join({ locality: 1 })];
+    bed.block(NEWCOMER, directory.id);
+    const log = bed.record();
+    bed.join({ id: NEWCOMER });
+    bed.run(2 * bed.settings.keepalivePeriodMs);
+    const relays = ofType(log, 'relay').flatMap(({ from, to }) => (from === NEWCOMER ? to : []));
+    expect([relays[0], relays.at(-1)]).toEqual([far.id, heir.id]);
+  });
+
+  it('does not hide a holder that can be reached', () => {
+    const bed = new Testbed();
+    const [directory, , far] = [bed.join({ holds: [7] }), bed.join(), bed.join({ locality: 1, holds: [7] })];
+    bed.block(NEWCOMER, directory.id);
+    expect(bed.find(bed.join({ id: NEWCOMER }), 7).holders).toEqual([far.id]);
   });
 
   it('is not offered to each other as holders', () => {

@@ -8,7 +8,7 @@ import type { NeighbourSummaries } from './neighbour-summaries';
 import type { View } from './view';
 
 const MAX_REDIRECTIONS = 512;
-const NEIGHBOURS_ASKED = 2;
+const NEIGHBOURS_ASKED = 4;
 
 interface Redirection {
   asker: PeerId;

@@ -209,6 +209,8 @@ export class Roles {
     if (!(role instanceof ContentPeer) || role.directory.peer !== from) return;
     role.directory.heardAtMs = context.nowMs;
     role.heir = heir;
+    // A newcomer's first relay is often far away. The heir is near, has a link of its own and is likely to stay.
+    if (heir && heir !== context.identity.id) this.courier.preferRelay(from, heir);
     if (seeds.length) this.view.merge(seeds);
     if (resend || this.#changedSinceKnock) role.pushWhole();
     this.#changedSinceKnock = false;
