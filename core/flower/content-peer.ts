@@ -42,12 +42,12 @@ export class ContentPeer {
 
   push(whole = false): void {
     const { objects, checksum } = this.#list;
-    const changed = [...this.#changed];
+    const changed = [...(whole ? objects : this.#changed)];
     this.#courier.ask(this.directory.peer, {
       type: 'push',
       whole,
-      added: whole ? [...objects] : changed.filter((object) => objects.has(object)),
-      removed: whole ? [] : changed.filter((object) => !objects.has(object)),
+      added: changed.filter((object) => objects.has(object)),
+      removed: changed.filter((object) => !objects.has(object)),
       checksum,
     });
     this.#changed.clear();

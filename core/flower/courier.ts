@@ -6,6 +6,8 @@ import { type FlowerMessage, flowerCodec, type Of } from './messages';
 const MAX_PEERS = 256;
 const MAX_UNCONFIRMED = 32;
 const MAX_RELAY_TRIES = 3;
+/** A peer never measured comes after those known to be near, and before those known to be far. */
+const UNMEASURED_RTT_MS = 150;
 
 interface Route {
   relay?: PeerId;
@@ -28,7 +30,7 @@ export interface CourierEvents {
 export class Courier {
   readonly linked = new Set<PeerId>();
   readonly #routes = new CappedMap<PeerId, Route>(MAX_PEERS);
-  readonly #blockedAtMs = new CappedMap<PeerId, number>(MAX_PEERS);
+  readonly #blockedUntilMs = new CappedMap<PeerId, number>(MAX_PEERS);
   readonly failedAtMs = new CappedMap<PeerId, number>(MAX_PEERS);
   readonly #rttsMs = new CappedMap<PeerId, number>(MAX_PEERS);
   /** By target: who must be told if it cannot be reached. */
@@ -80,24 +82,19 @@ export class Courier {
   }
 
   isBlocked(peer: PeerId): boolean {
-    const atMs = this.#blockedAtMs.get(peer);
-    return atMs !== undefined && this.#context.nowMs - atMs < this.#context.settings.blockedForMs;
+    return this.#context.nowMs < (this.#blockedUntilMs.get(peer) ?? 0);
   }
 
-  /** Leaves out peers that we cannot link to. One never measured counts as average, so that it gets its turn. */
+  /** Leaves out peers that we cannot link to. */
   nearestFirst(peers: PeerId[]): PeerId[] {
-    const ranked = peers
-      .filter((peer) => !this.isBlocked(peer))
-      .map((peer) => ({ peer, rttMs: this.#rttsMs.get(peer) }));
-    const measured = ranked.filter(({ rttMs }) => rttMs !== undefined);
-    const averageMs = measured.reduce((sum, { rttMs = 0 }) => sum + rttMs, 0) / (measured.length || 1) + 1;
-    return ranked.sort((a, b) => (a.rttMs ?? averageMs) - (b.rttMs ?? averageMs)).map(({ peer }) => peer);
+    const rttMs = (peer: PeerId): number => this.#rttsMs.get(peer) ?? UNMEASURED_RTT_MS;
+    return peers.filter((peer) => !this.isBlocked(peer)).sort((a, b) => rttMs(a) - rttMs(b));
   }
 
   onLinked(peer: PeerId, rttMs: number): void {
     this.linked.add(peer);
     this.#rttsMs.set(peer, rttMs);
-    this.#blockedAtMs.delete(peer);
+    this.#blockedUntilMs.delete(peer);
     const route = this.#routes.get(peer);
     if (!route) return;
     route.relay = undefined;
@@ -134,7 +131,8 @@ export class Courier {
     const source = this.#relayedFor.get(peer);
     this.#relayedFor.delete(peer);
     if (source && this.linked.has(source)) this.sendDirectly(source, { type: 'bounce', peer, gone });
-    if (!gone && !this.isBlocked(peer)) this.#blockedAtMs.set(peer, this.#context.nowMs);
+    const { nowMs, settings } = this.#context;
+    if (!gone && !this.isBlocked(peer)) this.#blockedUntilMs.set(peer, nowMs + settings.blockedForMs);
     for (const [target, route] of [...this.#routes]) if (route.relay === peer) this.#reroute(target);
     const route = this.#routes.get(peer);
     if (gone) this.#fail(peer);

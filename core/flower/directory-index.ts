@@ -26,8 +26,8 @@ export class DirectoryIndex {
 
   /** A member that joins again keeps its list. */
   add(peer: PeerId, key: Key, serves: boolean, startedAtMs: number, heardAtMs: number): Member {
-    const list = this.members.get(peer)?.list ?? new ContentList();
-    const member = Object.assign(this.members.get(peer) ?? {}, { peer, key, serves, startedAtMs, heardAtMs, list });
+    const fields = { peer, key, serves, startedAtMs, heardAtMs };
+    const member = Object.assign(this.members.get(peer) ?? { list: new ContentList() }, fields);
     this.members.set(peer, member);
     return member;
   }

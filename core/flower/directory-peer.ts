@@ -66,7 +66,6 @@ export class DirectoryPeer {
         this.#onPush(from, message);
         break;
       case 'query':
-        this.#checkSkipped(message.skip);
         this.queries.onQuery(from, message);
         break;
       case 'ring':
@@ -175,15 +174,6 @@ export class DirectoryPeer {
     } else this.ring.onRing(from, message);
   }
 
-  /** Section 5.1: a holder that failed an asker is checked, and leaves the index if it has gone. */
-  #checkSkipped(skipped: PeerId[]): void {
-    const { linked } = this.#courier;
-    for (const peer of skipped) {
-      const member = this.index.members.get(peer);
-      if (member && member !== this.#self && !linked.has(peer)) this.#admit(member, member.list.checksum, []);
-    }
-  }
-
   #admit({ peer, list }: Member, checksum: number, seeds: Of<'admit'>['seeds']): void {
     if (!this.#heir || !this.index.members.has(this.#heir)) this.#heir = this.#fittest(this.members)?.peer;
     const heir = this.#heir;
@@ -208,9 +198,11 @@ export class DirectoryPeer {
 
   /** The longer a visitor has stayed, the longer they are likely to stay. One behind a relay comes last. */
   #fittest(members: Member[]): Member | undefined {
-    const fit = members.filter(({ serves }) => serves);
-    const direct = fit.filter(({ peer }) => !this.#courier.isRelayed(peer));
-    return least(direct.length ? direct : fit, ({ startedAtMs }) => startedAtMs);
+    const rank = ({ peer, startedAtMs }: Member): number => startedAtMs + (this.#courier.isRelayed(peer) ? 2 ** 50 : 0);
+    return least(
+      members.filter(({ serves }) => serves),
+      rank,
+    );
   }
 
   /** Section 5.3: the members in the upper half of the scale-up bits become an overlay of their own. */

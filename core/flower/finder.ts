@@ -9,8 +9,7 @@ type Find = Extract<LookupInput<never>, { type: 'find' }>;
 
 /** A peer's own queries: the view's summaries first, then the directory peer. */
 export class Finder {
-  /** Oldest first. */
-  readonly #pending = new Map<number, { find: Find; deadlineMs: number; asked?: PeerId }>();
+  readonly #pending = new Map<number, Find & { asked?: PeerId }>();
   readonly #context: Context;
   readonly #courier: Courier;
   readonly #view: View;
@@ -23,7 +22,7 @@ export class Finder {
 
   /** With no directory peer yet, the query waits for one. */
   find(find: Find, directory: PeerId | undefined): void {
-    const { identity, settings, nowMs } = this.#context;
+    const { identity, settings } = this.#context;
     const own = directory === identity.id;
     const listed = own ? [] : this.#view.holders(find.object).filter((peer) => !find.skip.includes(peer));
     const holders = this.#courier.nearestFirst(listed);
@@ -31,9 +30,9 @@ export class Finder {
       this.#found(find.request, holders, 'view');
       return;
     }
-    const patienceMs = 2 * settings.replyTimeoutMs;
-    if (!this.#pending.size) setTimer(this.#context, 'finds', patienceMs);
-    this.#pending.set(find.request, { find, deadlineMs: nowMs + patienceMs });
+    // Finds that overlap share the deadline of the first.
+    if (!this.#pending.size) setTimer(this.#context, 'finds', 2 * settings.replyTimeoutMs);
+    this.#pending.set(find.request, { ...find });
     if (directory) this.askWaiting(directory);
   }
 
@@ -42,7 +41,7 @@ export class Finder {
     for (const query of this.#pending.values()) {
       if (query.asked === directory && !again) continue;
       query.asked = directory;
-      const { request, object, skip, speculative = false } = query.find;
+      const { request, object, skip, speculative = false } = query;
       this.#courier.send(directory, {
         type: 'query',
         request: 2 * request,
@@ -59,25 +58,19 @@ export class Finder {
     if (query?.asked !== from) return;
     const others = [...new Set(holders)].filter((peer) => peer !== this.#context.identity.id);
     const usable = this.#courier.nearestFirst(others);
-    const skip = [...query.find.skip, ...others];
-    if (usable.length || !others.length || skip.length > MAX_SKIPPED) {
-      this.#found(query.find.request, usable, redirected ? 'neighbour' : 'directory');
+    query.skip = [...query.skip, ...others];
+    if (usable.length || !others.length || query.skip.length > MAX_SKIPPED) {
+      this.#found(query.request, usable, redirected ? 'neighbour' : 'directory');
       return;
     }
     // Only we know that these are out of our reach, and there may be others.
-    query.find = { ...query.find, skip };
     query.asked = undefined;
     this.askWaiting(from);
   }
 
-  expire(all = false): void {
-    for (const [request, { deadlineMs }] of this.#pending) {
-      if (!all && deadlineMs > this.#context.nowMs) {
-        setTimer(this.#context, 'finds', deadlineMs - this.#context.nowMs);
-        return;
-      }
-      this.#found(request, [], 'directory');
-    }
+  /** Ends every waiting find as a miss. */
+  expire(): void {
+    for (const request of this.#pending.keys()) this.#found(request, [], 'directory');
   }
 
   #found(request: number, holders: PeerId[], via: FoundVia): void {

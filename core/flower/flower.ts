@@ -42,43 +42,24 @@ export class Flower implements Lookup<FlowerMessage> {
     const { role, courier, finder } = roles;
     this.#context.nowMs = nowMs;
     this.#context.actions = actions;
-    switch (input.type) {
-      case 'start':
-        roles.start();
-        break;
-      case 'contacts':
-        roles.onContacts(input);
-        break;
-      case 'message':
-        if (role) courier.onMessage(input.from, input.message);
-        break;
-      case 'linked':
-        courier.onLinked(input.peer, input.rttMs);
-        break;
-      case 'unlinked':
-        courier.onUnlinked(input.peer);
-        break;
-      case 'unreachable':
-        roles.view.remove(input.peer);
-        courier.onUnreachable(input.peer, input.because === 'gone');
-        break;
-      case 'timer':
-        this.#onTimer(input.name);
-        break;
-      case 'find':
-        finder.find(input, roles.directory?.peer);
-        if (!role || (role instanceof Joiner && role.inVain)) finder.expire(true);
-        break;
-      case 'announce':
-        for (const object of input.removed) roles.setHeld(object, false);
-        for (const object of input.added) roles.setHeld(object, true);
-        break;
-      case 'relocate':
-        roles.relocate(input.locality);
-        break;
-      case 'leave':
-        roles.leave();
-        break;
+    if (input.type === 'message') {
+      if (role) courier.onMessage(input.from, input.message);
+    } else if (input.type === 'timer') this.#onTimer(input.name);
+    else if (input.type === 'start') roles.start();
+    else if (input.type === 'contacts') roles.onContacts(input);
+    else if (input.type === 'linked') courier.onLinked(input.peer, input.rttMs);
+    else if (input.type === 'unlinked') courier.onUnlinked(input.peer);
+    else if (input.type === 'relocate') roles.relocate(input.locality);
+    else if (input.type === 'leave') roles.leave();
+    else if (input.type === 'unreachable') {
+      roles.view.remove(input.peer);
+      courier.onUnreachable(input.peer, input.because === 'gone');
+    } else if (input.type === 'find') {
+      finder.find(input, roles.directory?.peer);
+      if (!role || (role instanceof Joiner && role.inVain)) finder.expire();
+    } else if (input.type === 'announce') {
+      for (const object of input.removed) roles.setHeld(object, false);
+      for (const object of input.added) roles.setHeld(object, true);
     }
     return actions;
   }

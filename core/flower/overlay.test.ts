@@ -170,16 +170,16 @@ describe('the directory index', () => {
     expect(bed.find(directory, 7).holders).toEqual([]);
   });
 
-  it('names another holder when one has failed, and drops the one that is gone', () => {
+  it('names another holder when one has failed, and soon stops naming the one that is gone', () => {
     const bed = new Testbed({ maxHolders: 1, memberExpiryMs: NEVER_MS, gossipPeriodMs: NEVER_MS });
-    const [directory, asker] = [bed.join(), bed.join()];
+    const [, asker] = [bed.join(), bed.join()];
     const holders = [bed.join({ holds: [7] }), bed.join({ holds: [7] })];
     const [named] = bed.find(asker, 7).holders;
     holders.find(({ id }) => id === named).close();
     bed.run(3_000);
     expect(bed.find(asker, 7, [named]).holders).toEqual([holders.find(({ id }) => id !== named).id]);
-    bed.run(500);
-    expect(statusOf(directory).members).not.toContain(named);
+    bed.run(2_000);
+    expect(bed.find(asker, 7).holders).toEqual([holders.find(({ id }) => id !== named).id]);
   });
 });
 

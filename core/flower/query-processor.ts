@@ -55,9 +55,7 @@ export class QueryProcessor {
     }
     // Odd, where the numbers of our own finds are even.
     const id = 2 * this.#nextRedirection++ + 1;
-    const near = this.#courier.nearestFirst(neighbours);
-    const linked = near.filter((peer) => this.#courier.linked.has(peer));
-    const asked = [...new Set([...linked, ...near, ...neighbours])].slice(0, NEIGHBOURS_ASKED);
+    const asked = [...new Set([...this.#courier.nearestFirst(neighbours), ...neighbours])].slice(0, NEIGHBOURS_ASKED);
     this.#redirections.set(id, { asker, request, waitingFor: new Set(asked), expected });
     for (const peer of asked)
       this.#courier.ask(peer, { type: 'query', request: id, object, skip, speculative: true, redirected: true });
@@ -82,10 +80,10 @@ export class QueryProcessor {
     const { identity, settings, nowMs } = this.#context;
     const isLinked = (peer: PeerId): boolean => peer === identity.id || this.#courier.linked.has(peer);
     const salt = hashText(asker);
+    const placeOf = ({ peer, key }: Member): number => mix(salt ^ key) + (isLinked(peer) ? 0 : 2 ** 32);
     return [...holders]
       .filter(({ peer, heardAtMs }) => isLinked(peer) || nowMs - heardAtMs < 1.25 * settings.keepalivePeriodMs)
-      .map(({ peer, key }) => ({ peer, place: mix(salt ^ key) + (isLinked(peer) ? 0 : 2 ** 32) }))
-      .sort((a, b) => a.place - b.place)
+      .sort((a, b) => placeOf(a) - placeOf(b))
       .map(({ peer }) => peer);
   }
 

@@ -121,7 +121,7 @@ export class Roles {
           setTimer(this.#context, 'join', 4 * settings.replyTimeoutMs);
         },
         bootstrap: (stuck) => this.bootstrap(stuck),
-        vacant: (key, ring) => (identity.serves ? this.direct(key, ring) : this.finder.expire(true)),
+        vacant: (key, ring) => (identity.serves ? this.direct(key, ring) : this.finder.expire()),
       },
       heir,
     );
@@ -158,7 +158,7 @@ export class Roles {
   leave(): void {
     if (this.role instanceof DirectoryPeer) this.#resign(this.role.handOver());
     this.role = undefined;
-    this.finder.expire(true);
+    this.finder.expire();
   }
 
   /** Section 5.4: the peer leaves one overlay and joins the other as a newcomer. */

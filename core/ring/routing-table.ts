@@ -55,28 +55,20 @@ export class RoutingTable {
       const known = latest.get(contact.peer);
       if (contact.peer !== peer && (!known || known.heardAtMs <= contact.heardAtMs)) latest.set(contact.peer, contact);
     }
-    // One list of claimants for each key, clockwise.
-    const places: RingEntry[][] = [];
-    let lastKey = key;
-    for (const entry of [...latest.values()].sort(
-      (a, b) => clockwise(key, a.key) - clockwise(key, b.key) || b.heardAtMs - a.heardAtMs,
-    )) {
-      if (entry.key !== lastKey) places.push([]);
-      places.at(-1)?.push(entry);
-      lastKey = entry.key;
-    }
-    const site = places.filter(([entry]) => siteOf((entry as RingEntry).key) === siteOf(key));
-    const neighbours = nearest(site, this.#settings.neighbours);
+    const sorted = [...latest.values()]
+      .sort((a, b) => clockwise(key, a.key) - clockwise(key, b.key) || b.heardAtMs - a.heardAtMs)
+      .filter((entry, index, all) => entry.key !== key && entry.key !== all[index - RIVALS]?.key);
+    const keys = [...new Set(sorted.map((entry) => entry.key))];
+    const site = keys.filter((other) => siteOf(other) === siteOf(key));
+    const kept = new Set(nearest(site, this.#settings.neighbours));
     let fingerDistance = 1;
-    this.entries = [];
-    places.forEach((place, index) => {
-      const distance = clockwise(key, (place[0] as RingEntry).key);
-      const adjacent = index < this.#settings.successors || index >= places.length - PREDECESSORS;
-      if (adjacent || distance >= fingerDistance || neighbours.includes(place)) {
-        this.entries.push(...place.slice(0, RIVALS));
-      }
+    keys.forEach((other, index) => {
+      const distance = clockwise(key, other);
+      const adjacent = index < this.#settings.successors || index >= keys.length - PREDECESSORS;
+      if (adjacent || distance >= fingerDistance) kept.add(other);
       while (fingerDistance <= distance) fingerDistance *= 2;
     });
+    this.entries = sorted.filter((entry) => kept.has(entry.key));
   }
 
   forget(gone: (entry: RingEntry) => boolean): void {
