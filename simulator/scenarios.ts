@@ -4,7 +4,7 @@ import { hybridStudy } from './hybrid/study';
 import { epochSweep, kelipsStudy } from './kelips/studies';
 import type { Scenario } from './scenario';
 import { treeStudy, treeSweep } from './search-tree/studies';
-import { audienceStudy, patienceSweep } from './visitors/studies';
+import { audienceStudy, settingsSweep } from './visitors/studies';
 
 export const SCENARIOS = {
   flower: {
@@ -15,7 +15,7 @@ export const SCENARIOS = {
   visitors: {
     summary: 'the web as it is: what the owner saves with 2 to 10,000 people online',
     study: audienceStudy(),
-    sweep: patienceSweep(),
+    sweep: settingsSweep(),
   },
   hybrid: {
     summary: 'the hybrid-delivery paper: what caches and peers take off a CDN bill',

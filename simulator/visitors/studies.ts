@@ -1,6 +1,7 @@
-import { DEFAULT_SETTINGS } from '../../core/settings';
+import { DEFAULT_SETTINGS, type Settings } from '../../core/settings';
 import type { Run, Study } from '../scenario';
 import { type Audience, runAudience, type Savings } from './audience';
+import { KELIPS_LOOKUP } from './kelips-lookup';
 import { FLOWER_LOOKUP, PERFECT_LOOKUP } from './lookups';
 import type { LookupKind } from './world';
 
@@ -14,63 +15,59 @@ const AUDIENCES: Audience[] = [
   { online: 10_000, visits: 3_600 },
 ];
 
-const AXIS = { xLabel: 'people online', logX: true };
+/** Every Kelips member gossips, so a visit takes three times as long to simulate. */
+const KELIPS_AUDIENCES = AUDIENCES.map(({ online }) => ({ online, visits: 1_000 }));
 
-const runOf = <Message>(kind: LookupKind<Message>, audience: Audience, settings = DEFAULT_SETTINGS): Run<Savings> => ({
-  weight: audience.visits + audience.online,
-  simulate: (seed, progress) => runAudience(kind, settings, audience, seed, progress),
+const SWEEP: [system: string, change: Partial<Settings>][] = [
+  [FLOWER_LOOKUP.name, {}],
+  ['patience-400', { firstByteMs: 400 }],
+  ['patience-1600', { firstByteMs: 1_600 }],
+  ['no-held-page', { holdPageMs: 0 }],
+  ['gossip-dials', { dialForGossip: true }],
+];
+
+type Labelled = Savings & { system: string };
+
+const runsOf = <Message>(
+  kind: LookupKind<Message>,
+  audiences: Audience[],
+  system = kind.name,
+  change: Partial<Settings> = {},
+): Run<Labelled>[] =>
+  audiences.map((audience) => ({
+    weight: audience.visits + audience.online,
+    simulate: (seed, progress) => ({
+      system,
+      ...runAudience(kind, { ...DEFAULT_SETTINGS, ...change }, audience, seed, progress),
+    }),
+  }));
+
+export const audienceStudy = (): Study<Labelled> => ({
+  runs: [...runsOf(FLOWER_LOOKUP, AUDIENCES), ...runsOf(KELIPS_LOOKUP, KELIPS_AUDIENCES)],
+  report(rows) {
+    const line = (label: string, system: string, figure: keyof Savings) => ({
+      label,
+      points: rows.filter((row) => row.system === system).map((row): [number, number] => [row.online, row[figure]]),
+    });
+    const series = [
+      line('flower', FLOWER_LOOKUP.name, 'offload'),
+      line('kelips', KELIPS_LOOKUP.name, 'offload'),
+      line('the oracle', FLOWER_LOOKUP.name, 'idealOffload'),
+    ];
+    const axes = { xLabel: 'people online', yLabel: 'share of bytes', logX: true };
+    return {
+      rows,
+      published: [],
+      plots: [{ name: 'visitors-offload', title: 'What the owner saves', ...axes, series }],
+    };
+  },
 });
 
-export const audienceStudy = (audiences = AUDIENCES): Study<Savings> => ({
-  runs: audiences.map((audience) => runOf(FLOWER_LOOKUP, audience)),
-  report: (outcomes) => ({
-    rows: outcomes.map((savings) => ({ system: FLOWER_LOOKUP.name, ...savings })),
-    published: [],
-    plots: [
-      {
-        ...AXIS,
-        name: 'visitors-offload',
-        title: 'What the owner saves',
-        yLabel: 'share of bytes',
-        series: (['offload', 'idealOffload', 'laterViewOffload'] as const).map((label) => ({
-          label,
-          points: outcomes.map((savings) => [savings.online, savings[label]]),
-        })),
-      },
-    ],
-  }),
-});
-
-/** What holds the saving back: the lookup, or the time that a visitor gives a peer to send a first byte? */
-export function patienceSweep(audiences = AUDIENCES.slice(2, 5)): Study<Savings> {
-  const variantOf = <Message>(kind: LookupKind<Message>, firstByteMs: number) => ({
-    labels: { system: kind.name, firstByteMs },
-    runs: audiences.map((audience) => runOf(kind, audience, { ...DEFAULT_SETTINGS, firstByteMs })),
-  });
-  const variants = [
-    ...[1, 1.5, 2.5].map((factor) => variantOf(FLOWER_LOOKUP, factor * DEFAULT_SETTINGS.firstByteMs)),
-    variantOf(PERFECT_LOOKUP, DEFAULT_SETTINGS.firstByteMs),
-  ];
+/** What each setting buys the owner and costs the visitor, and what no lookup could win. */
+export function settingsSweep(audiences = AUDIENCES.slice(3, 4)): Study<Labelled> {
+  const runs = SWEEP.flatMap(([system, change]) => runsOf(FLOWER_LOOKUP, audiences, system, change));
   return {
-    runs: variants.flatMap(({ runs }) => runs),
-    report(outcomes) {
-      const of = (variant: number): Savings[] => outcomes.slice(variant * audiences.length).slice(0, audiences.length);
-      return {
-        rows: variants.flatMap(({ labels }, i) => of(i).map((savings) => ({ ...labels, ...savings }))),
-        published: [],
-        plots: [
-          {
-            ...AXIS,
-            name: 'visitors-patience',
-            title: 'The saving, by the time allowed for a first byte',
-            yLabel: 'offload ÷ idealOffload',
-            series: variants.map(({ labels }, i) => ({
-              label: `${labels.system} ${labels.firstByteMs} ms`,
-              points: of(i).map(({ online, offload, idealOffload }) => [online, offload / idealOffload]),
-            })),
-          },
-        ],
-      };
-    },
+    runs: [...runs, ...runsOf(PERFECT_LOOKUP, audiences)],
+    report: (rows) => ({ rows, published: [], plots: [] }),
   };
 }
