@@ -90,5 +90,5 @@ const cells = (read: (typeof ROWS)[string]): object =>
 console.table(Object.fromEntries(Object.entries(ROWS).map(([name, read]) => [name, cells(read)])));
 const fetches = origin.requests(FILES[0], 'notary').filter(({ status }) => status === 200).length;
 console.log(`Downloads by our two servers of a file that all their visitors used: ${fetches}\n\nAt twice the load:`);
-console.table(await measureOverload(origin.url, visitors, rateOf(rigs[1], 'together')));
+console.table(await measureOverload(origin.url, visitors));
 await origin.stop();

@@ -5,6 +5,7 @@ import { Subject } from './subject';
 
 const STORM_MS = 6_000;
 const ARRIVALS_PER_BEAT = 1_000;
+const CAPACITY_MESSAGES = 24_000;
 const TICK_MS = 5;
 const PROBE_PERIOD_MS = 200;
 const PROBE_TIMEOUT_MS = 20_000;
@@ -35,8 +36,15 @@ async function watch(ask: () => Promise<boolean>, endMs: number): Promise<string
   return `${answered} of ${waitsMs.length} answered, the slowest in ${Math.round(Math.max(...waitsMs))} ms`;
 }
 
+/** Just before the storm, since it depends on what else the machine is doing. The first half warms the server up. */
+async function measureCapacity(crowd: Crowd): Promise<number> {
+  await crowd.relay(3, CAPACITY_MESSAGES);
+  const startMs = performance.now();
+  return (1000 * (await crowd.relay(3, CAPACITY_MESSAGES))) / (performance.now() - startMs);
+}
+
 /** Twice the visitors that the server takes, and then twice the messages that it can relay. */
-export async function measureOverload(site: string, visitors: number, relaysPerSecond: number): Promise<object> {
+export async function measureOverload(site: string, visitors: number): Promise<object> {
   const subject = await Subject.start(site, ['--max-visitors', `${Math.floor(visitors / 2)}`]);
   const crowd = new Crowd(subject);
   try {
@@ -45,6 +53,7 @@ export async function measureOverload(site: string, visitors: number, relaysPerS
       await crowd.grow(Math.min(left, ARRIVALS_PER_BEAT));
       crowd.beat();
     }
+    const relaysPerSecond = await measureCapacity(crowd);
     const before = await subject.usage(true);
     const startMs = performance.now();
     const endMs = startMs + STORM_MS;
