@@ -91,6 +91,8 @@ export class Downloader {
   onReply(peer: PeerId, message: TransferMessage): void {
     const want = this.#flying(peer).find(({ flight }) => flight?.request === message.request);
     const flight = want?.flight;
+    // The end of a chunk that we gave up on: the holder had only a hiccup.
+    if (!flight && message.type === 'part' && message.last) this.avoidedUntilMs.delete(peer);
     if (!want || !flight) return;
     if (message.type === 'deny') {
       want.holders.partial ||= !message.busy;
