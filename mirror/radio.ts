@@ -18,6 +18,11 @@ interface Connection {
   rtc: PeerConnection;
   channel: DataChannel;
   isOpen: boolean;
+  /**
+   * Our candidates, while we wait for the answer. libdatachannel starts on an answer before it has noted the
+   * fingerprint in it, and fails the handshake if the other side has reached us by then.
+   */
+  heldBack?: Signal[];
 }
 
 export async function loadWebRtc(): Promise<WebRtc> {
@@ -82,7 +87,7 @@ export class NodeRadio {
       maxMessageSize: MAX_FRAME_BYTES,
     });
     const channel = rtc.createDataChannel('flower', { negotiated: true, id: 0 });
-    const connection = { link, peer, rtc, channel, isOpen: false };
+    const connection: Connection = { link, peer, rtc, channel, isOpen: false, heldBack: offer ? [] : undefined };
     this.#connections.set(link, connection);
     channel.onOpen(() => this.#onOpen(connection));
     channel.onClosed(() => this.#close(connection));
@@ -99,7 +104,9 @@ export class NodeRadio {
     });
     rtc.onLocalCandidate((text, sdpMid) => {
       const candidate = { candidate: text.replace(/^a=/, ''), sdpMid };
-      this.#signal(connection, { type: 'CANDIDATE', payload: { connectionId: link, candidate } });
+      const signal: Signal = { type: 'CANDIDATE', payload: { connectionId: link, candidate } };
+      if (connection.heldBack) connection.heldBack.push(signal);
+      else this.#signal(connection, signal);
     });
     if (offer) this.#describe(connection, 'offer');
   }
@@ -115,6 +122,8 @@ export class NodeRadio {
       if (/^m=(?!application)/m.test(sdp)) return;
       rtc.setRemoteDescription(readable(sdp), type);
       if (signal.type === 'OFFER') this.#describe(connection, 'answer');
+      for (const held of connection.heldBack ?? []) this.#signal(connection, held);
+      connection.heldBack = undefined;
     }
   }
 
