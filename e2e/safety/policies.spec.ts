@@ -1,5 +1,6 @@
 import { buildScript } from '../../cli/script';
 import { expect, pageWith, randomPicture, test } from '../harness/test';
+import { LOOKUP } from '../harness/world';
 import { deliveryOf, member, PATIENT } from '../scenes';
 import { addGallery, expectLoadsWhole, heldGallery } from './gallery';
 import { sharedScene } from './shared-scene';
@@ -8,7 +9,7 @@ const scene = sharedScene(async (world) => {
   const settings = { ...PATIENT, dialTimeoutMs: 1_500, firstByteMs: 2_000 };
   const [origin, other] = await world.startSites([{}, { '/far.bmp': randomPicture(30_000) }], { settings });
   origin.set('/away.bmp', (_, response) => void response.writeHead(302, { location: `${other.url}far.bmp` }).end());
-  const script = await buildScript({ server: world.server.url, consent: 'notice' });
+  const script = await buildScript({ server: world.server.url, consent: 'notice', lookup: LOOKUP });
   return { origin, script, first: await member(world) };
 });
 

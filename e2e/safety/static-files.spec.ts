@@ -3,6 +3,7 @@ import { readFile } from 'node:fs/promises';
 import { buildScript } from '../../cli/script';
 import { expect, pageWith, randomBody, randomPicture, sha256, test } from '../harness/test';
 import type { Visitor } from '../harness/visitor';
+import { LOOKUP } from '../harness/world';
 import { deliveryOf, PATIENT } from '../scenes';
 import { Comparison } from './comparison';
 import { NGINX, Nginx } from './nginx';
@@ -41,7 +42,7 @@ for (const server of ['the test origin', 'stock nginx']) {
       nginx = server === 'stock nginx' ? new Nginx() : undefined;
       await nginx?.start();
       const origin = await world.start({}, { settings: PATIENT, ...(nginx && { sites: [{ url: nginx.url }] }) });
-      nginx?.set('/flower.js', await buildScript({ server: world.server.url, consent: 'notice' }));
+      nginx?.set('/flower.js', await buildScript({ server: world.server.url, consent: 'notice', lookup: LOOKUP }));
       const site = nginx ?? origin;
       return { site, both: await Comparison.open(world, site, ['/elements.html', '/reloaded.html']) };
     });

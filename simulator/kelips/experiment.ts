@@ -36,6 +36,9 @@ const PAPER_SETTINGS: Partial<KelipsSettings> = {
   queryTryMs: 1_000,
 };
 
+/** The paper too lengthens retention for this experiment. A call in each round finds a dead contact before a query does. */
+const CHURN_SETTINGS: Partial<KelipsSettings> = { retentionMs: 7_200_000, contactPeriodMs: 20_000 };
+
 export const SINGLE_HOP = { queryHops: 0, queryTries: 1 };
 export const MULTI_HOP = { queryHops: 3, queryTries: 4 };
 
@@ -118,7 +121,7 @@ export function runKelips(
 ): Figures {
   const random = seededRandom(seed);
   const requests = randomTrace(setup.trace, random);
-  const kelips = { ...PAPER_SETTINGS, affinityGroups: setup.groups, ...changes };
+  const kelips = { ...PAPER_SETTINGS, ...(epochMs && CHURN_SETTINGS), affinityGroups: setup.groups, ...changes };
   const settings = { ...DEFAULT_SETTINGS, kelips };
   const nodes = new Nodes(setup.nodes, transitStub(setup.domains, random), settings, random);
   const { clock, online } = nodes.network;

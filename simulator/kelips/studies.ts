@@ -2,7 +2,7 @@ import type { Row, Run, Study } from '../scenario';
 import { type Figures, MULTI_HOP, PAPER_SETUP, runCentral, runKelips, type Setup, SINGLE_HOP } from './experiment';
 
 const EPOCH_MS = 200_000;
-const SWEEP_EPOCHS_S = [20, 40, 80, 140, 200, 240];
+const SWEEP_EPOCHS_S = [20, 40, 100, 200];
 
 /** Tables 1 and 2. The paper gives its gossip only as a bound, 3 kB a second. */
 const PUBLISHED: Row[] = [
@@ -14,7 +14,7 @@ const PUBLISHED: Row[] = [
 ];
 
 const runOf = (setup: Setup, variant: Parameters<typeof runKelips>[1]): Run<Figures> => ({
-  weight: variant.epochMs ? 30 : 50,
+  weight: variant.epochMs ? 45 : 50,
   simulate: (seed, progress) => runKelips(setup, variant, seed, progress),
 });
 
