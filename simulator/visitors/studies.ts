@@ -15,8 +15,8 @@ const AUDIENCES: Audience[] = [
   { online: 10_000, visits: 3_600 },
 ];
 
-/** Every Kelips member gossips, so a visit takes three times as long to simulate. */
-const KELIPS_AUDIENCES = AUDIENCES.map(({ online }) => ({ online, visits: 1_000 }));
+/** Every Kelips member gossips, so a visit takes several times as long to simulate, and the largest audience too long. */
+const KELIPS_AUDIENCES = AUDIENCES.slice(0, -1).map(({ online }) => ({ online, visits: 1_000 }));
 
 const SWEEP: [system: string, change: Partial<Settings>][] = [
   [FLOWER_LOOKUP.name, {}],
