@@ -26,6 +26,7 @@ export async function fromChunks(job: Job, record: FileRecord, skipBytes = 0): P
 
   const streamed = length > peer.settings.largeFileBytes;
   const stopped = new AbortController();
+  const origin: Reading['origin'] = (extra) => refetch(request, extra, stopped.signal);
   const uncounted: Parameters<Job['count']>[] = [];
   let source: Source = 'cache';
   const reading: Reading = {
@@ -35,7 +36,8 @@ export async function fromChunks(job: Job, record: FileRecord, skipBytes = 0): P
     urgency,
     sinceMs,
     signal: stopped.signal,
-    origin: streamed ? (extra) => refetch(request, extra, stopped.signal) : undefined,
+    // The rest of a body is worth taking over only if peers have its start.
+    origin: streamed && !skipBytes ? origin : undefined,
     onChunk(from, bytes, { used, via }, because) {
       if (from !== 'cache') source = from;
       uncounted.push([from, bytes, from === 'peers' ? { holders: [...used], via } : because && { because }]);
@@ -68,6 +70,7 @@ export async function fromChunks(job: Job, record: FileRecord, skipBytes = 0): P
   const init = { headers, ...(rangeHeader ? { status: 206, statusText: 'Partial Content' } : { statusText: 'OK' }) };
   if (!streamed) return new Response(concat(head), init);
 
+  reading.origin = origin;
   const ended = deferred<void>();
   job.event.waitUntil(ended.promise.then(() => stopped.abort()));
   const body = async function* (): AsyncGenerator<Bytes> {
