@@ -91,9 +91,10 @@ export class Downloader {
   onReply(peer: PeerId, message: TransferMessage): void {
     const want = this.#flying(peer).find(({ flight }) => flight?.request === message.request);
     const flight = want?.flight;
-    // The end of a chunk that we gave up on: the holder had only a hiccup.
-    if (!flight && message.type === 'part' && message.last) this.avoidedUntilMs.delete(peer);
+    // Word of a chunk that we gave up on: the holder had only a hiccup.
+    if (!flight && message.type !== 'deny') this.avoidedUntilMs.delete(peer);
     if (!want || !flight) return;
+    want.holders.followed ||= message.type === 'wait';
     if (message.type === 'deny') {
       want.holders.partial ||= !message.busy;
       if (message.busy) this.avoid(peer);
@@ -104,7 +105,7 @@ export class Downloader {
       if (!message.bytes.length || flight.bytes > lengthOf(want)) this.#onBadChunk(peer);
       else if (message.last) this.#check(want, flight, message.packed);
     }
-    this.patience.onProgress(peer, message.type === 'part' ? message.bytes.length : 0, message.type === 'wait');
+    this.patience.onProgress(peer, message.type === 'part' ? message.bytes.length : 0);
     if (want.flight !== flight || flight.checking) this.pump();
   }
 
@@ -122,7 +123,7 @@ export class Downloader {
     this.recentHolders.delete(peer);
     for (const want of this.#flying(peer)) {
       want.failure = failure;
-      this.#recall(want, true);
+      this.#recall(want, false);
     }
     this.pump();
   }

@@ -15,6 +15,8 @@ export class Holders {
   readonly used = new Set<PeerId>();
   /** One of them has only part of the file. */
   partial = false;
+  /** One of them has lately said that it is itself waiting for the origin. */
+  followed = false;
   via: FoundVia | undefined;
   searching: Promise<void> | undefined;
   readonly record: FileRecord;
@@ -49,5 +51,6 @@ export class Holders {
   /** A long download looks again from time to time, since holders come and go. */
   renew(): void {
     this.#searches = 0;
+    this.followed = false;
   }
 }

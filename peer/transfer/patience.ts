@@ -15,7 +15,7 @@ export class Patience {
   /** What the origin was last measured to give. Peers need not beat it. */
   #originBps = Number.POSITIVE_INFINITY;
   /** All links count together, since they share the visitor's downlink. */
-  #window = { startMs: 0, bytes: 0, followed: false };
+  #window = { startMs: 0, bytes: 0 };
   /** What holders have sent beyond the least rate. It carries followers over a pause of an overloaded origin. */
   #sparedBytes = 0;
   readonly #settings: Settings;
@@ -33,16 +33,15 @@ export class Patience {
     this.#askedAtMs.set(peer, Date.now());
   }
 
-  /** A step towards a link, or a reply on it. `followed`: the holder says that it is itself waiting for the origin. */
-  onProgress(peer: PeerId, bytes = 0, followed = false): void {
+  /** A step towards a link, or a reply on it. */
+  onProgress(peer: PeerId, bytes = 0): void {
     this.#progressAtMs.set(peer, Date.now());
     this.#window.bytes += bytes;
-    this.#window.followed ||= followed;
   }
 
   /** Time in which nothing was asked of anyone does not count against the rate. */
   restartWindow(): void {
-    this.#window = { startMs: Date.now(), bytes: 0, followed: false };
+    this.#window = { startMs: Date.now(), bytes: 0 };
   }
 
   stallMs(rttMs = 0): number {
@@ -62,13 +61,13 @@ export class Patience {
   /** At the end of each window, gives the test of whether its rate was too low for a file. */
   closeWindow(): ((holders: Holders) => boolean) | undefined {
     const { firstByteMs, largeFileBytes, minFollowBps, minLargeBps, minSmallBps } = this.#settings;
-    const { startMs, bytes, followed } = this.#window;
+    const { startMs, bytes } = this.#window;
     const ms = Date.now() - startMs;
     if (ms < Math.max(RATE_WINDOW_MS, firstByteMs)) return undefined;
     const sparedBytes = this.#sparedBytes;
     this.#sparedBytes = Math.min(MAX_SPARED_BYTES, Math.max(0, sparedBytes + bytes - (minFollowBps * ms) / 8_000));
     this.restartWindow();
-    return ({ record, urgency }) => {
+    return ({ record, urgency, followed }) => {
       const large = record.size > largeFileBytes && urgency === 'normal';
       const minBps = followed ? minFollowBps : large ? minLargeBps : minSmallBps;
       return ((followed ? bytes + sparedBytes : bytes) * 8_000) / ms < Math.min(minBps, this.#originBps);

@@ -82,7 +82,8 @@ export async function* readChunks(peer: Peer, reading: Reading): AsyncGenerator<
       // Holders of part of a file may lack only a chunk or two, as at the spot where their own player began.
       const isGap = chunk === 'no-holder' && wanted?.holders.partial;
       if (!reading.origin || signal?.aborted || (index === reading.first && !isGap)) return chunk;
-      runChunks = Math.max(4 * runChunks, isGap ? 1 : SHORTEST_RUN_CHUNKS);
+      // What a follower takes from the origin slows the download that it follows.
+      runChunks = Math.max(4 * runChunks, isGap || holders.followed ? 1 : SHORTEST_RUN_CHUNKS);
       let end = index;
       while (end < Math.min(last, index + runChunks - 1) && !file.hashes[end + 1]) end++;
       release(isGap ? end : last);
