@@ -8,6 +8,7 @@ import type { Want } from '../peer/transfer/downloader';
 import { Holders } from '../peer/transfer/holders';
 import { delay } from '../peer/waiting';
 import { diskBytesOf } from './disk';
+import type { FreeSpace } from './free-space';
 import { causeOf, type Warn } from './mirror-error';
 import { Mismatch, type Origin } from './origin';
 import type { OriginBudget } from './origin-budget';
@@ -44,8 +45,7 @@ export interface FillHost {
   origin: Origin;
   budget: OriginBudget;
   warn: Warn;
-  /** Says whether the file system itself now has room. */
-  makeRoom(bytes: number): Promise<boolean>;
+  freeSpace: FreeSpace;
   onFetched(via: Found['via'], bytes: number): void;
 }
 
@@ -80,7 +80,8 @@ export async function fill(host: FillHost, order: Order): Promise<Outcome> {
   else if (found.via === 'cluster' && !order.isAwaited) return 'pooled';
   const mayUseOrigin = (): boolean => order.mayUseOrigin && host.budget.allows(record, order.isAwaited);
   if (!found.holder && !mayUseOrigin()) return 'missed';
-  const hasPlace = (!!copy || (await pooling.reserve({ object, bytes, path }))) && (await host.makeRoom(bytes));
+  const hasPlace =
+    (!!copy || (await pooling.reserve({ object, bytes, path }))) && (await host.freeSpace.makeRoom(bytes));
   if (!hasPlace && !(found.holder && order.isAwaited && transit.admit(path, record.size))) return 'no-room';
 
   const file = await peer.store.openFor(record);

@@ -4,7 +4,7 @@ import type { LookupProtocol } from '../core/lookup';
 import { LOOKUPS } from '../core/lookups';
 import { POOL_SETTINGS } from '../core/pool/settings';
 import { packSettings, type Settings } from '../core/settings';
-import { type MirrorStatus, STATUS_PERIOD_MS } from '../core/signaling/mirrors';
+import type { MirrorStatus } from '../core/signaling/mirrors';
 import type { ServerMessage } from '../core/signaling/protocol';
 import { measureLocality, zoneLocality } from '../peer/locality';
 import { Peer } from '../peer/peer';
@@ -12,12 +12,14 @@ import type { RadioEvent } from '../peer/ports';
 import { deferred, within } from '../peer/waiting';
 import { DataFolder } from './data-folder';
 import { Disk, diskBytesOf } from './disk';
+import { FreeSpace } from './free-space';
 import { fullDiskMessage, type MirrorError, type Warn } from './mirror-error';
 import { Orders } from './orders';
 import { Origin } from './origin';
 import { OriginBudget } from './origin-budget';
 import { type Found, Pooling } from './pooling';
 import { NodeRadio, type WebRtc } from './radio';
+import { Reporter } from './reporter';
 import { SENIOR_FLOWER } from './seniority';
 import { connectAsMirror, readInfo, rejectionError } from './server-line';
 import { MAX_TRANSIT_BYTES, Transit } from './transit';
@@ -44,7 +46,6 @@ export type MirrorState = 'connecting' | 'online' | 'paused' | 'used-up';
 
 const DAY_MS = 86_400_000;
 const LONGEST_RETRY_MS = 15_000;
-const CHECK_PERIOD_MS = 250;
 /** For handing files to the rest of the cluster when the mirror is stopped. */
 const HAND_OVER_MS = 3_000;
 const FAREWELL_MS = 100;
@@ -65,14 +66,13 @@ export class Mirror {
   readonly pooling: Pooling;
   readonly orders: Orders;
   readonly origin: Origin;
+  readonly freeSpace: FreeSpace;
   /** Bytes that it has fetched since it started. `nobody` stands for the origin. */
   readonly fetched: Record<Found['via'], number> = { self: 0, cluster: 0, tree: 0, nobody: 0 };
   /** Settles if the server turns the mirror away for good. */
   readonly refused = deferred<MirrorError>();
   /** Who waits for the server's `LISTED`, by path. */
   readonly listings = new Map<string, (files: string[]) => void>();
-  /** How often the file system has had less room than a file needed. */
-  shortages = 0;
   readonly #options: MirrorOptions;
   readonly #folder: DataFolder;
   readonly #disk: Disk;
@@ -80,14 +80,13 @@ export class Mirror {
   readonly #radio: NodeRadio;
   readonly #uplink: Uplink;
   readonly #waitingRoom: WaitingRoom;
+  readonly #reporter: Reporter;
   readonly #budget = new OriginBudget();
   /** Filled in with the server's choice before the peer goes online. */
   readonly #lookup: LookupProtocol = { ...SENIOR_FLOWER };
   #sites: string[] = [];
-  #reported = { atMs: 0, summary: '', originBytes: 0 };
   #isAdmitted = false;
   #isStopped = false;
-  #checker: NodeJS.Timeout | undefined;
 
   constructor(options: MirrorOptions, webRtc: WebRtc) {
     const { serverUrl, site, token, maxDiskBytes, maxUploadBps, maxUploadBytesPerDay, warn } = options;
@@ -123,6 +122,10 @@ export class Mirror {
     this.#radio = new NodeRadio(webRtc, (event) => this.#onRadioEvent(event));
     this.#uplink = new Uplink(this.#radio.obey, maxUploadBps);
     this.origin = new Origin(site);
+    this.freeSpace = new FreeSpace(peer.store, this.#disk, this.#transit, () =>
+      warn('full', fullDiskMessage(options.dataDir)),
+    );
+    this.#reporter = new Reporter(this, this.#folder);
     const terms = { ...POOL_SETTINGS, model: options.clusterModel, thresholdMs: options.clusterLatencyMs || -1 };
     this.pooling = new Pooling(id, maxDiskBytes, terms, {
       send: (to, frame) => peer.links.send(to, frame),
@@ -136,7 +139,7 @@ export class Mirror {
       origin: this.origin,
       budget: this.#budget,
       warn,
-      makeRoom: (bytes) => this.#makeRoom(bytes),
+      freeSpace: this.freeSpace,
       onFetched: (via, bytes) => {
         this.fetched[via] += bytes;
       },
@@ -179,17 +182,16 @@ export class Mirror {
     for (const { object, path, size } of this.peer.store.files) {
       this.pooling.feed({ type: 'held', object, path, bytes: diskBytesOf(size) });
     }
-    this.#checker = setInterval(() => this.#report(), CHECK_PERIOD_MS);
+    this.#reporter.start();
     this.#join().catch(this.refused.resolve);
   }
 
   async stop(): Promise<void> {
     this.#isStopped = true;
-    this.#report(true);
+    this.#reporter.report();
     this.peer.leave();
     await within(HAND_OVER_MS + FAREWELL_MS, this.pooling.leave(HAND_OVER_MS));
-    clearInterval(this.#checker);
-    this.#report(true);
+    this.#reporter.stop();
     this.orders.stop();
     this.pooling.stop();
     this.#waitingRoom.stop();
@@ -241,7 +243,7 @@ export class Mirror {
   #onServerMessage(message: ServerMessage): void {
     switch (message.type) {
       case 'WELCOME':
-        this.#report(true);
+        this.#reporter.report();
         void measureLocality(this.peer.settings.landmarks).then((locality) => {
           if (locality !== undefined) this.peer.relocate(locality);
         });
@@ -269,36 +271,5 @@ export class Mirror {
     this.#uplink.onEvent(event);
     if (event.type === 'frame') this.#waitingRoom.onFrame(event.peer, event.frame, pass);
     else pass();
-  }
-
-  /** The file system may have less room than the cap allows. Then the least recently used files make way. */
-  async #makeRoom(bytes: number): Promise<boolean> {
-    const { store } = this.peer;
-    let missingBytes = bytes - (await this.#disk.freeBytes());
-    if (missingBytes <= 0) return true;
-    this.shortages++;
-    this.#options.warn('full', fullDiskMessage(this.#options.dataDir));
-    if (missingBytes > store.bytes) return false;
-    for (const file of store.files.filter((each) => !store.arriving.has(each) && !this.#transit.has(each.path))) {
-      if (missingBytes <= 0) break;
-      missingBytes -= diskBytesOf(file.size);
-      store.remove(file);
-    }
-    return missingBytes <= 0;
-  }
-
-  /** Each period, and soon after the files or the cluster have changed. */
-  #report(isDue = false): void {
-    const { status } = this;
-    const nowMs = performance.now();
-    const summary = `${status.files} ${status.storedBytes} ${status.clusterSize} ${status.isResting}`;
-    const isNews = summary !== this.#reported.summary && !this.orders.size;
-    if (!isDue && !isNews && nowMs - this.#reported.atMs < STATUS_PERIOD_MS) return;
-    const { fetchedBytes } = this.origin;
-    const payload = { ...status, fetchedBytes: fetchedBytes - this.#reported.originBytes };
-    const wasSent = this.peer.server.send({ type: 'STATUS', payload });
-    this.#reported = { atMs: nowMs, summary, originBytes: wasSent ? fetchedBytes : this.#reported.originBytes };
-    this.#folder.state.purges = this.peer.snapshot().purges;
-    this.#folder.save();
   }
 }

@@ -72,7 +72,7 @@ export class Warming {
   }
 
   async #fetch(path: string, isPage: boolean): Promise<void> {
-    const { peer, orders } = this.#mirror;
+    const { peer, orders, freeSpace } = this.#mirror;
     const warmth = this.#warmth;
     await this.#turn();
     let record = await recordOf(peer, path, this.#signal);
@@ -94,9 +94,9 @@ export class Warming {
     this.#diskBytes += diskBytesOf(record.size);
     warmth.isFull ||= this.#diskBytes > maxDiskBytes * (clusterSize > 1 ? clusterSize * FULL_SHARE : 1);
     if (warmth.isFull) return;
-    const { shortages } = this.#mirror;
+    const { shortages } = freeSpace;
     const outcome = await orders.warm(path);
-    warmth.isFull ||= this.#mirror.shortages > shortages;
+    warmth.isFull ||= freeSpace.shortages > shortages;
     if (outcome === 'held' || outcome === 'pooled') {
       warmth.files++;
       warmth.bytes += record.size;

@@ -1,0 +1,53 @@
+import { type MirrorStatus, STATUS_PERIOD_MS } from '../core/signaling/mirrors';
+import type { Peer } from '../peer/peer';
+import type { DataFolder } from './data-folder';
+import type { Orders } from './orders';
+import type { Origin } from './origin';
+
+const CHECK_PERIOD_MS = 250;
+
+export interface Reported {
+  readonly status: MirrorStatus;
+  readonly peer: Peer;
+  readonly orders: Orders;
+  readonly origin: Origin;
+}
+
+/** Sends the mirror's status and saves its state: each period, and soon after its files or its cluster have changed. */
+export class Reporter {
+  readonly #mirror: Reported;
+  readonly #folder: DataFolder;
+  #last = { atMs: 0, summary: '', originBytes: 0 };
+  #timer: NodeJS.Timeout | undefined;
+
+  constructor(mirror: Reported, folder: DataFolder) {
+    this.#mirror = mirror;
+    this.#folder = folder;
+  }
+
+  start(): void {
+    this.#timer = setInterval(() => {
+      const { status, orders } = this.#mirror;
+      const isNews = summaryOf(status) !== this.#last.summary && !orders.size;
+      if (isNews || performance.now() - this.#last.atMs >= STATUS_PERIOD_MS) this.report();
+    }, CHECK_PERIOD_MS);
+  }
+
+  stop(): void {
+    clearInterval(this.#timer);
+    this.report();
+  }
+
+  report(): void {
+    const { status, peer, origin } = this.#mirror;
+    const fetchedBytes = origin.fetchedBytes - this.#last.originBytes;
+    const wasSent = peer.server.send({ type: 'STATUS', payload: { ...status, fetchedBytes } });
+    const originBytes = wasSent ? origin.fetchedBytes : this.#last.originBytes;
+    this.#last = { atMs: performance.now(), summary: summaryOf(status), originBytes };
+    this.#folder.state.purges = peer.snapshot().purges;
+    this.#folder.save();
+  }
+}
+
+const summaryOf = ({ files, storedBytes, clusterSize, isResting }: MirrorStatus): string =>
+  `${files} ${storedBytes} ${clusterSize} ${isResting}`;
