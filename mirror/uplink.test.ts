@@ -61,6 +61,16 @@ it('a visitor whose echoes are late still gets a few parts', () => {
   expect(deliver('a')).toBe(26);
 });
 
+it('a visitor is told to wait until its request has an answer', () => {
+  const { uplink, hear, sent } = crowd([]);
+  uplink.onEvent({ type: 'open', link: 'a', peer: 'a', rttMs: 20 });
+  hear('a', { type: 'get', request: 7, object: 1, index: 0, version: 1, proof: new Uint8Array(16) });
+  vi.advanceTimersByTime(250);
+  uplink.obey({ type: 'frame', link: 'a', frame: transferCodec.encode({ type: 'deny', request: 7, busy: false }) });
+  vi.advanceTimersByTime(1_000);
+  expect(sent.map(({ type, request }) => `${type} ${request}`)).toEqual(['wait 7', 'wait 7', 'deny 7']);
+});
+
 it('cancelled parts never leave, and a visitor who asks without reading loses its link', () => {
   const { hear, deliver, ask, sent } = crowd(['a']);
   hear('a', { type: 'cancel', request: 1 });

@@ -10,9 +10,13 @@ const MIN_WINDOW_BYTES = 2 * PART_BYTES;
 const MAX_WAITING_PARTS = 128;
 /** A link that has confirmed nothing for this long has no claim on the others' room. */
 const ACTIVE_MS = 1_000;
-/** A late echo must not make a visitor think that we have stalled, so after this long one more part goes anyway. */
+/**
+ * A late echo, a slow disk or a file still on its way must not make a visitor think that we have stalled. So after
+ * this long one more part goes anyway, or else word that it must wait.
+ */
 const TRICKLE_MS = 100;
 const MAX_TRICKLED_PARTS = 6;
+const MAX_ASKED = 128;
 const MAX_DELAY_MS = 150;
 const ADAPT_PERIOD_MS = 250;
 const MIN_SHARE = 0.125;
@@ -20,6 +24,8 @@ const MIN_SHARE = 0.125;
 interface Flow {
   rttMs: number;
   waiting: { request: number; frame: Bytes }[];
+  /** Requests whose answers we have yet to be given. */
+  asked: Set<number>;
   sentBytes: number;
   confirmedBytes: number;
   /** Echoes on their way, the oldest first, each named by the bytes sent before it. */
@@ -55,6 +61,7 @@ export class Uplink {
     const { link } = command;
     const flow = this.#flows.get(link);
     const message = flow && command.type === 'frame' ? transferCodec.decode(command.frame) : undefined;
+    if (message?.type === 'deny' || (message?.type === 'part' && message.last)) flow?.asked.delete(message.request);
     // The uploader's own echoes would let one slow visitor hold back all the others.
     if (message?.type === 'echo' && !message.reply) return;
     if (!flow || command.type !== 'frame' || message?.type !== 'part') this.#radio(command);
@@ -72,6 +79,7 @@ export class Uplink {
       this.#flows.set(link, {
         rttMs,
         waiting: [],
+        asked: new Set(),
         sentBytes: 0,
         confirmedBytes: 0,
         marks: [],
@@ -83,8 +91,13 @@ export class Uplink {
       this.#flows.delete(link);
     } else if (flow && event.type === 'frame' && event.frame.length <= MAX_CONTROL_BYTES) {
       const message = transferCodec.decode(event.frame);
-      if (message?.type === 'cancel') flow.waiting = flow.waiting.filter(({ request }) => request !== message.request);
-      else if (message?.type === 'echo' && message.reply) this.#onEcho(link, flow, message.request);
+      if (message?.type === 'get' && flow.asked.size < MAX_ASKED) {
+        flow.asked.add(message.request);
+        if (!flow.trickle) this.#trickleSoon(link, flow);
+      } else if (message?.type === 'cancel') {
+        flow.asked.delete(message.request);
+        flow.waiting = flow.waiting.filter(({ request }) => request !== message.request);
+      } else if (message?.type === 'echo' && message.reply) this.#onEcho(link, flow, message.request);
     }
   }
 
@@ -121,8 +134,7 @@ export class Uplink {
     while (flow.sentBytes - flow.confirmedBytes < limitBytes) {
       const { frame } = flow.waiting.shift() ?? {};
       if (!frame) return;
-      clearTimeout(flow.trickle);
-      flow.trickle = setTimeout(() => this.#pump(link, flow, true), TRICKLE_MS);
+      this.#trickleSoon(link, flow);
       this.#radio({ type: 'frame', link, frame });
       flow.sentBytes += frame.length;
       const unmarkedBytes = flow.sentBytes - (flow.marks.at(-1)?.bytes ?? flow.confirmedBytes);
@@ -130,6 +142,19 @@ export class Uplink {
     }
     // The window may have shrunk since the last part left.
     if (!flow.marks.length) this.#mark(link, flow, nowMs);
+  }
+
+  #trickleSoon(link: string, flow: Flow): void {
+    clearTimeout(flow.trickle);
+    flow.trickle = setTimeout(() => {
+      const [request] = flow.asked;
+      flow.trickle = undefined;
+      if (flow.waiting.length) this.#pump(link, flow, true);
+      else if (request !== undefined) {
+        this.#radio({ type: 'frame', link, frame: transferCodec.encode({ type: 'wait', request }) });
+        this.#trickleSoon(link, flow);
+      }
+    }, TRICKLE_MS);
   }
 
   #mark(link: string, flow: Flow, atMs: number): void {

@@ -11,8 +11,6 @@ import { MAX_CONTROL_BYTES, type Uplink } from './uplink';
 const MAX_PEERS = 1_024;
 const MAX_FRAMES_PER_SECOND = 4_000;
 const TICK_MS = 15;
-/** Well within the time after which a silent holder counts as stalled. */
-const WAIT_PERIOD_MS = 100;
 /** The server names a file to us as it gives the visitor the record, so the name may be a little behind. */
 const UNNAMED_MS = 150;
 const MAX_WAIT_MS = 10_000;
@@ -30,7 +28,6 @@ type Get = Extract<TransferMessage, { type: 'get' }>;
 interface Waiter {
   get: Get;
   sinceMs: number;
-  toldAtMs: number;
   isOrdered: boolean;
   /** Hands the request to the uploader. */
   pass(): void;
@@ -81,7 +78,7 @@ export class WaitingRoom {
       this.#send(from, { type: 'deny', request, busy: true });
       return;
     }
-    const waiter = { get, pass, sinceMs: Date.now(), toldAtMs: 0, isOrdered: false };
+    const waiter = { get, pass, sinceMs: Date.now(), isOrdered: false };
     if (this.#attend(from, waiter)) return;
     this.#waiters.set(from, waiters.set(request, waiter));
     this.#timer ??= setInterval(() => this.#tick(), TICK_MS);
@@ -132,10 +129,6 @@ export class WaitingRoom {
       if (file && hash) orders.onDoubted(file);
       this.#send(from, { type: 'deny', request, busy: false });
       return true;
-    }
-    if (nowMs - waiter.toldAtMs >= WAIT_PERIOD_MS) {
-      waiter.toldAtMs = nowMs;
-      this.#send(from, { type: 'wait', request });
     }
     return false;
   }
