@@ -55,9 +55,9 @@ const MIRROR_SETTINGS = {
   maxLinks: 320,
   firstByteMs: 5_000,
   stallMs: 3_000,
-  minLargeBps: 0,
-  minSmallBps: 0,
-  minFollowBps: 0,
+  minLargeBps: 50_000,
+  minSmallBps: 50_000,
+  minFollowBps: 50_000,
 } satisfies Partial<Settings>;
 
 /** An always-on peer: the browser's `Peer` on Node's ports, with the parts that fill it. */
