@@ -46,6 +46,8 @@ export interface FillHost {
   budget: OriginBudget;
   warn: Warn;
   freeSpace: FreeSpace;
+  /** Other files are being fetched too. */
+  isCrowded(): boolean;
   onFetched(via: Found['via'], bytes: number): void;
 }
 
@@ -80,9 +82,12 @@ export async function fill(host: FillHost, order: Order): Promise<Outcome> {
   else if (found.via === 'cluster' && !order.isAwaited) return 'pooled';
   const mayUseOrigin = (): boolean => order.mayUseOrigin && host.budget.allows(record, order.isAwaited);
   if (!found.holder && !mayUseOrigin()) return 'missed';
-  const hasPlace =
-    (!!copy || (await pooling.reserve({ object, bytes, path }))) && (await host.freeSpace.makeRoom(bytes));
-  if (!hasPlace && !(found.holder && order.isAwaited && transit.admit(path, record.size))) return 'no-room';
+  const relay = (): boolean => !!found.holder && order.isAwaited && transit.admit(path, record.size);
+  // On a full disk, copies of a page's files would push each other out before the visitor had read them.
+  const isRelayed = found.via === 'cluster' && !copy && host.isCrowded() && relay();
+  const isReserved = !isRelayed && (!!copy || (await pooling.reserve({ object, bytes, path })));
+  const hasPlace = isReserved && (await host.freeSpace.makeRoom(bytes));
+  if (!hasPlace && !isRelayed && !relay()) return 'no-room';
 
   const file = await peer.store.openFor(record);
   const isOpen = (): boolean => !signal.aborted && peer.store.get(path) === file && !isComplete(file);

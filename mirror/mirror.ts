@@ -140,6 +140,7 @@ export class Mirror {
       budget: this.#budget,
       warn,
       freeSpace: this.freeSpace,
+      isCrowded: () => this.orders.size > 1,
       onFetched: (via, bytes) => {
         this.fetched[via] += bytes;
       },
