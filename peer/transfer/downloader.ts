@@ -245,7 +245,7 @@ export class Downloader {
     for (const want of wants) {
       const { flight, holders } = want;
       const candidates = this.#candidates(want);
-      const stallMs = patience.stallMs(flight && links.rttMs(flight.peer));
+      const stallMs = patience.stallMs(holders, flight && links.rttMs(flight.peer));
       if (flight?.checking) continue;
       if (isTooSlow?.(holders) || patience.hasWaitedEnough(want.sinceMs, candidates, holders))
         this.#finish(want, 'too-slow');

@@ -44,8 +44,9 @@ export class Patience {
     this.#window = { startMs: Date.now(), bytes: 0 };
   }
 
-  stallMs(rttMs = 0): number {
-    return Math.max(this.#settings.stallMs, 4 * rttMs);
+  /** A holder that waits for the origin says so only now and then, behind what it sends to its other followers. */
+  stallMs({ followed }: Holders, rttMs = 0): number {
+    return Math.max(this.#settings.stallMs, 4 * rttMs) * (followed ? 2.5 : 1);
   }
 
   quietMs(peer: PeerId): number {

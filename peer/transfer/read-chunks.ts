@@ -86,7 +86,8 @@ export async function* readChunks(peer: Peer, reading: Reading): AsyncGenerator<
       runChunks = Math.max(4 * runChunks, isGap || holders.followed ? 1 : SHORTEST_RUN_CHUNKS);
       let end = index;
       while (end < Math.min(last, index + runChunks - 1) && !file.hashes[end + 1]) end++;
-      release(isGap ? end : last);
+      // Chunks further on that have failed too are asked for afresh, since holders gain chunks meanwhile.
+      release(last);
       for await (const bytes of readFromOrigin(peer, file, reading, index, end)) {
         reading.onChunk?.('origin', bytes.length, holders, chunk);
         index++;
