@@ -94,7 +94,7 @@ export class Downloader {
     // Word of a chunk that we gave up on: the holder had only a hiccup.
     if (!flight && message.type !== 'deny') this.avoidedUntilMs.delete(peer);
     if (!want || !flight) return;
-    want.holders.followed ||= message.type === 'wait';
+    if (message.type === 'wait') want.holders.waitedAtMs = Date.now();
     if (message.type === 'deny') {
       want.holders.partial ||= !message.busy;
       if (message.busy) this.avoid(peer);

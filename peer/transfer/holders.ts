@@ -4,6 +4,7 @@ import type { FileRecord } from '../../core/signaling/record';
 import type { Overlay } from '../overlay';
 
 const MAX_SEARCHES = 3;
+const FOLLOWED_FOR_MS = 10_000;
 
 /** `blocking`: the page cannot be drawn without the file, so no link is worth waiting for. */
 export type Urgency = 'speculative' | 'blocking' | 'normal' | 'media';
@@ -15,8 +16,8 @@ export class Holders {
   readonly used = new Set<PeerId>();
   /** One of them has only part of the file. */
   partial = false;
-  /** One of them has lately said that it is itself waiting for the origin. */
-  followed = false;
+  /** When one of them last said that it is itself waiting for the origin. */
+  waitedAtMs = 0;
   via: FoundVia | undefined;
   searching: Promise<void> | undefined;
   readonly record: FileRecord;
@@ -31,6 +32,11 @@ export class Holders {
     this.record = record;
     this.object = object;
     this.urgency = urgency;
+  }
+
+  /** We are following a download that is still coming from the origin. */
+  get followed(): boolean {
+    return Date.now() - this.waitedAtMs < FOLLOWED_FOR_MS;
   }
 
   /** Looks for holders besides those known. Undefined once another search would find nothing new. */
@@ -51,6 +57,5 @@ export class Holders {
   /** A long download looks again from time to time, since holders come and go. */
   renew(): void {
     this.#searches = 0;
-    this.followed = false;
   }
 }

@@ -26,7 +26,7 @@ export class Patience {
 
   onOriginMeasured(bytes: number, ms: number): void {
     // A shorter transfer measures the round trip, not the rate.
-    if (bytes >= this.#settings.windowBytes) this.#originBps = (bytes * 8_000) / ms;
+    if (bytes >= this.#settings.windowBytes || ms > RATE_WINDOW_MS) this.#originBps = (bytes * 8_000) / ms;
   }
 
   onFirstAsk(peer: PeerId): void {

@@ -12,6 +12,8 @@ import { Holders, type Urgency } from './holders';
 const READ_AHEAD_CHUNKS = 32;
 /** The origin's first run after peers have failed. Further ones are longer, and peers get another chance between. */
 const SHORTEST_RUN_CHUNKS = 32;
+/** An origin that needs longer for that run is no better than the peers were, so they are tried again. */
+const SLOW_RUN_MS = 1_500;
 
 const LONGEST_RECORD_MS = 60_000;
 
@@ -88,10 +90,12 @@ export async function* readChunks(peer: Peer, reading: Reading): AsyncGenerator<
       while (end < Math.min(last, index + runChunks - 1) && !file.hashes[end + 1]) end++;
       // Chunks further on that have failed too are asked for afresh, since holders gain chunks meanwhile.
       release(last);
+      const startMs = Date.now();
       for await (const bytes of readFromOrigin(peer, file, reading, index, end)) {
         reading.onChunk?.('origin', bytes.length, holders, chunk);
         index++;
         yield bytes;
+        if (runChunks === SHORTEST_RUN_CHUNKS && Date.now() - startMs > SLOW_RUN_MS) break;
       }
       holders.renew();
     }
@@ -130,10 +134,9 @@ async function* readFromOrigin(
         if (hash !== record.hashes[index]) break reading;
         await store.write(file, index, bytes, hash);
         store.arriving.set(file, ++next);
-        yield bytes;
-        if (index < stop) continue;
         downloader.patience.onOriginMeasured((next - first) * CHUNK_BYTES, Date.now() - startMs);
-        return;
+        yield bytes;
+        if (index >= stop) return;
       }
     }
     // The file has changed or gone, so the page's next try must not use this record again.
