@@ -46,7 +46,7 @@ export interface FillHost {
   budget: OriginBudget;
   warn: Warn;
   freeSpace: FreeSpace;
-  /** Other files are being fetched too. */
+  /** Other files are being fetched too, or a visitor may still be reading the last one. */
   isCrowded(): boolean;
   onFetched(via: Found['via'], bytes: number): void;
 }

@@ -140,7 +140,7 @@ export class Mirror {
       budget: this.#budget,
       warn,
       freeSpace: this.freeSpace,
-      isCrowded: () => this.orders.size > 1,
+      isCrowded: () => this.orders.isCrowded,
       onFetched: (via, bytes) => {
         this.fetched[via] += bytes;
       },

@@ -10,6 +10,7 @@ import { type Deferred, deferred } from '../peer/waiting';
 import { diskBytesOf } from './disk';
 import { type FillHost, fill, type Order, type Outcome } from './fill';
 import { causeOf } from './mirror-error';
+import { LINGER_MS } from './transit';
 
 const MAX_NAMES = 50_000;
 const MAX_ORDERS = 4_096;
@@ -37,6 +38,8 @@ export class Orders {
   readonly #mayRecheck = allowance(50, 5);
   readonly #host: FillHost;
   #running = 0;
+  /** When a file that a visitor was waiting for last went to the disk. */
+  #keptAtMs = 0;
   #pumpTimer: NodeJS.Timeout | undefined;
 
   constructor(host: FillHost) {
@@ -45,6 +48,10 @@ export class Orders {
 
   get size(): number {
     return this.#orders.size;
+  }
+
+  get isCrowded(): boolean {
+    return this.#orders.size > 1 || Date.now() - this.#keptAtMs < LINGER_MS;
   }
 
   has(object: ObjectId): boolean {
@@ -152,6 +159,7 @@ export class Orders {
     this.#orders.delete(object);
     const file = peer.store.get(path);
     if (file && isComplete(file) && !transit.has(path)) {
+      if (order.isAwaited) this.#keptAtMs = Date.now();
       peer.store.touch(file);
       pooling.feed({ type: 'held', object, path, bytes: diskBytesOf(file.size) });
     } else pooling.feed({ type: 'lost', object });

@@ -2,7 +2,7 @@ import type { Bytes, Storage, StoredFile } from '../peer/ports';
 
 export const MAX_TRANSIT_BYTES = 48_000_000;
 /** A file stays this long, and for the time that it takes the slowest visitor that would still use us. */
-const LINGER_MS = 5_000;
+export const LINGER_MS = 5_000;
 const SLOWEST_BPS = 2_000_000;
 
 interface Passage {
