@@ -77,7 +77,7 @@ describe('behind a proxy', () => {
     const response = await fetch(`http://127.0.0.1:${port}/cdn/flower.js?consent=ask&server=https://example.net/`, {
       headers,
     });
-    expect(await response.json()).toEqual({ server: 'https://example.org/cdn/', consent: 'ask' });
+    expect(await response.json()).toEqual({ server: 'https://example.org/cdn/', consent: 'ask', lookup: 'flower' });
   });
 });
 

@@ -4,10 +4,16 @@ import { CHUNK_BYTES } from '../../core/signaling/record';
 import { versionTag } from './messages';
 import { Uploader } from './uploader';
 
-// Real hashing ends in real time, which a fake clock would overtake.
-vi.mock('../hashing', () => ({ PROOF_BYTES: 1, proofOf: async () => new Uint8Array(1) }));
-beforeEach(() => void vi.useFakeTimers());
-afterEach(() => void vi.useRealTimers());
+beforeEach(() => {
+  vi.useFakeTimers();
+  // Real signing ends in real time, which a fake clock would overtake.
+  vi.spyOn(crypto.subtle, 'importKey').mockResolvedValue({});
+  vi.spyOn(crypto.subtle, 'sign').mockResolvedValue(new ArrayBuffer(32));
+});
+afterEach(() => {
+  vi.useRealTimers();
+  vi.restoreAllMocks();
+});
 
 const RTT_MS = 20;
 
@@ -17,7 +23,13 @@ function busyUploader() {
   const file = { path: '/a.zip', hashes: ['hash'], record: { hashes: ['hash'], headers: [] } };
   const store = { offered: new Map([[1, file]]), arriving: new Map(), read: async () => chunk };
   const ask = () =>
-    uploader.onGet('asker', { request: 0, object: 1, index: 0, version: versionTag('hash'), proof: new Uint8Array(1) });
+    uploader.onGet('asker', {
+      request: 0,
+      object: 1,
+      index: 0,
+      version: versionTag('hash'),
+      proof: new Uint8Array(16),
+    });
   let queueingMs = 0;
   const send = (_, message) => {
     if (message.last) ask();
