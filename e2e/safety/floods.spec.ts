@@ -135,7 +135,8 @@ for (const id of ['0000000000000000', 'ffffffffffffffff']) {
     stranger.offer(scene.peer);
     await soon(() => held.length);
     await makeDial(await dial(), id);
-    await soon(() => stranger.received.length);
+    // `simple-peer` may deliver a frame before it says that it is connected.
+    await soon(() => stranger.received.length && stranger.links.some(({ state }) => state === 'open'));
     expect(stranger.links.map(({ state }) => state === 'open')).toEqual([id < scene.peer, id > scene.peer]);
   });
 }
