@@ -11,8 +11,9 @@ import { orNothing } from './waiting';
 /** 8 MB: what a hover has just fetched, and what other peers are asking for. */
 const RECENT_CHUNKS = 128;
 /** Past this many unfinished writes, whoever writes waits for the disk. */
-const MAX_PENDING_WRITES = 64;
-const SAVE_DELAY_MS = 250;
+const MAX_PENDING_WRITES = 160;
+/** A large file's entry is long and changes with every chunk, so it is saved less often: a second for each 100 MB. */
+const BYTES_PER_SAVE_DELAY_MS = 100_000;
 const UNVOUCHED_LIFETIME_MS = 3_600_000;
 /** Refusals that say nothing against the file. */
 const PASSING: RefusalReason[] = ['alone', 'unproven', 'pending', 'over-limit', 'origin-failed'];
@@ -124,9 +125,7 @@ export class Store {
     this.#files.delete(file.path);
     this.#files.set(file.path, file);
     this.#reviewOffer(file);
-    // A large file's entry is long and changes with every chunk, so it is saved less often.
-    const delayMs = file.size > this.#settings.largeFileBytes ? SAVE_DELAY_MS : 0;
-    if (!this.#unsaved.has(file)) setTimeout(() => this.#save(file), delayMs);
+    if (!this.#unsaved.has(file)) setTimeout(() => this.#save(file), file.size / BYTES_PER_SAVE_DELAY_MS);
     this.#unsaved.add(file);
   }
 

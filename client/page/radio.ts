@@ -3,11 +3,10 @@ import type { Signal } from '../../core/signaling/protocol';
 import { MAX_FRAME_BYTES } from '../../core/wire/codec';
 import type { RadioCommand, RadioEvent } from '../../peer/ports';
 import { orNothing } from '../../peer/waiting';
+import { collectGarbage } from '../garbage';
 
 /** A peer that asks for more than it reads would otherwise fill our memory. */
 const MAX_BUFFERED_BYTES = 4_000_000;
-/** Never written to, so it takes no real memory. */
-const GARBAGE_BYTES = 100_000_000;
 const UNMEASURED_RTT_MS = 50;
 
 type Report = RadioEvent extends infer Event ? (Event extends unknown ? Omit<Event, 'link' | 'peer'> : never) : never;
@@ -41,8 +40,8 @@ export class PageRadio {
     } catch {
       // A description that does not parse, or a channel that has just closed: the link is lost either way.
       this.#close(link);
-      // Chromium allows 500 connections, closed ones included until it collects garbage. This makes it collect.
-      if (!connection) new ArrayBuffer(GARBAGE_BYTES).slice(0, 1);
+      // Chromium allows 500 connections, closed ones included until it collects garbage.
+      if (!connection) collectGarbage();
     }
   }
 

@@ -10,6 +10,7 @@ import {
 } from 'idb';
 import type { Bytes, Storage, StoredFile } from '../../peer/ports';
 import { type Deferred, deferred, orNothing, type Timer } from '../../peer/waiting';
+import { collectGarbage } from '../garbage';
 import type { SavedState } from './saved-state';
 
 /** The format of a visitor's store. A change needs a migration in `upgrade`. */
@@ -17,9 +18,11 @@ const FORMAT_VERSION = 1;
 const DEADLINE_MS = 3_000;
 /** A database that hung is not tried again at once. */
 const RETRY_AFTER_MS = 10_000;
-/** A transaction costs three times what a chunk in it does, so writes wait for a lull, or until there are this many. */
-const MAX_BATCH = 32;
+/** Writing holds up a download's requests, so writes wait for a lull, or until there are this many: 8 MB of chunks. */
+const MAX_BATCH = 128;
 const LULL_MS = 150;
+/** Left to itself, Chromium lets some 60 MB of a long download's written chunks pile up. */
+const CHUNKS_PER_COLLECTION = 32;
 const STORES = ['files', 'chunks', 'state'] as const;
 
 interface Schema extends DBSchema {
@@ -67,6 +70,7 @@ export class Database implements Storage {
   }
 
   putChunk(path: string, index: number, bytes: Bytes): Promise<unknown> {
+    if (index > MAX_BATCH && index % CHUNKS_PER_COLLECTION === 0) collectGarbage();
     return this.#put('chunks', [path, index], bytes.buffer);
   }
 
