@@ -16,6 +16,7 @@ it.each([
   [['flour'], 'The scenario cannot be "flour". Choose from: flower, visitors, hybrid'],
   [['flower', '--seed', '1.5'], '--seed cannot be "1.5". Give a whole number'],
   [['hybrid', '--sweep'], 'The scenario "hybrid" has no sweep. Leave out --sweep.'],
+  [['flower', '--long'], 'The scenario "flower" has no long run. Leave out --long.'],
 ])('refuses %j with the cause and the fix', async (args, message) => {
   const error = await simulate(...args).catch((error) => error);
   expect(error).toBeInstanceOf(UsageError);

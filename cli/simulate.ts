@@ -14,6 +14,7 @@ interface SimulateFlags {
   seed: number;
   json?: boolean;
   sweep?: boolean;
+  long?: boolean;
   plot?: string;
   run?: number;
 }
@@ -39,17 +40,19 @@ function writePlots(folder: string, files: [name: string, svg: string][]): void 
   }
 }
 
-async function simulate(text: string, { seed, json, sweep, plot, run }: SimulateFlags): Promise<void> {
+async function simulate(text: string, { seed, json, sweep, long, plot, run }: SimulateFlags): Promise<void> {
   const name = parseChoice('The scenario', text, NAMES);
   const scenario: Scenario = SCENARIOS[name];
-  const study = sweep ? scenario.sweep : scenario.study;
-  if (!study) throw new UsageError(`The scenario "${name}" has no sweep. Leave out --sweep.`);
+  const variant = sweep ? 'sweep' : long ? 'long' : undefined;
+  const study = scenario[variant ?? 'study'];
+  if (!study)
+    throw new UsageError(`The scenario "${name}" has no ${sweep ? 'sweep' : 'long run'}. Leave out --${variant}.`);
   if (run !== undefined) return serveRun(study, run, seed);
   // A bad folder should show before the wait, not after it.
   if (plot !== undefined) writePlots(plot, []);
 
   const progress = progressTo(process.stderr, `Simulating ${name}`);
-  const args = ['simulate', name, `--seed=${seed}`, ...(sweep ? ['--sweep'] : [])];
+  const args = ['simulate', name, `--seed=${seed}`, ...(variant ? [`--${variant}`] : [])];
   progress(0);
   const outcomes = await runInProcesses(
     study,
@@ -81,6 +84,7 @@ export function addSimulateCommand(program: Command): void {
     )
     .option('--json', 'print the rows as JSON, and nothing else')
     .option('--sweep', 'vary the main parameters instead (all but hybrid); takes several minutes')
+    .addOption(new Option('--long', 'for visitors: add Kelips with 10,000 online, which is slow').conflicts('sweep'))
     .option('--plot <dir>', 'also write plots to this folder, as SVG')
     .addOption(new Option('--run <index>').argParser(Number).hideHelp())
     .addHelpText('after', HELP)

@@ -2,10 +2,10 @@ import { fork } from 'node:child_process';
 import { availableParallelism } from 'node:os';
 import type { Study } from './scenario';
 
-/** The largest run needs about 1 GB. */
+/** The largest run needs 1.5 GB, or 4.6 with `--long`. */
 const MAX_PROCESSES = 3;
 /** Runs make much short-lived garbage, and each has a core to itself at best. */
-const NODE_FLAGS = ['--max-semi-space-size=64', '--single-threaded-gc'];
+const NODE_FLAGS = ['--max-semi-space-size=64', '--max-old-space-size=8192', '--single-threaded-gc'];
 
 type Report = { done: number } | { outcome: unknown };
 

@@ -29,4 +29,6 @@ export interface Scenario {
   study: Study;
   /** Varies what the results depend on most. */
   sweep?: Study;
+  /** The study together with the rows that take too long to run unasked. */
+  long?: Study;
 }

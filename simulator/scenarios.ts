@@ -4,7 +4,7 @@ import { hybridStudy } from './hybrid/study';
 import { epochSweep, kelipsStudy } from './kelips/studies';
 import type { Scenario } from './scenario';
 import { treeStudy, treeSweep } from './search-tree/studies';
-import { audienceStudy, settingsSweep } from './visitors/studies';
+import { audienceStudy, KELIPS_AUDIENCES, settingsSweep } from './visitors/studies';
 
 export const SCENARIOS = {
   flower: {
@@ -16,6 +16,7 @@ export const SCENARIOS = {
     summary: 'the web as it is: what the owner saves with 2 to 10,000 people online',
     study: audienceStudy(),
     sweep: settingsSweep(),
+    long: audienceStudy(KELIPS_AUDIENCES),
   },
   hybrid: {
     summary: 'the hybrid-delivery paper: what caches and peers take off a CDN bill',

@@ -15,8 +15,8 @@ const AUDIENCES: Audience[] = [
   { online: 10_000, visits: 3_600 },
 ];
 
-/** Every Kelips member gossips, so a visit takes several times as long to simulate, and the largest audience too long. */
-const KELIPS_AUDIENCES = AUDIENCES.slice(0, -1).map(({ online }) => ({ online, visits: 1_000 }));
+/** Every Kelips member gossips, so a visit takes several times as long to simulate. */
+export const KELIPS_AUDIENCES = AUDIENCES.map(({ online }) => ({ online, visits: 1_000 }));
 
 const SWEEP: [system: string, change: Partial<Settings>][] = [
   [FLOWER_LOOKUP.name, {}],
@@ -42,8 +42,8 @@ const runsOf = <Message>(
     }),
   }));
 
-export const audienceStudy = (): Study<Labelled> => ({
-  runs: [...runsOf(FLOWER_LOOKUP, AUDIENCES), ...runsOf(KELIPS_LOOKUP, KELIPS_AUDIENCES)],
+export const audienceStudy = (kelipsAudiences = KELIPS_AUDIENCES.slice(0, -1)): Study<Labelled> => ({
+  runs: [...runsOf(FLOWER_LOOKUP, AUDIENCES), ...runsOf(KELIPS_LOOKUP, kelipsAudiences)],
   report(rows) {
     const line = (label: string, system: string, figure: keyof Savings) => ({
       label,
