@@ -38,7 +38,7 @@ function size(bytes: number): string {
   return `${(bytes / 1000 ** power).toFixed(power ? 1 : 0)} ${['B', 'kB', 'MB', 'GB', 'TB'][power]}`;
 }
 
-export function verdictOf({ offload, savedBytes, sources, online, visits }: Estimate): string {
+function verdictOf({ offload, savedBytes, sources, online, visits }: Estimate): string {
   if (offload >= WORTHWHILE) return `Flower-CDN would save about ${Math.round(100 * offload)}% of these bytes.`;
   const outcome = savedBytes < 0 ? `cost ${size(-savedBytes)} more than it saves` : `save only ${percent(offload)}`;
   if (visits && online.mean < 2) {
@@ -49,7 +49,7 @@ export function verdictOf({ offload, savedBytes, sources, online, visits }: Esti
   return `This site has little to gain: Flower-CDN would ${outcome}. ${why}`;
 }
 
-export function warningsOf({ traffic, skippedLines, hasOneAddress, isLocal }: Logs): string[] {
+function warningsOf({ traffic, skippedLines, hasOneAddress, isLocal }: Logs): string[] {
   const warnings: [boolean, string][] = [
     [skippedLines > traffic.total.requests / 10, 'Many lines were skipped, so the log may have a format of its own.'],
     [traffic.lastS - traffic.firstS < 86_400 / 2, 'The log covers under half a day. A week gives a fairer picture.'],

@@ -2,7 +2,7 @@ import { hashText, mix, type ObjectId, type PeerId } from '../ids';
 import type { KelipsSettings } from './settings';
 
 /** Each group needs contacts of its own, and each contact in use is a link. */
-export const MAX_GROUPS = 64;
+const MAX_GROUPS = 64;
 /** As many as a ring key has scale-up values, so that a peer's neighbours on the server's list are of its group. */
 const POSITIONS = 4096;
 /** In powers of two: how far the best number of groups must be from the present one before it changes. */

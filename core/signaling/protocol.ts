@@ -63,7 +63,7 @@ export interface PageAsk {
 }
 
 export const MAX_REPORTED_FILES = 64;
-export const REPORT_PERIOD_MS = 5_000;
+const REPORT_PERIOD_MS = 5_000;
 
 /** Sent when something has changed, every `REPORT_PERIOD_MS` at most, and before going offline. */
 export interface Report {

@@ -12,7 +12,7 @@ interface Species {
   fringed?: boolean;
 }
 
-export const SPECIES = {
+const SPECIES = {
   poppy: {
     petals: 5,
     breadth: 0.72,

@@ -110,7 +110,7 @@ function paintLake(brush: Brush, { sky, sun, light }: Scene): void {
 }
 
 /** Grass and drifts of flowers from `top` down, larger as they come nearer. */
-export function paintMeadow(brush: Brush, scene: Scene, top: number, scale = 1): void {
+function paintMeadow(brush: Brush, scene: Scene, top: number, scale = 1): void {
   const { context, width, height } = brush;
   const far = blend(scene.grass[1], scene.sky[2], 0.25);
   context.fillStyle = brush.fade(top, height, [far, blend(...scene.grass, 0.45), scene.grass[0]]);

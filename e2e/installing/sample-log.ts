@@ -47,7 +47,7 @@ export function* sampleHits(online: number, count: number): Generator<Hit> {
   }
 }
 
-export const addressOf = (visitor: number): string => `10.${visitor >> 16}.${(visitor >> 8) & 255}.${visitor & 255}`;
+const addressOf = (visitor: number): string => `10.${visitor >> 16}.${(visitor >> 8) & 255}.${visitor & 255}`;
 
 /** A line of the combined format. */
 export function combined(hit: Hit, { address = addressOf(hit.visitor), zoneHours = 0 } = {}): string {

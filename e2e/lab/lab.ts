@@ -9,7 +9,7 @@ import { Visitor } from '../harness/visitor';
 import { MirrorProcess } from '../mirror/mirror-process';
 import { untilIdle } from './processes';
 
-export const OWNER_ADDRESS = '10.99.0.1';
+const OWNER_ADDRESS = '10.99.0.1';
 
 const MIRROR_TOKEN = 'lab';
 const FILE_DATE = new Date('2024-01-01');

@@ -38,7 +38,7 @@ export interface SearchFigures {
 }
 
 /** Each content has one replica at least, and otherwise its share of all places, rounded to fill them exactly. */
-export function replicaCounts({ side, contents, contentsPerNode, slope }: Workload): number[] {
+function replicaCounts({ side, contents, contentsPerNode, slope }: Workload): number[] {
   const places = side * side * contentsPerNode;
   const weights = Array.from({ length: contents }, (_, rank) => (rank + 1) ** -slope);
   const total = weights.reduce((sum, weight) => sum + weight);
