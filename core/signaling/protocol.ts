@@ -63,9 +63,8 @@ export interface PageAsk {
 }
 
 export const MAX_REPORTED_FILES = 64;
-const REPORT_PERIOD_MS = 5_000;
 
-/** Sent when something has changed, every `REPORT_PERIOD_MS` at most, and before going offline. */
+/** Sent when something has changed, every few seconds, and before going offline. */
 export interface Report {
   /** Bytes that reached this visitor since the last report. One path may be listed several times. */
   files: { path: string; from: Exclude<Source, 'cache'>; bytes: number; because?: OriginReason }[];
