@@ -59,6 +59,22 @@ test('the saving on the dashboard is within 5% of what the origin’s own log sh
   await expect(page.locator('#online')).toHaveText(`${visits}`);
   await expect(page.locator('#localities')).toHaveText(`Europe, UTC+1${visits}`);
   await expect(page.locator('#ring .flower circle')).toHaveCount(visits);
+  await expect(page.locator('#ring-note')).toContainText('Its centre keeps');
+});
+
+test('with Kelips, the picture shows visitors alone, and no empty place for a directory peer', async ({
+  world,
+  installation,
+  page,
+}) => {
+  const server = await installation.addServer('--lookup', 'kelips');
+  await installation.publish({}, server.port, 'kelips');
+  for (let i = 0; i < 3; i++) await member(world, { site: installation.site });
+  await page.goto(`${dashboardOf(server)}#token=${server.token}`);
+  await expect(page.locator('#localities')).toHaveText('Europe, UTC+13');
+  await expect(page.locator('#ring .flower circle')).toHaveCount(3);
+  await expect(page.locator('#ring .heart')).toHaveCount(0);
+  await expect(page.locator('#ring-note')).toContainText('With Kelips');
 });
 
 test('on a phone, the owner signs in, sees markup as text, and uses the controls', async ({ installation, page }) => {

@@ -1,4 +1,5 @@
 import { buildScript } from '../../cli/script';
+import type { LookupName } from '../../core/lookup';
 import { Origin } from '../harness/origin';
 import { test as base } from '../harness/test';
 import type { Files } from '../harness/world';
@@ -20,8 +21,8 @@ export class Installation {
   }
 
   /** `port` is where visitors reach a server. */
-  async publish(files: Files, port: number): Promise<void> {
-    this.site.set('/flower.js', await buildScript({ server: `http://localhost:${port}/`, consent: 'notice' }));
+  async publish(files: Files, port: number, lookup?: LookupName): Promise<void> {
+    this.site.set('/flower.js', await buildScript({ server: `http://localhost:${port}/`, consent: 'notice', lookup }));
     for (const [path, route] of Object.entries(files)) this.site.set(path, route);
   }
 

@@ -1,3 +1,4 @@
+import type { LookupName } from '../../core/lookup';
 import type { Overlay, Summary } from '../owner/summary';
 import { barRow, element, fill } from './elements';
 import { counted, number, placeName, siteName } from './words';
@@ -9,6 +10,17 @@ const PETALS_BY_CIRCLE = [9, 16, 22];
 const MAX_FLOWERS = 48;
 const MAX_PLACES = 8;
 const HUES = [152, 228, 12, 285, 192, 335, 85, 32];
+const WHO_KEEPS_THE_DIRECTORY: Record<LookupName, string> = {
+  flower: 'Its centre keeps the group’s directory.',
+  kelips: 'With Kelips, every visitor keeps a part of the directory.',
+};
+
+interface Look {
+  colour: string;
+  title: string;
+  /** Whether the centre stands for a directory peer, present or not. Otherwise it is a visitor like the rest. */
+  hasHeart: boolean;
+}
 
 function shape(tag: string, attributes: Record<string, string | number>, ...children: (Node | string)[]): SVGElement {
   const made = document.createElementNS('http://www.w3.org/2000/svg', tag);
@@ -32,20 +44,19 @@ function petals(count: number, radius: number): SVGElement[] {
 }
 
 /** Overlays keep their order on D-ring but are evenly spaced, since one site's keys lie very close together. */
-function flower(overlay: Overlay, index: number, total: number, look: { colour: string; title: string }): SVGElement {
+function flower(overlay: Overlay, index: number, total: number, look: Look): SVGElement {
   const angle = (2 * Math.PI * index) / total - Math.PI / 2;
   const radius = Math.min(MAX_FLOWER_RADIUS, (Math.PI * RING_RADIUS) / total);
   const transform = `translate(${RING_RADIUS * Math.cos(angle)} ${RING_RADIUS * Math.sin(angle)})`;
-  const members = total > MAX_FLOWERS ? 0 : overlay.peers - Number(overlay.hasDirectory);
+  const members = total > MAX_FLOWERS ? 0 : overlay.peers - Number(overlay.hasDirectory || !look.hasHeart);
+  const heart = overlay.hasDirectory ? 'heart' : 'heart vacant';
   const centre: Record<string, string | number> =
-    total > MAX_FLOWERS
-      ? { r: Math.max(1.5, radius) }
-      : { r: radius * 0.2, class: overlay.hasDirectory ? 'heart' : 'heart vacant' };
+    total > MAX_FLOWERS ? { r: Math.max(1.5, radius) } : { r: radius * 0.2, class: look.hasHeart ? heart : '' };
   const parts = [shape('title', {}, look.title), ...petals(members, radius), shape('circle', centre)];
   return shape('g', { class: 'flower', transform, fill: look.colour }, ...parts);
 }
 
-export function drawRing({ overlays, online, mirrors = [], landmarks, sites }: Summary): void {
+export function drawRing({ overlays, online, mirrors = [], landmarks, sites, lookup }: Summary): void {
   const byLocality = new Map<number, number>();
   for (const { locality, peers } of overlays) byLocality.set(locality, (byLocality.get(locality) ?? 0) + peers);
   const localities = [...byLocality.keys()];
@@ -53,8 +64,13 @@ export function drawRing({ overlays, online, mirrors = [], landmarks, sites }: S
   const flowers = overlays.map((overlay, index) => {
     const site = sites.length > 1 ? `${siteName(overlay.site)}, ` : '';
     const title = `${site}${placeName(overlay.locality, landmarks)}: ${counted(overlay.peers, 'peer')}`;
-    return flower(overlay, index, overlays.length, { colour: colourOf(overlay.locality), title });
+    return flower(overlay, index, overlays.length, {
+      colour: colourOf(overlay.locality),
+      title,
+      hasHeart: lookup === 'flower',
+    });
   });
+  fill('ring-note', `Each flower is a group of visitors near each other. ${WHO_KEEPS_THE_DIRECTORY[lookup]}`);
   fill(
     'ring',
     shape('circle', { class: 'hoop', r: RING_RADIUS }),

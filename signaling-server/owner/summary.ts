@@ -1,3 +1,4 @@
+import type { LookupName } from '../../core/lookup';
 import { baseKey, type Key, localityOf } from '../../core/ring/keys';
 import manifest from '../../package.json' with { type: 'json' };
 import { takeCensus } from '../census';
@@ -49,6 +50,7 @@ export interface Overlay {
 export interface Summary {
   version: string;
   servers: number;
+  lookup: LookupName;
   sites: { url: string; paused: boolean }[];
   landmarks: string[];
   online: number;
@@ -146,6 +148,7 @@ export function summarise(rooms: Room[], range: Range, workings: Workings): Summ
   return {
     version: manifest.version,
     servers: 1 + (workings.cluster?.neighbours.count ?? 0),
+    lookup: workings.lookup,
     sites: workings.rooms.map(({ url, controls }) => ({ url, paused: controls.paused })),
     landmarks: workings.settings.landmarks ?? [],
     online: rooms.reduce((sum, room) => sum + room.online, 0),
