@@ -50,6 +50,39 @@ describe('a mirror', () => {
     expect(mirror.peer.settings.maxStoreBytes).toBeGreaterThanOrEqual(1e9);
   });
 
+  it.each([
+    ['all at once', [['/a.bin', '/b.bin', '/c.bin']], 0],
+    ['one after another', [['/a.bin'], ['/b.bin'], ['/c.bin']], 1],
+  ])('passes a member’s files on through memory when a visitor asks for them %s', async (_, rounds, copies) => {
+    const { origin, mirror, start, held, fetches } = await mirroredSite({
+      clusterModel: 'pac',
+      clusterLatencyMs: 1_000,
+    });
+    const paths = rounds.flat();
+    for (const path of paths) {
+      origin.put(path, randomBytes(50_000));
+      await mirror.orders.warm(path);
+    }
+    const other = await start({ dataDir: temporaryFolder(onTestFinished) });
+    const objectOf = (path) => mirror.peer.store.get(path).object;
+    for (const path of paths) {
+      await expect
+        .poll(() => other.pooling.find(objectOf(path), []), { interval: 100 })
+        .toMatchObject({ via: 'cluster' });
+      await other.orders.onWanted('guess', { path });
+    }
+    // The clock stands still, so that the visitor may still be reading the first file however slow the machine is.
+    const clock = vi.spyOn(Date, 'now').mockReturnValue(Date.now());
+    onTestFinished(() => clock.mockRestore());
+    for (const round of rounds) {
+      for (const path of round) other.orders.onAsked(objectOf(path));
+      await expect.poll(() => other.orders.size, SOON).toBe(0);
+    }
+    expect(held(other)).toEqual(paths);
+    expect(other.status.files, 'copies on its disk').toBe(copies);
+    expect(paths.flatMap(fetches)).toHaveLength(paths.length);
+  });
+
   it('takes from a distant mirror, which then rests for the day, across a restart too, and is given no visitor', async () => {
     const caps = { maxUploadBytesPerDay: 100_000, clusterLatencyMs: 0 };
     const { origin, site, server, mirror, start, fetches } = await mirroredSite(caps);
