@@ -1,29 +1,35 @@
-import { beforeEach, expect, test, vi } from 'vitest';
+import { beforeEach, expect, test } from 'vitest';
 import { DEFAULT_SETTINGS } from '../core/settings';
 import { CHUNK_BYTES } from '../core/signaling/record';
 import { hashChunk, versionOf } from './hashing';
 import { Store } from './store';
 
-let files: Map<string, unknown>;
-let chunks: Map<string, Uint8Array>;
-let diskIsFull: boolean;
+/** A store saves after a delay, which may outlast its test. So each test has a disk that no earlier store can reach. */
+function newDisk() {
+  const files = new Map();
+  const chunks = new Map();
+  return {
+    files,
+    chunks,
+    isFull: false,
+    loadFiles: async () => structuredClone([...files.values()]),
+    putFile: async (file) => files.set(file.path, structuredClone(file)),
+    async removeFile(path) {
+      files.delete(path);
+      for (const key of chunks.keys()) if (key.startsWith(`${path} `)) chunks.delete(key);
+    },
+    getChunk: async (path, index) => chunks.get(`${path} ${index}`),
+    async putChunk(path, index, bytes) {
+      if (this.isFull) throw new Error('Quota exceeded');
+      chunks.set(`${path} ${index}`, bytes.slice());
+    },
+  };
+}
 
-const storage = {
-  loadFiles: async () => structuredClone([...files.values()]),
-  putFile: async (file) => files.set(file.path, structuredClone(file)),
-  removeFile: async (path) => {
-    files.delete(path);
-    for (const key of chunks.keys()) if (key.startsWith(`${path} `)) chunks.delete(key);
-  },
-  getChunk: async (path, index) => chunks.get(`${path} ${index}`),
-  putChunk: async (path, index, bytes) => {
-    if (diskIsFull) throw new Error('Quota exceeded');
-    chunks.set(`${path} ${index}`, bytes.slice());
-  },
-};
+let disk: ReturnType<typeof newDisk>;
 
 const newStore = (maxChunks = 100) =>
-  new Store(storage, { ...DEFAULT_SETTINGS, maxStoreBytes: maxChunks * CHUNK_BYTES }, () => undefined);
+  new Store(disk, { ...DEFAULT_SETTINGS, maxStoreBytes: maxChunks * CHUNK_BYTES }, () => undefined);
 const offered = (store) => [...store.offered.values()].map(({ path }) => path);
 const chunkOf = (fill) => new Uint8Array(CHUNK_BYTES).fill(fill);
 
@@ -50,7 +56,7 @@ async function hold(store, path, fills) {
 }
 
 beforeEach(() => {
-  [files, chunks, diskIsFull] = [new Map(), new Map(), false];
+  disk = newDisk();
 });
 
 test('a copy is offered only once it matches a record', async () => {
@@ -75,7 +81,7 @@ test('a record of a newer version removes the older copy', async () => {
   const store = newStore();
   await hold(store, '/a', [1]);
   store.onRecord(await recordOf('/a', [2]));
-  expect([store.get('/a'), store.bytes, chunks.size]).toEqual([undefined, 0, 0]);
+  expect([store.get('/a'), store.bytes, disk.chunks.size]).toEqual([undefined, 0, 0]);
 });
 
 test.each([
@@ -103,21 +109,21 @@ test('the least recently used file makes room, and one larger than the store dis
 
 test('a restarted store offers what it held, and drops a file whose bytes have rotted', async () => {
   await hold(newStore(), '/a', [1, 2]);
-  await vi.waitFor(() => expect(files.get('/a')).toHaveProperty('record'));
-  chunks.get('/a 1')[7] ^= 1;
+  await expect.poll(() => disk.files.get('/a').record).toBeDefined();
+  disk.chunks.get('/a 1')[7] ^= 1;
   const store = newStore();
   await store.load();
 
   expect(offered(store)).toEqual(['/a']);
   expect(await store.read(store.get('/a'), 0)).toEqual(chunkOf(1));
   expect(await store.read(store.get('/a'), 1)).toBeUndefined();
-  expect([offered(store), files.size]).toEqual([[], 0]);
+  expect([offered(store), disk.files.size]).toEqual([[], 0]);
 });
 
 test('a full disk drops the file being written, and frees room for the next', async () => {
   const store = newStore();
   for (const path of ['/a', '/b', '/c', '/d']) await hold(store, path, [1]);
-  diskIsFull = true;
+  disk.isFull = true;
   await receive(store, '/e', [2]);
-  await vi.waitFor(() => expect(store.files.map(({ path }) => path)).toEqual(['/b', '/c', '/d']));
+  await expect.poll(() => store.files.map(({ path }) => path)).toEqual(['/b', '/c', '/d']);
 });
