@@ -137,7 +137,7 @@ describe('a mirror', () => {
       response.writeHead(start ? 206 : 200, { 'cache-control': 'max-age=60', ...range });
       if (start || !isMirror(request)) return void response.end(body.subarray(start));
       response.write(body.subarray(0, 70_000));
-      void vi.waitUntil(() => mirror.fetched.nobody, SOON).then(() => response.destroy());
+      void vi.waitUntil(() => mirror.fetched.nobody, { ...SOON, timeout: 15_000 }).then(() => response.destroy());
     });
     expect(await mirror.orders.warm('/a.bin')).toBe('held');
     expect(fetches('/a.bin').map(({ headers }) => headers.range)).toEqual([undefined, 'bytes=65536-']);

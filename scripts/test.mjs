@@ -8,9 +8,10 @@ installDependencies();
 build();
 installBrowser();
 // The tests that need one of these skip without it, and say so. In CI they fail.
-if (process.platform === 'linux') for (const name of ['nginx-light', 'firefox-esr']) installDebianPackages([name]);
+if (process.platform === 'linux')
+  for (const name of ['nginx-light', 'firefox-esr', 'redis-server']) installDebianPackages([name]);
 
-const unitTestsPass = run(process.execPath, ['node_modules/vitest/vitest.mjs', 'run']);
-const browserTestsPass = run(process.execPath, ['node_modules/@playwright/test/cli.js', 'test']);
-if (!unitTestsPass) fail('Unit tests failed; their report is above that of the browser tests.');
-if (!browserTestsPass) process.exit(1);
+// The first suite that fails ends the run, so that its report is the end of the log.
+if (!run(process.execPath, ['node_modules/vitest/vitest.mjs', 'run']))
+  fail('Unit tests failed, so the browser tests were not run.');
+if (!run(process.execPath, ['node_modules/@playwright/test/cli.js', 'test'])) process.exit(1);

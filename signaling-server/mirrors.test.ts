@@ -3,7 +3,7 @@ import { asMirror, joinAsMirror, joinFrom, MIRROR_TOKEN, mirrorOf, sendStatus, w
 import { startOrigin } from './testing/test-origin';
 import { TestOwner } from './testing/test-owner';
 import { TestPeer } from './testing/test-peer';
-import { got, SITE, startTestServer } from './testing/test-site';
+import { freezeClock, got, SITE, startTestServer } from './testing/test-site';
 
 async function mirroredSite(limits = {}) {
   const origin = await startOrigin();
@@ -47,9 +47,12 @@ describe('a mirror', () => {
   });
 
   it('that falls silent is dropped long before a visitor would be', async () => {
-    const { mirror, visitor } = await mirroredSite({ mirrorSilenceMs: 50, sweepPeriodMs: 20 });
-    const alice = await visitor();
-    await (await mirror()).closed;
+    const advance = freezeClock();
+    const { mirror, visitor } = await mirroredSite({ sweepPeriodMs: 20 });
+    const [alice, silent] = [await visitor(), await mirror()];
+    await expect.poll(() => mirrorOf(alice)).toBe(silent.id);
+    advance(20_000);
+    await silent.closed;
     await alice.roundTrip();
     expect(mirrorOf(alice)).toBeUndefined();
   });
