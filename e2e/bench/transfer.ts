@@ -5,6 +5,7 @@ import type { Figures, Lab } from '../lab/lab';
 import { PEER_UPLINK_BPS } from '../lab/trial';
 import type { Row } from './case';
 import { FILE_PATH, siteWith } from './stream-file';
+import { unwatch } from './unwatch';
 import { torrentTransfer } from './webtorrent';
 
 /** How long the measured visitor has been on the page when it asks. */
@@ -44,6 +45,7 @@ export async function transfer(lab: Lab, plan: Transfer): Promise<Figures> {
   const ids = await Promise.all(
     holders.map(async (it) => (await it.until(({ stored }) => stored.bytes >= plan.size)).peer),
   );
+  await unwatch(visitor.page);
   await sleep(READ_MS);
   const links = holders.length ? (await visitor.stats()).links.filter(({ peer }) => ids.includes(peer)) : [];
 

@@ -1,41 +1,10 @@
-import { setTimeout as sleep } from 'node:timers/promises';
-import { randomBody } from '../../harness/bodies';
 import type { Figures, Lab } from '../../lab/lab';
-import { memoryGrowth } from '../../lab/processes';
-import type { Row } from '../case';
-import { siteWith, streamFile } from '../stream-file';
-import { PEER_SHARE_ROW } from '../transfer';
+import { passLargeFile } from '../large-file';
+import { streamFile } from '../stream-file';
+
+export { MEMORY_ROWS as rows } from '../large-file';
 
 export const about =
-  'A 500 MB file, with the caps raised: one visitor reads it from the origin, then another from that one.';
+  "A 500 MB file that a page's script reads: from the origin, then at another visitor from that one.";
 
-export const rows: Row[] = [
-  { label: 'memory growth, first visitor', figure: 'firstGrowth', unit: 'bytes', atMost: 100e6 },
-  { label: 'memory growth, second visitor', figure: 'secondGrowth', unit: 'bytes', atMost: 100e6 },
-  { label: 'memory growth, first while serving', figure: 'servingGrowth', unit: 'bytes', atMost: 100e6 },
-  PEER_SHARE_ROW,
-];
-
-const SIZE = 500_000_000;
-
-export async function run(lab: Lab): Promise<Figures> {
-  await lab.serve(siteWith(randomBody(SIZE)), {
-    settings: { maxStoreBytes: 2 * SIZE, maxUploadBytesPerDay: 2 * SIZE },
-    limits: { loneBytesPerDay: 2 * SIZE },
-  });
-  const [first, second] = await lab.browsers(2);
-  await lab.arrive(first);
-  await lab.arrive(second);
-  await sleep(2_000);
-  const hosts = [lab.hostOf(first), lab.hostOf(second)];
-  const [firstGrowth = Number.NaN] = await memoryGrowth(hosts, async () => {
-    await streamFile(first, SIZE);
-    if (lab.side === 'flower') await first.until(({ stored }) => stored.bytes >= SIZE, 120_000);
-  });
-  const before = lab.originBytes();
-  const [servingGrowth = Number.NaN, secondGrowth = Number.NaN] = await memoryGrowth(hosts, () =>
-    streamFile(second, SIZE),
-  );
-  await lab.explain(second);
-  return { firstGrowth, secondGrowth, servingGrowth, peerShare: Math.max(0, 1 - (lab.originBytes() - before) / SIZE) };
-}
+export const run = (lab: Lab): Promise<Figures> => passLargeFile(lab, streamFile);
