@@ -21,7 +21,7 @@ const RETRY_AFTER_MS = 10_000;
 /** Writing holds up a download's requests, so writes wait for a lull, or until there are this many: 8 MB of chunks. */
 const MAX_BATCH = 128;
 const LULL_MS = 150;
-/** Left to itself, Chromium lets some 60 MB of a long download's written chunks pile up. */
+/** Left to itself, Chromium lets some 60 MB of a long transfer's chunks pile up, whether written or read. */
 const CHUNKS_PER_COLLECTION = 32;
 const STORES = ['files', 'chunks', 'state'] as const;
 
@@ -35,6 +35,10 @@ interface Schema extends DBSchema {
 type Name = StoreNames<Schema>;
 type Transaction = IDBPTransaction<Schema, typeof STORES, 'readwrite'>;
 type Work<T> = (transaction: Transaction) => Promise<T>;
+
+function collectAt(index: number): void {
+  if (index > MAX_BATCH && index % CHUNKS_PER_COLLECTION === 0) collectGarbage();
+}
 
 /** The visitor's IndexedDB. It reopens after being closed or deleted, and every call has a deadline. */
 export class Database implements Storage {
@@ -65,12 +69,13 @@ export class Database implements Storage {
   }
 
   async getChunk(path: string, index: number): Promise<Bytes | undefined> {
+    collectAt(index);
     const buffer = await this.#run((all) => all.objectStore('chunks').get([path, index]), 'readonly');
     return buffer && new Uint8Array(buffer);
   }
 
   putChunk(path: string, index: number, bytes: Bytes): Promise<unknown> {
-    if (index > MAX_BATCH && index % CHUNKS_PER_COLLECTION === 0) collectGarbage();
+    collectAt(index);
     return this.#put('chunks', [path, index], bytes.buffer);
   }
 
