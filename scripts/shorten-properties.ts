@@ -75,7 +75,7 @@ export function shortenProperties(): Plugin {
         const quoted = source.match(/(?<=["'`])\w+(?=["'`])/g) ?? [];
         const reserved = new Set([...declared, ...quoted, ...LETTERS, 'constructor']);
         const { code } = await minify(withoutUnusedMethods(source, reserved), {
-          compress: { ecma: 2020, passes: 2, pure_getters: true, unsafe_arrows: true },
+          compress: { ecma: 2020, passes: 3, sequences: false, pure_getters: true, unsafe_arrows: true },
           mangle: { properties: { builtins: true, regex: /^\w+$/, reserved: [...reserved] } },
         });
         chunk.code = withoutPrivacy(minifySync(chunk.fileName, code as string).code);
