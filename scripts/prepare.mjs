@@ -1,5 +1,14 @@
 // npm runs this before it packs the project or installs it from git, and also after an install in the checkout.
-import { copyFileSync, existsSync, mkdirSync, realpathSync, rmSync, unlinkSync } from 'node:fs';
+import {
+  existsSync,
+  mkdirSync,
+  readFileSync,
+  realpathSync,
+  renameSync,
+  rmSync,
+  unlinkSync,
+  writeFileSync,
+} from 'node:fs';
 import { join, resolve } from 'node:path';
 import { fail, npm, ROOT } from './programs.mjs';
 
@@ -28,11 +37,11 @@ const inherited = Object.entries(env).filter(
   ([name]) => !/^npm_config_(global|location|prefix|omit|dry_run|json)$/.test(name),
 );
 const options = { env: Object.fromEntries(inherited), stdio: ['ignore', 2, 2] };
-const CLEAN_INSTALL = ['ci', '--no-audit', '--no-fund', '--loglevel=error'];
+const QUIET = ['--no-audit', '--no-fund', '--loglevel=error'];
 
 /** @returns {void} */
 function build() {
-  if (!hasTools && !npm([...CLEAN_INSTALL, '--include=dev'], options)) {
+  if (!hasTools && !npm(['ci', ...QUIET, '--include=dev'], options)) {
     fail('npm could not install the build tools. Fix the cause above and try again.');
   }
   // An earlier build's chunks would otherwise be packed too.
@@ -41,22 +50,27 @@ function build() {
 }
 
 /**
- * Puts a folder back in the link's place, with the dependencies that were lost with it.
+ * Puts a folder back in the link's place, with the dependencies that were lost with it. The first npm may still be
+ * unpacking some of them there, so the folder is made aside, and with the versions that it chose: not the lock file's.
  * @returns {void}
  */
 function mendGlobalHome() {
-  unlinkSync(globalHome);
-  mkdirSync(globalHome);
-  for (const name of ['package.json', 'package-lock.json']) copyFileSync(join(ROOT, name), join(globalHome, name));
+  const aside = `${globalHome}-${process.pid}`;
+  const { dependencies, optionalDependencies } = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'));
+  mkdirSync(aside);
+  writeFileSync(join(aside, 'package.json'), JSON.stringify({ dependencies, optionalDependencies }));
   // npm runs the dependencies' own scripts afterwards.
-  if (!npm([...CLEAN_INSTALL, '--omit=dev', '--ignore-scripts'], { ...options, cwd: globalHome })) {
-    fail('npm could not install the dependencies. Run the same command with --install-links.');
+  if (!npm(['install', ...QUIET, '--no-package-lock', '--ignore-scripts'], { ...options, cwd: aside })) {
+    rmSync(aside, { recursive: true });
+    fail('npm could not install the dependencies. Fix the cause above and try again.');
   }
-  rmSync(join(globalHome, 'package-lock.json'));
+  unlinkSync(globalHome);
+  renameSync(aside, globalHome);
 }
 
 // The first npm runs this script again, when the second has ended.
 if (!(isMislinked && isSecondNpm)) {
-  if (!(isInCheckout && isBuiltLater)) build();
+  // Until the link is gone, the first npm writes through it into the node_modules that the build installs.
   if (isMislinked) mendGlobalHome();
+  if (!(isInCheckout && isBuiltLater)) build();
 }

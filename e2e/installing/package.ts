@@ -41,6 +41,11 @@ const WAYS: Record<string, (home: string) => string> = {
     install([gitUrl], home);
     return join(home, 'node_modules/.bin/flower-cdn');
   },
+  'git-pack'(home) {
+    const filename = run('npm', ['pack', '--silent', gitUrl], home).trim();
+    install(['--global', '--prefix', home, `./${filename}`], home);
+    return join(home, 'bin/flower-cdn');
+  },
   'git-global'(home) {
     install(['--global', '--prefix', home, gitUrl], home);
     return join(home, 'bin/flower-cdn');
