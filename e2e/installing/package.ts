@@ -18,6 +18,10 @@ const run = (program: string, args: string[], cwd = scratch): string =>
   execFileSync(program, args, { cwd, env, encoding: 'utf8', stdio: ['ignore', 'pipe', 'inherit'], timeout: 600_000 });
 const install = (args: string[], cwd: string): string =>
   run('npm', ['install', '--no-audit', '--no-fund', '--loglevel=error', ...args], cwd);
+function installGlobally(spec: string, home: string): string {
+  install(['--global', '--prefix', home, spec], home);
+  return join(home, 'bin/flower-cdn');
+}
 const gitUrl = `git+${pathToFileURL(ROOT)}`;
 
 /** Each gives the installed command. */
@@ -33,8 +37,7 @@ const WAYS: Record<string, (home: string) => string> = {
       [],
     );
     console.log(`The package has ${files.length} files, and ${size} bytes.`);
-    install(['--global', '--prefix', home, `./${filename}`], home);
-    return join(home, 'bin/flower-cdn');
+    return installGlobally(`./${filename}`, home);
   },
   git(home) {
     writeFileSync(join(home, 'package.json'), '{}');
@@ -43,13 +46,9 @@ const WAYS: Record<string, (home: string) => string> = {
   },
   'git-pack'(home) {
     const filename = run('npm', ['pack', '--silent', gitUrl], home).trim();
-    install(['--global', '--prefix', home, `./${filename}`], home);
-    return join(home, 'bin/flower-cdn');
+    return installGlobally(`./${filename}`, home);
   },
-  'git-global'(home) {
-    install(['--global', '--prefix', home, gitUrl], home);
-    return join(home, 'bin/flower-cdn');
-  },
+  'git-global': (home) => installGlobally(gitUrl, home),
 };
 
 try {
