@@ -35,11 +35,12 @@ test.describe('Firefox', () => {
       const [there, back] = [`${path}?v=1`, `${path}?v=2`];
       await chromium.download(there);
       await offering(chromium, [there]);
-      expect(await downloadIn(firefox, there)).toEqual([sha256(body), FROM_PEERS]);
-      expect(origin.requests(there)).toHaveLength(1);
-
       await downloadIn(firefox, back);
       await statsWhen(firefox, ({ stored }) => stored.paths.includes(back));
+
+      // Firefox's request follows its offer on one ordered link, so once it is answered Chromium knows of the offer.
+      expect(await downloadIn(firefox, there)).toEqual([sha256(body), FROM_PEERS]);
+      expect(origin.requests(there)).toHaveLength(1);
       await expectFromPeers(chromium, origin, back, body);
     }
   });
