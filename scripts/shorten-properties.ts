@@ -27,9 +27,10 @@ const CONTRACTS = [
  * They are replaced wherever they stand.
  */
 const OWN_WORDS =
-  `actions added admit announce appoint blocking bootstrap bounce contacts count deny destroy echo forget
-  gone gossip join-step leave linked list merge normal part query relay release relocate removed resigned skip spread
-  stabilise step storage store summary table timer unlinked unreachable`.split(/\s+/);
+  `actions added admit announce appoint blocking bootstrap bounce channel codec contacts count deny destroy detach
+  echo finds first forget found gone gossip join-step leave linked list merge normal part promise query
+  queue relay release relocate removed resigned save skip spread stabilise step storage store summary table
+  timer unlinked unreachable wait write`.split(/\s+/);
 
 /** The source is type-checked against these, so it uses no browser name that they lack. Terser's own list has gaps. */
 function browserDeclarations(): string[] {
@@ -42,7 +43,10 @@ function browserDeclarations(): string[] {
 
 /** Workbox marks its modules with statements that do nothing. */
 const WORKBOX_STAMP = /try\{self\[.workbox:[\w:.]+.\]&&_\(\)\}catch\{\}/g;
-const LETTERS = [...'abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ_$'];
+/** The letters that gzip packs best come first. Single letters are left to private names. */
+const LETTERS = [...'etnrisaolcdhupfmgybvwkxjqz'];
+const SHORT_NAMES = LETTERS.flatMap((first) => LETTERS.map((second) => first + second));
+const nth_identifier = { get: (place: number): string => SHORT_NAMES[place] ?? `_${place}` };
 /** Not a parameter, which a `)` follows before any bracket opens. */
 const FIELD = /\b\w+(?=\??:(?![^({};]*\)))/g;
 const MEMBER = /(?<=^ *(?:readonly |get |declare \w+ |var |function )?)\w+(?=\??[:(<])/gm;
@@ -56,7 +60,9 @@ function withShortWords(code: string, contracts: string[]): string {
   const word = new RegExp(`(?<![\\w$#-])(?:${OWN_WORDS.join('|')})(?![\\w$-])`, 'g');
   const [outside] = contracts.flatMap((path) => namesIn(path, word));
   if (outside) throw new Error(`"${outside}" is seen outside flower.js now, so take it out of OWN_WORDS.`);
-  return code.replace(word, (found) => `_${LETTERS[OWN_WORDS.indexOf(found)]}`);
+  const taken = new Set(code.match(/[\w$]+/g));
+  const free = SHORT_NAMES.filter((name) => !taken.has(name)).reverse();
+  return code.replace(word, (found) => `${free[OWN_WORDS.indexOf(found)]}`);
 }
 
 /** Shortens all other property names, except those that the code also spells as strings. It saves about 2 kB gzipped. */
@@ -73,10 +79,10 @@ export function shortenProperties(): Plugin {
         if (chunk.type !== 'chunk') continue;
         const source = withShortWords(chunk.code.replace(WORKBOX_STAMP, ''), contracts);
         const quoted = source.match(/(?<=["'`])\w+(?=["'`])/g) ?? [];
-        const reserved = new Set([...declared, ...quoted, ...LETTERS, 'constructor']);
+        const reserved = new Set([...declared, ...quoted, 'constructor']);
         const { code } = await minify(withoutUnusedMethods(source, reserved), {
           compress: { ecma: 2020, passes: 3, sequences: false, pure_getters: true, unsafe_arrows: true },
-          mangle: { properties: { builtins: true, regex: /^\w+$/, reserved: [...reserved] } },
+          mangle: { properties: { builtins: true, regex: /^\w+$/, reserved: [...reserved], nth_identifier } },
         });
         chunk.code = withoutPrivacy(minifySync(chunk.fileName, code as string).code);
       }
