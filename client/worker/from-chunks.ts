@@ -74,11 +74,10 @@ export async function fromChunks(job: Job, record: FileRecord, skipBytes = 0): P
   const ended = deferred<void>();
   job.event.waitUntil(ended.promise.then(() => stopped.abort()));
   const body = async function* (): AsyncGenerator<Bytes> {
-    // The chunk may also be in the store's memory, and a stream may take a buffer for its own.
-    yield concat(head);
+    yield* head;
     for await (const chunk of chunks) {
       count();
-      yield trim(chunk).slice();
+      yield trim(chunk);
     }
   };
   return new Response(streamOf(body(), ended.resolve), init);

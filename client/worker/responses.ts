@@ -1,6 +1,11 @@
+import { CHUNK_BYTES } from '../../core/signaling/record';
 import type { Source } from '../../core/stats';
+import { concat } from '../../peer/chunks';
 import type { Bytes } from '../../peer/ports';
-import { orNothing } from '../../peer/waiting';
+import { orNothing, type Timer } from '../../peer/waiting';
+
+/** The longest that bytes wait for more to join them. */
+const MAX_HOLD_MS = 20;
 
 /** Adds what lets the browser's network panel show where the response came from. */
 export function labelled(init: HeadersInit, from: Source, sinceMs: number): Headers {
@@ -10,22 +15,44 @@ export function labelled(init: HeadersInit, from: Source, sinceMs: number): Head
   return headers;
 }
 
-/** Reads only as fast as the page does. If `pieces` throws, the page sees a failed transfer, never a short one. */
+/**
+ * Reads only as fast as the page does. If `pieces` throws, the page sees a failed transfer, never a short one.
+ * The page gets copies, and gets small pieces joined: each piece leaves garbage there, some 60 MB over a long download.
+ */
 export function streamOf(pieces: AsyncGenerator<Bytes, unknown>, onEnd: () => void): ReadableStream<Bytes> {
+  const held: Bytes[] = [];
+  let timer: Timer | undefined;
+  const end = (): void => {
+    held.length = 0;
+    clearInterval(timer);
+    onEnd();
+  };
   return new ReadableStream({
     async pull(controller) {
+      const pass = (): void => {
+        if (held.length) controller.enqueue(concat(held.splice(0)));
+      };
+      timer = setInterval(pass, MAX_HOLD_MS);
       try {
-        const { done, value } = await pieces.next();
-        if (!done) return controller.enqueue(value);
-        controller.close();
-        onEnd();
+        for (let bytes = 0; bytes < CHUNK_BYTES; ) {
+          const { done, value } = await pieces.next();
+          if (done) {
+            pass();
+            controller.close();
+            return end();
+          }
+          held.push(value);
+          bytes += value.length;
+        }
+        clearInterval(timer);
+        pass();
       } catch (error) {
-        onEnd();
+        end();
         throw error;
       }
     },
     cancel() {
-      onEnd();
+      end();
       orNothing(pieces.return(undefined));
     },
   });
