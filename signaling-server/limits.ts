@@ -79,6 +79,8 @@ export const DEFAULT_LIMITS = {
   fetchedBytesPerAddress: rate(4096 * MB, (4096 * MB) / DAY_S),
   maxPageRecords: 128,
   maxPageBytes: 64 * KB,
+  /** Of a large file's size, for each download: what may go on links that are made before anyone asks for it. */
+  dialAheadShare: 0.01,
   rereadPageMs: 60_000,
   disputeMs: 10 * 60_000,
   /** How often an origin that is down, or a file that fails, is tried again. */

@@ -71,7 +71,8 @@ export class Pages {
         });
         break;
       case 'hint':
-        if (path && !isStaticPath(path)) this.prefetcher.page(path, true);
+        if (path && isStaticPath(path)) peer.dialHolders(path);
+        else if (path) this.prefetcher.page(path, true);
         break;
       case 'starved':
         if (path) peer.downloader.abandon(path);

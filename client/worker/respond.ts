@@ -1,6 +1,5 @@
 import type { FileRecord } from '../../core/signaling/record';
 import type { OriginReason } from '../../core/stats';
-import { objectIdOf } from '../../peer/hashing';
 import { headerOf } from '../../peer/http';
 import { isComplete } from '../../peer/store';
 import { orNothing, within } from '../../peer/waiting';
@@ -52,10 +51,7 @@ async function recordFor({ peer, path, urgency, sinceMs }: Job): Promise<FileRec
   if (server.state !== 'up') return 'no-server';
   if (peer.alone) return 'alone';
   if (urgency === 'blocking' && !links.open.length) return 'no-link';
-  // Links are made while the record is on its way. That tells the holders nothing about the file.
-  objectIdOf(path).then((object) => {
-    for (const holder of peer.overlay.likelyHolders(object).slice(0, settings.enoughHolders)) links.dial(holder);
-  });
+  peer.dialHolders(path);
   return (await within(leftMs(), records.get(path))) ?? 'no-record';
 }
 

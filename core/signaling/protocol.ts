@@ -109,6 +109,8 @@ export interface PageAnswer {
   records: FileRecord[];
   /** The same for files that it may load later: lazy pictures, `srcset` choices, files that its styles name. */
   later: FileRecord[];
+  /** Large files that the page links to and that others are downloading. Their holders are worth dialling ahead. */
+  tips?: string[];
 }
 
 export type ServerMessage =

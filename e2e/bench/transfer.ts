@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { randomBody, sha256 } from '../harness/bodies';
+import { pageWith, randomBody, sha256 } from '../harness/bodies';
 import type { Visitor } from '../harness/visitor';
 import type { Figures, Lab } from '../lab/lab';
 import { PEER_UPLINK_BPS } from '../lab/trial';
@@ -16,9 +16,12 @@ export interface Transfer {
   holders: number;
   /** A visitor who holds nothing comes first and is the directory peer, so that a holder must be dialled. */
   bystander?: boolean;
+  /** No page links to the file, so nothing suggests that it will be wanted. */
+  unheralded?: boolean;
 }
 
 export const PEER_SHARE_ROW: Row = { label: 'bytes from peers', figure: 'peerShare', unit: 'share', atLeast: 0.9 };
+export const LINKS_ROW: Row = { label: 'links to holders beforehand', figure: 'openLinks', unit: 'count' };
 
 async function seed(lab: Lab, { holders, bystander }: Transfer): Promise<Visitor[]> {
   const visitors = await lab.browsers(holders + Number(bystander ?? false));
@@ -38,7 +41,7 @@ export async function transfer(lab: Lab, plan: Transfer): Promise<Figures> {
     const elapsedMs = await torrentTransfer(lab, file, plan.holders);
     return { elapsedMs, lineRate: lineRateMs / elapsedMs };
   }
-  await lab.serve(siteWith(file));
+  await lab.serve({ ...siteWith(file), ...(plan.unheralded && { 'index.html': pageWith('<p>No link</p>') }) });
   const [visitor] = await lab.browsers(1);
   const holders = lab.side === 'flower' ? await seed(lab, plan) : [];
   await lab.arrive(visitor);

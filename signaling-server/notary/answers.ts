@@ -83,6 +83,8 @@ export async function answerPageAsk(ask: PageAsk, to: Connection, room: Room, li
     roomBytes -= length;
     (kind === 'eager' ? payload.records : payload.later).push(record);
   }
+  const tips = ask.speculative ? [] : notary.takeTips(ask.path);
+  if (tips.length) payload.tips = tips;
   if (ask.speculative) mirrors.tell(to, 'guess', pathsOf(payload.records));
   mirrors.tell(to, 'later', pathsOf(payload.later));
   to.answer({ type: 'PAGE', payload });

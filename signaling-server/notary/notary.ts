@@ -6,6 +6,7 @@ import type { AddressAccount } from '../address-book';
 import { refused } from './apply-finding';
 import { Archive } from './archive';
 import { type Copy, type Decision, decide } from './decide';
+import { Downloads } from './downloads';
 import { Fetcher, type FetcherOptions } from './fetcher';
 import { type FileState, toRecord } from './file-state';
 import type { LinkKind } from './link-index';
@@ -46,6 +47,7 @@ export class Notary {
   openAsks = 0;
   readonly #options: NotaryOptions;
   readonly #fetcher: Fetcher;
+  readonly #downloads: Downloads;
   /** What mirrors have asked for. They know only URLs that came from here or from a public sitemap. */
   readonly #listed = new CappedMap<string, true>(MAX_LISTED);
   readonly #mayTouch: (path: string) => boolean;
@@ -53,6 +55,7 @@ export class Notary {
   constructor(options: NotaryOptions) {
     this.#options = options;
     this.#fetcher = new Fetcher(options);
+    this.#downloads = new Downloads(options.limits);
     this.#mayTouch = pathFilter(options.site.root.pathname, options.exclude);
     this.archive = new Archive(this.#fetcher, this.#mayTouch, options.onChange);
     this.script = new ScriptGauge(`${options.site.root.pathname}flower.js`, this.#fetcher);
@@ -94,7 +97,9 @@ export class Notary {
     if (decision.action === 'dispute') return this.#dispute(path);
     if (decision.refresh) void this.#fetcher.fetch({ path, wants: 'file', conditional: true, account: asker.account });
     const record = this.#record(path, decision);
-    return known === record.version ? { ...record, hashes: [] } : record;
+    if (known === record.version) return { ...record, hashes: [] };
+    if (!asker.isMirror) this.#downloads.note(record, Date.now());
+    return record;
   }
 
   /** Reads the page if that is allowed and due, and confirms the stale records of its files. It fetches no file. */
@@ -131,6 +136,12 @@ export class Notary {
       const decision = this.#decide(path);
       return decision.action === 'vouch' ? { record: this.#record(path, decision), kind } : [];
     });
+  }
+
+  /** The large files that a visitor who has opened this page may well download. */
+  takeTips(page: string): string[] {
+    const source = this.#options.hasCompany() && this.#fetcher.links.get(page);
+    return source ? this.#downloads.takeTips(source.links, Date.now()) : [];
   }
 
   /** The files that a page loads at once, less those that are known not to be shared. */
