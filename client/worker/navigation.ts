@@ -22,7 +22,11 @@ export async function navigate(job: Job, prefetcher: Prefetcher): Promise<Respon
   const fetched = pages === 'always' && isPlainGet(request) ? respond({ ...job, urgency: 'blocking' }) : fetch(request);
   const response = await orNothing(fetched);
   // The new page closes the old one's links, and dialling again takes longer than finishing on them.
-  if (peer.links.open.length) await within(holdPageMs, Promise.all((await within(0, prefetches)) ?? []));
+  if (peer.links.open.length) {
+    const files = Promise.all((await within(0, prefetches)) ?? []);
+    await within(holdPageMs, files);
+    if (peer.downloader.isNearlyDone) await within(holdPageMs / 2, files);
+  }
   if (pages === 'never' || (response && !OVERLOADED.includes(response.status))) return fetched;
   const standIn = await orNothing(fromPeers(job));
   if (standIn) discard(response);

@@ -60,6 +60,11 @@ export class Downloader {
     this.patience = new Patience(host.settings);
   }
 
+  /** Every wanted chunk is on its way, so no link has more than one window left to send. */
+  get isNearlyDone(): boolean {
+    return [...this.#wants.values()].every(({ flight }) => flight);
+  }
+
   /** Each call must be matched by a `release`. */
   want(holders: Holders, index: number, sinceMs: number): Want {
     const key = keyOf({ holders, index });
