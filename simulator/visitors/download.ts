@@ -48,6 +48,10 @@ export class Download<Message> {
     }
   }
 
+  get isNearlyDone(): boolean {
+    return [...this.#wants].every(({ unaskedBytes }) => !unaskedBytes);
+  }
+
   /** Searches, dials and asks for whatever it can. */
   pump(): void {
     if (this.#visitor.peer.state !== 'online') return;

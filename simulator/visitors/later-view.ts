@@ -81,7 +81,8 @@ export function playLaterView<Message>(
   });
   clock.at(arrivalMs, () => {
     stage = 'held';
-    clock.after(peer.links.size && settings.holdPageMs, show);
+    const holdMs = peer.links.size && settings.holdPageMs;
+    clock.after(holdMs, () => (holdMs && download.isNearlyDone ? clock.after(holdMs / 2, show) : show()));
     proceed();
   });
   clock.at(arrivalMs + REQUEST_AFTER_MS + TRANSFER_MS, () => visitor.keep(files));
