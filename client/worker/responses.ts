@@ -22,6 +22,8 @@ export function labelled(init: HeadersInit, from: Source, sinceMs: number): Head
 export function streamOf(pieces: AsyncGenerator<Bytes, unknown>, onEnd: () => void): ReadableStream<Bytes> {
   const held: Bytes[] = [];
   let timer: Timer | undefined;
+  // A player that has just sought is waiting for the first piece.
+  let enoughBytes = 1;
   const end = (): void => {
     held.length = 0;
     clearInterval(timer);
@@ -34,7 +36,7 @@ export function streamOf(pieces: AsyncGenerator<Bytes, unknown>, onEnd: () => vo
       };
       timer = setInterval(pass, MAX_HOLD_MS);
       try {
-        for (let bytes = 0; bytes < CHUNK_BYTES; ) {
+        for (let bytes = 0; bytes < enoughBytes; ) {
           const { done, value } = await pieces.next();
           if (done) {
             pass();
@@ -44,6 +46,7 @@ export function streamOf(pieces: AsyncGenerator<Bytes, unknown>, onEnd: () => vo
           held.push(value);
           bytes += value.length;
         }
+        enoughBytes = CHUNK_BYTES;
         clearInterval(timer);
         pass();
       } catch (error) {
