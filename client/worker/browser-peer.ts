@@ -63,7 +63,8 @@ export class BrowserPeer {
     }
     seekRecords(this.peer);
     this.state.peer = this.peer.snapshot();
-    return this.#database.saveState(this.state);
+    // Writing a download's chunks now would stall the worker for longer than the holders' windows last.
+    return this.#database.saveState(this.state, this.peer.downloader.isNearlyDone);
   }
 
   stats(): Stats {

@@ -44,7 +44,8 @@ function collectAt(index: number): void {
 export class Database implements Storage {
   #opened: Promise<IDBPDatabase<Schema>> | undefined;
   #unusableUntilMs = 0;
-  #batch: (Deferred<unknown> & { puts: Work<unknown>[]; timer?: Timer }) | undefined;
+  /** By key, so that a file's entry, which changes with every chunk, is written and counted once. */
+  #batch: (Deferred<unknown> & { puts: Map<unknown, Work<unknown>>; timer?: Timer }) | undefined;
   readonly #name: string;
 
   constructor(name: string) {
@@ -83,8 +84,9 @@ export class Database implements Storage {
     return orNothing(this.#run((all) => all.objectStore('state').get('state'), 'readonly'));
   }
 
-  saveState(state: SavedState): Promise<unknown> {
-    return orNothing(this.#run((all) => all.objectStore('state').put(state, 'state')));
+  /** The state depends on no other write, so the others go with it only if that is `timely`. */
+  saveState(state: SavedState, timely: boolean): Promise<unknown> {
+    return orNothing(this.#run((all) => all.objectStore('state').put(state, 'state'), 'readwrite', timely));
   }
 
   /** Deletes it, and makes sure that nothing still under way brings it back. */
@@ -95,10 +97,10 @@ export class Database implements Storage {
   }
 
   #put<N extends Name>(name: N, key: StoreKey<Schema, N>, value: StoreValue<Schema, N>): Promise<unknown> {
-    this.#batch ??= { ...deferred(), puts: [] };
+    this.#batch ??= { ...deferred(), puts: new Map() };
     const batch = this.#batch;
     clearTimeout(batch.timer);
-    if (batch.puts.push((all) => all.objectStore(name).put(value, key)) < MAX_BATCH)
+    if (batch.puts.set(key, (all) => all.objectStore(name).put(value, key)).size < MAX_BATCH)
       batch.timer = setTimeout(() => this.#flush(), LULL_MS);
     else this.#flush();
     return batch.promise;
@@ -107,12 +109,12 @@ export class Database implements Storage {
   #flush(): void {
     const batch = this.#batch;
     this.#batch = undefined;
-    batch?.resolve(this.#run((all) => Promise.all(batch.puts.map((put) => put(all)))));
+    batch?.resolve(this.#run((all) => Promise.all([...batch.puts.values()].map((put) => put(all)))));
   }
 
   /** Waiting writes go first, so that everything happens in the order asked. */
-  #run<T>(work: Work<T>, mode: IDBTransactionMode = 'readwrite'): Promise<T> {
-    this.#flush();
+  #run<T>(work: Work<T>, mode: IDBTransactionMode = 'readwrite', flush = true): Promise<T> {
+    if (flush) this.#flush();
     return new Promise((resolve, reject) => {
       if (Date.now() < this.#unusableUntilMs) return reject();
       this.#opened ??= openDB<Schema>(this.#name, FORMAT_VERSION, {
