@@ -1,4 +1,4 @@
-import { LRUCache } from 'lru-cache';
+import { CappedMap } from '../../core/capped-map';
 import type { FileRecord } from '../../core/signaling/record';
 import type { Limits } from '../limits';
 import type { LinkKind } from './link-index';
@@ -16,7 +16,7 @@ const MAX_TIPS_PER_PAGE = 2;
  * holders ahead of need. Each download pays for a few tips, so a link that hardly anyone follows costs hardly anything.
  */
 export class Downloads {
-  readonly #credits = new LRUCache<string, { bytes: number; untilMs: number }>({ max: MAX_FILES });
+  readonly #credits = new CappedMap<string, { bytes: number; untilMs: number }>(MAX_FILES);
   readonly #limits: Limits;
 
   constructor(limits: Limits) {
@@ -34,7 +34,8 @@ export class Downloads {
   takeTips(links: Map<string, LinkKind>, nowMs: number): string[] {
     const tips = [...this.#credits]
       .filter(([path, { bytes, untilMs }]) => links.get(path) === 'link' && bytes >= TIP_BYTES && nowMs < untilMs)
-      .slice(0, MAX_TIPS_PER_PAGE);
+      .slice(-MAX_TIPS_PER_PAGE)
+      .reverse();
     for (const [, credit] of tips) credit.bytes -= TIP_BYTES;
     return tips.map(([path]) => path);
   }
