@@ -112,7 +112,7 @@ export class Database implements Storage {
     batch?.resolve(this.#run((all) => Promise.all([...batch.puts.values()].map((put) => put(all)))));
   }
 
-  /** Waiting writes go first, so that everything happens in the order asked. */
+  /** With `flush`, waiting writes go first, so that everything happens in the order asked. */
   #run<T>(work: Work<T>, mode: IDBTransactionMode = 'readwrite', flush = true): Promise<T> {
     if (flush) this.#flush();
     return new Promise((resolve, reject) => {
