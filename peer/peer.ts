@@ -2,13 +2,14 @@ import type { PeerId } from '../core/ids';
 import type { LookupProtocol } from '../core/lookup';
 import { type Settings, unpackSettings } from '../core/settings';
 import { type Company, type ServerMessage, SIGNALING_VERSION, type Welcome } from '../core/signaling/protocol';
-import { objectIdOf, randomHex } from './hashing';
+import { followTips } from './dial-ahead';
+import { randomHex } from './hashing';
 import { Links } from './links';
 import { Overlay } from './overlay';
 import type { Bytes, Connect, Radio, Snapshot, Storage } from './ports';
 import { Records } from './records';
 import { SignalingClient } from './signaling-client';
-import { isComplete, Store } from './store';
+import { Store } from './store';
 import { Downloader } from './transfer/downloader';
 import { type TransferMessage, transferCodec } from './transfer/messages';
 import { Uploader } from './transfer/uploader';
@@ -19,8 +20,6 @@ import { deferred, type Timer } from './waiting';
 const IDENTITY_LIFETIME_MS = 1_800_000;
 /** A peer stopped for less than this carries on where it was. */
 const RESUME_WITHIN_MS = 15_000;
-/** Time for a page's own files to come first, and for a newcomer's view to fill. */
-const TIP_DELAY_MS = 1_000;
 
 export interface PeerPorts {
   serverUrl: string;
@@ -162,14 +161,6 @@ export class Peer {
     if (this.server.state !== 'off') this.goOnline();
   }
 
-  /** Makes links for a file that may be needed. That tells its holders nothing about the file. */
-  async dialHolders(path: string): Promise<void> {
-    const file = this.store.get(path);
-    if (file && isComplete(file)) return;
-    const holders = this.overlay.likelyHolders(await objectIdOf(path));
-    for (const holder of holders.slice(0, this.settings.enoughHolders)) this.links.dial(holder);
-  }
-
   /** With no radio the peer stays online only for `graceMs`, in which the next page may bring one. */
   goOnline(graceMs = this.settings.pageGraceMs): void {
     if (this.server.state === 'off') {
@@ -245,7 +236,7 @@ export class Peer {
         break;
       case 'PAGE':
         this.records.onPage(message.payload);
-        for (const path of message.payload.tips ?? []) setTimeout(() => this.dialHolders(path), TIP_DELAY_MS);
+        followTips(this, message.payload.tips);
         break;
       case 'EXPIRE':
         this.links.onSignal(message.src, { type: 'LEAVE' });

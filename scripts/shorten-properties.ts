@@ -29,8 +29,8 @@ const CONTRACTS = [
 const OWN_WORDS =
   `actions added admit announce appoint blocking bootstrap bounce channel codec contacts count create deny
   destroy detach echo entry finds first forget found gone gossip join-step leave linked list merge normal
-  part promise query queue relay release relocate removed resigned save skip spread stabilise start step
-  stop storage store summary table timer unlinked unreachable wait write`.split(/\s+/);
+  offset part promise query queue relay release relocate removed resigned save search skip spread
+  stabilise start step stop storage store summary table timer unlinked unreachable wait write`.split(/\s+/);
 
 /** The source is type-checked against these, so it uses no browser name that they lack. Terser's own list has gaps. */
 function browserDeclarations(): string[] {

@@ -1,3 +1,4 @@
+import { dialHolders } from '../../peer/dial-ahead';
 import { measureLocality } from '../../peer/locality';
 import type { Peer } from '../../peer/peer';
 import type { Radio } from '../../peer/ports';
@@ -71,7 +72,7 @@ export class Pages {
         });
         break;
       case 'hint':
-        if (path && isStaticPath(path)) peer.dialHolders(path);
+        if (path && isStaticPath(path)) dialHolders(peer, path);
         else if (path) this.prefetcher.page(path, true);
         break;
       case 'starved':

@@ -1,5 +1,6 @@
 import type { FileRecord } from '../../core/signaling/record';
 import type { OriginReason } from '../../core/stats';
+import { dialHolders } from '../../peer/dial-ahead';
 import { headerOf } from '../../peer/http';
 import { isComplete } from '../../peer/store';
 import { orNothing, within } from '../../peer/waiting';
@@ -51,7 +52,8 @@ async function recordFor({ peer, path, urgency, sinceMs }: Job): Promise<FileRec
   if (server.state !== 'up') return 'no-server';
   if (peer.alone) return 'alone';
   if (urgency === 'blocking' && !links.open.length) return 'no-link';
-  peer.dialHolders(path);
+  // Links are made while the record is on its way.
+  dialHolders(peer, path);
   return (await within(leftMs(), records.get(path))) ?? 'no-record';
 }
 
