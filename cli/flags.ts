@@ -1,6 +1,6 @@
 import { statSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { LOOKUP_NAMES, type LookupName } from '../core/lookup';
+import { LOOKUP_NAMES, type LookupName } from '../core/lookup/lookup';
 import { UsageError } from './usage-error';
 
 // A parser takes the flag's name for its message: `.option('--port <n>', '…', (text) => parsePort('--port', text))`.

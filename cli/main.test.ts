@@ -7,7 +7,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { beforeEach, describe, expect, it, onTestFinished } from 'vitest';
-import { DEFAULT_SETTINGS, unpackSettings } from '../core/settings';
+import { DEFAULT_SETTINGS, unpackSettings } from '../core/protocol/settings';
 import { TestPeer } from '../signaling-server/testing/test-peer';
 
 /** The built command, as a user runs it. `npm test` builds it first. */

@@ -2,7 +2,7 @@ import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it, onTestFinished } from 'vitest';
 import { flowerCdn } from '../e2e/installing/command';
-import { DataFolder } from '../mirror/data-folder';
+import { DataFolder } from '../mirror/storage/data-folder';
 import { temporaryFolder } from '../signaling-server/testing/test-owner';
 import { SITE, startTestServer } from '../signaling-server/testing/test-site';
 import { parseRate, parseSize } from './mirror';

@@ -1,10 +1,10 @@
 import { existsSync, statSync } from 'node:fs';
 import type { Command } from 'commander';
-import { CLUSTER_MODELS, CLUSTER_SETTINGS, type ClusterModel } from '../core/cluster/settings';
-import { MAX_MIRROR_NAME_LENGTH } from '../core/signaling/mirrors';
+import { CLUSTER_MODELS, CLUSTER_SETTINGS, type ClusterModel } from '../core/pool/cluster/settings';
+import { MAX_MIRROR_NAME_LENGTH } from '../core/protocol/mirrors';
+import type { SitemapSource } from '../mirror/fill/site-paths';
 import { MirrorError } from '../mirror/mirror-error';
 import type { RunOptions } from '../mirror/run';
-import type { SitemapSource } from '../mirror/site-paths';
 import { siteRoot } from '../signaling-server/sites';
 import { takeFlagsFromEnvironment } from './environment';
 import { parseChoice, parseHttpUrl, parseMirrorToken, parseServer, parseWholeNumber } from './flags';

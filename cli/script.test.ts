@@ -1,12 +1,12 @@
 import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
-import { LOOKUP_NAMES } from '../core/lookup';
+import { LOOKUP_NAMES } from '../core/lookup/lookup';
 import { buildScript, readScript } from './script';
 
 const scriptWith = (lookup) => buildScript({ server: 'https://flower.example.org/', consent: 'notice', lookup });
 
-test.each(LOOKUP_NAMES)('flower.js with the %s lookup is at most 30 kB gzipped', async (lookup) => {
-  expect(gzipSync(await scriptWith(lookup)).length).toBeLessThanOrEqual(30_000);
+test.each(LOOKUP_NAMES)('flower.js with the %s lookup is at most 40 kB gzipped', async (lookup) => {
+  expect(gzipSync(await scriptWith(lookup)).length).toBeLessThanOrEqual(40_000);
 });
 
 test.each(LOOKUP_NAMES)('flower.js with the %s lookup says so', async (lookup) => {

@@ -1,7 +1,7 @@
 import { readFile } from 'node:fs/promises';
 import type { InstallConfig, ScriptConfig } from '../core/install';
-import type { LookupName } from '../core/lookup';
-import { SIGNALING_VERSION } from '../core/signaling/protocol';
+import type { LookupName } from '../core/lookup/lookup';
+import { SIGNALING_VERSION } from '../core/protocol/signaling';
 import manifest from '../package.json' with { type: 'json' };
 import { promptFor } from './prompt';
 import { UsageError } from './usage-error';

@@ -1,7 +1,7 @@
 import { isIP, isIPv6 } from 'node:net';
 import type { Command } from 'commander';
-import type { LookupName } from '../core/lookup';
-import { PAGE_MODES, type Settings } from '../core/settings';
+import type { LookupName } from '../core/lookup/lookup';
+import { PAGE_MODES, type Settings } from '../core/protocol/settings';
 import {
   parseChoice,
   parseHttpUrl,

@@ -1,5 +1,5 @@
-import { KELIPS_SETTINGS } from '../core/kelips/settings';
-import { DEFAULT_SETTINGS, PAGE_MODES, type Settings } from '../core/settings';
+import { KELIPS_SETTINGS } from '../core/lookup/kelips/settings';
+import { DEFAULT_SETTINGS, PAGE_MODES, type Settings } from '../core/protocol/settings';
 import { parseChoice, parseHttpUrl, parseWholeNumber } from './flags';
 import { UsageError } from './usage-error';
 

@@ -1,4 +1,4 @@
-import type { RadioCommand, RadioEvent } from '../peer/ports';
+import type { TransportCommand, TransportEvent } from '../peer/ports';
 
 /** A page and a worker of different versions ignore each other. */
 export const PAGE_PROTOCOL_VERSION = 1;
@@ -10,7 +10,7 @@ export type Call = { flower: typeof PAGE_PROTOCOL_VERSION; serves: boolean } & (
 );
 
 export interface Hello {
-  /** A Web Lock that the page holds for as long as it is a radio, so that even a crash is noticed. */
+  /** A Web Lock that the page holds for as long as it is a transport, so that even a crash is noticed. */
   lock: string;
   locality: number;
 }
@@ -26,16 +26,16 @@ export interface Loaded {
 }
 
 export type PageMessage =
-  | RadioEvent
+  | TransportEvent
   | { type: 'loaded'; files: Loaded[] }
   /** The visitor is likely to go to this page. */
   | { type: 'hint'; url: string }
   /** A player has run out of this file. */
   | { type: 'starved'; url: string }
-  /** The page has been hidden for long, and will stop being a radio in a moment. */
+  /** The page has been hidden for long, and will stop being a transport in a moment. */
   | { type: 'resting' };
 
-export type WorkerMessage = RadioCommand | { type: 'welcome' };
+export type WorkerMessage = TransportCommand | { type: 'welcome' };
 
 /** Said to all of a site's pages. `started`: the worker is new, and has no ports. */
 export type Broadcast = 'started' | 'disabled';

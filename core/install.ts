@@ -1,4 +1,4 @@
-import type { LookupName } from './lookup';
+import type { LookupName } from './lookup/lookup';
 
 /** What the owner chooses at `init`: only what must be known before any contact with the server. */
 export interface InstallConfig {
@@ -33,3 +33,6 @@ export interface NoticeWords {
   agree: string;
   decline: string;
 }
+
+/** Every visitor downloads `flower.js`, so this is the most that it may weigh, gzipped. */
+export const MAX_SCRIPT_BYTES = 40_000;

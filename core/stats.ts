@@ -1,7 +1,7 @@
 import type { PeerId } from './ids';
-import type { FoundVia, LookupName, LookupStatus } from './lookup';
-import type { Rejection } from './signaling/protocol';
-import type { RefusalReason } from './signaling/record';
+import type { FoundVia, LookupName, LookupStatus } from './lookup/lookup';
+import type { RefusalReason } from './protocol/record';
+import type { Rejection } from './protocol/signaling';
 
 /** What `window.flowerCDN.stats()` resolves to. */
 export interface Stats {

@@ -1,5 +1,5 @@
 import { devices } from '@playwright/test';
-import { Roster } from '../core/signaling/roster';
+import { Roster } from '../core/lookup/roster';
 import { expect, randomBody, sha256, test } from './harness/test';
 import { deliveryOf, expectFromPeers, holder, idOf, isSettled, member, offering, PATIENT } from './scenes';
 

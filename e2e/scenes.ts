@@ -28,7 +28,7 @@ export async function member(world: World, options?: VisitorOptions, path = '/')
   return visitor;
 }
 
-/** A visitor who has taken these files from the origin. They are offered once there is company. */
+/** A visitor who has taken these files from the origin. They are offered once another peer is online. */
 export async function holder(world: World, paths: string[], options?: VisitorOptions): Promise<Visitor> {
   const visitor = await member(world, options);
   for (const path of paths) await visitor.download(path);

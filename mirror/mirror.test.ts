@@ -6,10 +6,10 @@ import { joinFrom, MIRROR_TOKEN, mirrorOf } from '../signaling-server/testing/te
 import { startOrigin } from '../signaling-server/testing/test-origin';
 import { TestOwner, temporaryFolder } from '../signaling-server/testing/test-owner';
 import { got, startTestServer } from '../signaling-server/testing/test-site';
-import { Disk } from './disk';
+import { Warming } from './fill/warming';
 import { Mirror } from './mirror';
-import { loadWebRtc } from './radio';
-import { Warming } from './warming';
+import { Disk } from './storage/disk';
+import { loadWebRtc } from './transport/node-transport';
 
 const SOON = { interval: 10 };
 const isMirror = ({ headers }) => headers['user-agent'].endsWith('(mirror)');
@@ -61,7 +61,7 @@ describe('a mirror', () => {
     const paths = rounds.flat();
     for (const path of paths) {
       origin.put(path, randomBytes(50_000));
-      await mirror.orders.warm(path);
+      await mirror.fills.warm(path);
     }
     const other = await start({ dataDir: temporaryFolder(onTestFinished) });
     const objectOf = (path) => mirror.peer.store.get(path).object;
@@ -69,14 +69,14 @@ describe('a mirror', () => {
       await expect
         .poll(() => other.pooling.find(objectOf(path), []), { interval: 100 })
         .toMatchObject({ via: 'cluster' });
-      await other.orders.onWanted('guess', { path });
+      await other.fills.onWanted('guess', { path });
     }
     // The clock stands still, so that the visitor may still be reading the first file however slow the machine is.
     const clock = vi.spyOn(Date, 'now').mockReturnValue(Date.now());
     onTestFinished(() => clock.mockRestore());
     for (const round of rounds) {
-      for (const path of round) other.orders.onAsked(objectOf(path));
-      await expect.poll(() => other.orders.size, SOON).toBe(0);
+      for (const path of round) other.fills.onAsked(objectOf(path));
+      await expect.poll(() => other.fills.size, SOON).toBe(0);
     }
     expect(held(other)).toEqual(paths);
     expect(other.status.files, 'copies on its disk').toBe(copies);
@@ -87,11 +87,11 @@ describe('a mirror', () => {
     const caps = { maxUploadBytesPerDay: 100_000, clusterLatencyMs: 0 };
     const { origin, site, server, mirror, start, fetches } = await mirroredSite(caps);
     origin.put('/a.bin', randomBytes(120_000));
-    await mirror.orders.warm('/a.bin');
+    await mirror.fills.warm('/a.bin');
     const other = await start({ dataDir: temporaryFolder(onTestFinished) });
     const object = mirror.peer.store.get('/a.bin').object;
     await expect.poll(() => other.pooling.find(object, []), { interval: 100 }).toMatchObject({ via: 'tree' });
-    expect([await other.orders.warm('/a.bin'), fetches('/a.bin').length]).toEqual(['held', 1]);
+    expect([await other.fills.warm('/a.bin'), fetches('/a.bin').length]).toEqual(['held', 1]);
     await Promise.all([mirror.stop(), other.stop()]);
     await start({}, 'used-up');
     const visitor = await joinFrom(server.port, site, 0);
@@ -123,7 +123,7 @@ describe('a mirror', () => {
     origin.handle('/a.jpg', (request, response) =>
       response.writeHead(200, { 'cache-control': 'max-age=60' }).end(isMirror(request) ? 'odd' : 'one'),
     );
-    for (const path of ['/mine.pdf', '/a.jpg', '/a.jpg']) await mirror.orders.warm(path);
+    for (const path of ['/mine.pdf', '/a.jpg', '/a.jpg']) await mirror.fills.warm(path);
     expect([fetches('/mine.pdf').length, fetches('/a.jpg').length, held()]).toEqual([0, 1, []]);
     expect(warnings).toEqual([expect.stringContaining('other bytes for /a.jpg')]);
   });
@@ -139,7 +139,7 @@ describe('a mirror', () => {
       response.write(body.subarray(0, 70_000));
       void vi.waitUntil(() => mirror.fetched.nobody, { ...SOON, timeout: 15_000 }).then(() => response.destroy());
     });
-    expect(await mirror.orders.warm('/a.bin')).toBe('held');
+    expect(await mirror.fills.warm('/a.bin')).toBe('held');
     expect(fetches('/a.bin').map(({ headers }) => headers.range)).toEqual([undefined, 'bytes=65536-']);
   });
 
@@ -147,7 +147,7 @@ describe('a mirror', () => {
     const { origin, mirror, start, held, fetches } = await mirroredSite({ maxDiskBytes: 250_000 });
     for (const path of ['/a.bin', '/b.bin', '/c.bin']) origin.put(path, randomBytes(100_000));
     origin.put('/huge.bin', randomBytes(300_000));
-    for (const path of ['/a.bin', '/b.bin', '/c.bin', '/huge.bin', '/a.bin']) await mirror.orders.warm(path);
+    for (const path of ['/a.bin', '/b.bin', '/c.bin', '/huge.bin', '/a.bin']) await mirror.fills.warm(path);
     expect([held(), fetches('/a.bin').length, fetches('/huge.bin').length]).toEqual([['/b.bin', '/c.bin'], 1, 0]);
     await mirror.stop();
     expect(held(await start({ maxDiskBytes: 150_000 }))).toHaveLength(1);
@@ -161,7 +161,7 @@ describe('a mirror', () => {
     onTestFinished(() => freeBytes.mockRestore());
     for (const path of ['/a.bin', '/b.bin']) {
       origin.put(path, randomBytes(100_000));
-      await mirror.orders.warm(path);
+      await mirror.fills.warm(path);
     }
     expect([held(), warnings]).toEqual([['/b.bin'], [expect.stringMatching(/is full.*lower --max-disk/)]]);
     origin.put('/c.bin', randomBytes(100_000));
@@ -174,7 +174,7 @@ describe('a mirror', () => {
     const { origin, mirror, start, dataDir, warnings, held } = await mirroredSite();
     origin.put('/a.jpg', 'a');
     origin.put('/empty.css', '');
-    for (const path of ['/a.jpg', '/empty.css']) await mirror.orders.warm(path);
+    for (const path of ['/a.jpg', '/empty.css']) await mirror.fills.warm(path);
     await mirror.stop();
     const strays = ['mirror.json', `files/${'0'.repeat(32)}.body`, `files/${'1'.repeat(32)}.json`, 'files/notes.txt'];
     for (const name of strays) writeFileSync(join(dataDir, name), '{"format":');

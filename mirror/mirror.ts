@@ -1,30 +1,30 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { ClusterModel } from '../core/cluster/settings';
-import type { LookupProtocol } from '../core/lookup';
-import { LOOKUPS } from '../core/lookups';
+import type { LookupProtocol } from '../core/lookup/lookup';
+import { LOOKUPS } from '../core/lookup/lookups';
+import type { ClusterModel } from '../core/pool/cluster/settings';
 import { POOL_SETTINGS } from '../core/pool/settings';
-import { packSettings, type Settings } from '../core/settings';
-import type { MirrorStatus } from '../core/signaling/mirrors';
-import type { ServerMessage } from '../core/signaling/protocol';
+import type { MirrorStatus } from '../core/protocol/mirrors';
+import { packSettings, type Settings } from '../core/protocol/settings';
+import type { ServerMessage } from '../core/protocol/signaling';
 import { measureLocality, zoneLocality } from '../peer/locality';
 import { Peer } from '../peer/peer';
-import type { RadioEvent } from '../peer/ports';
+import type { TransportEvent } from '../peer/ports';
 import { deferred, within } from '../peer/waiting';
-import { DataFolder } from './data-folder';
-import { Disk, diskBytesOf } from './disk';
-import { FreeSpace } from './free-space';
+import { FillQueue } from './fill/fill-queue';
+import { Origin } from './fill/origin';
+import { OriginBudget } from './fill/origin-budget';
 import { fullDiskMessage, type MirrorError, type Warn } from './mirror-error';
-import { Orders } from './orders';
-import { Origin } from './origin';
-import { OriginBudget } from './origin-budget';
 import { type Found, Pooling } from './pooling';
-import { NodeRadio, type WebRtc } from './radio';
 import { Reporter } from './reporter';
 import { SENIOR_FLOWER } from './seniority';
-import { connectAsMirror, readInfo, rejectionError } from './server-line';
-import { MAX_TRANSIT_BYTES, Transit } from './transit';
-import { Uplink } from './uplink';
-import { WaitingRoom } from './waiting-room';
+import { DataFolder } from './storage/data-folder';
+import { Disk, diskBytesOf } from './storage/disk';
+import { FreeSpace } from './storage/free-space';
+import { MAX_TRANSIT_BYTES, Transit } from './storage/transit';
+import { NodeTransport, type WebRtc } from './transport/node-transport';
+import { connectAsMirror, readInfo, rejectionError } from './transport/server-socket';
+import { Uplink } from './transport/uplink';
+import { WaitingRoom } from './transport/waiting-room';
 
 export interface MirrorOptions {
   /** Ends in a slash. */
@@ -64,7 +64,7 @@ const MIRROR_SETTINGS = {
 export class Mirror {
   readonly peer: Peer;
   readonly pooling: Pooling;
-  readonly orders: Orders;
+  readonly fills: FillQueue;
   readonly origin: Origin;
   readonly freeSpace: FreeSpace;
   /** Bytes that it has fetched since it started. `nobody` stands for the origin. */
@@ -77,7 +77,7 @@ export class Mirror {
   readonly #folder: DataFolder;
   readonly #disk: Disk;
   readonly #transit: Transit;
-  readonly #radio: NodeRadio;
+  readonly #transport: NodeTransport;
   readonly #uplink: Uplink;
   readonly #waitingRoom: WaitingRoom;
   readonly #reporter: Reporter;
@@ -94,7 +94,7 @@ export class Mirror {
     this.#folder = new DataFolder(options.dataDir, site.href, warn);
     this.#disk = new Disk(this.#folder.files, {
       warn,
-      onRemoved: (file) => this.orders.onRemoved(file),
+      onRemoved: (file) => this.fills.onRemoved(file),
       onDamaged: (path) => this.#budget.forgive(path),
     });
     this.#transit = new Transit(this.#disk, (path) => {
@@ -119,8 +119,8 @@ export class Mirror {
     peer.store.maxFiles = 2 * POOL_SETTINGS.maxObjects;
     peer.locality = zoneLocality();
     this.peer = peer;
-    this.#radio = new NodeRadio(webRtc, (event) => this.#onRadioEvent(event));
-    this.#uplink = new Uplink(this.#radio.obey, maxUploadBps);
+    this.#transport = new NodeTransport(webRtc, (event) => this.#onTransportEvent(event));
+    this.#uplink = new Uplink(this.#transport.obey, maxUploadBps);
     this.origin = new Origin(site);
     this.freeSpace = new FreeSpace(peer.store, this.#disk, this.#transit, () =>
       warn('full', fullDiskMessage(options.dataDir)),
@@ -129,10 +129,10 @@ export class Mirror {
     const terms = { ...POOL_SETTINGS, model: options.clusterModel, thresholdMs: options.clusterLatencyMs || -1 };
     this.pooling = new Pooling(id, maxDiskBytes, terms, {
       send: (to, frame) => peer.links.send(to, frame),
-      drop: (object) => this.orders.drop(object),
-      copy: (from, file) => void this.orders.copy(from, file),
+      drop: (object) => this.fills.drop(object),
+      copy: (from, file) => void this.fills.copy(from, file),
     });
-    this.orders = new Orders({
+    this.fills = new FillQueue({
       peer,
       pooling: this.pooling,
       transit: this.#transit,
@@ -140,12 +140,12 @@ export class Mirror {
       budget: this.#budget,
       warn,
       freeSpace: this.freeSpace,
-      isCrowded: () => this.orders.isCrowded,
+      isCrowded: () => this.fills.isCrowded,
       onFetched: (via, bytes) => {
         this.fetched[via] += bytes;
       },
     });
-    this.#waitingRoom = new WaitingRoom(peer, this.orders, this.pooling, this.#uplink);
+    this.#waitingRoom = new WaitingRoom(peer, this.fills, this.pooling, this.#uplink);
   }
 
   get state(): MirrorState {
@@ -193,7 +193,7 @@ export class Mirror {
     this.peer.leave();
     await within(HAND_OVER_MS + FAREWELL_MS, this.pooling.leave(HAND_OVER_MS));
     this.#reporter.stop();
-    this.orders.stop();
+    this.fills.stop();
     this.pooling.stop();
     this.#waitingRoom.stop();
     await sleep(FAREWELL_MS);
@@ -214,7 +214,7 @@ export class Mirror {
       Object.assign(this.#lookup, info.lookup === 'flower' ? SENIOR_FLOWER : LOOKUPS[info.lookup]);
       // A peer that has been away for long takes a new id, and a mirror keeps its own.
       this.peer.snapshot().activeAtMs = Date.now();
-      if (this.peer.links.radios.length) this.peer.goOnline();
+      if (this.peer.links.transports.length) this.peer.goOnline();
       else this.peer.attach(this.#uplink.obey);
       return;
     }
@@ -255,20 +255,20 @@ export class Mirror {
       case 'MIRRORS': {
         const { peers } = message.payload;
         this.#isAdmitted = true;
-        for (const other of this.pooling.mirrors) if (!peers.includes(other)) this.#radio.hangUp(other);
+        for (const other of this.pooling.mirrors) if (!peers.includes(other)) this.#transport.hangUp(other);
         this.pooling.onMirrors(peers);
         break;
       }
       case 'WANTED':
-        for (const file of message.payload.files) void this.orders.onWanted(message.payload.need, file);
+        for (const file of message.payload.files) void this.fills.onWanted(message.payload.need, file);
         break;
       case 'LISTED':
         this.listings.get(message.payload.path)?.(message.payload.files);
     }
   }
 
-  #onRadioEvent(event: RadioEvent): void {
-    const pass = (): void => this.peer.links.onRadioEvent(this.#uplink.obey, event);
+  #onTransportEvent(event: TransportEvent): void {
+    const pass = (): void => this.peer.links.onTransportEvent(this.#uplink.obey, event);
     this.#uplink.onEvent(event);
     if (event.type === 'frame') this.#waitingRoom.onFrame(event.peer, event.frame, pass);
     else pass();

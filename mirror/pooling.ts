@@ -1,5 +1,5 @@
-import type { PooledFile } from '../core/cluster/files';
 import type { ObjectId, PeerId } from '../core/ids';
+import type { PooledFile } from '../core/pool/cluster/files';
 import { type PoolMessage, poolCodec } from '../core/pool/messages';
 import { Pool } from '../core/pool/pool';
 import type { PoolAction, PoolInput, PoolStatus } from '../core/pool/protocol';

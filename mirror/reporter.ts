@@ -1,15 +1,15 @@
-import { type MirrorStatus, STATUS_PERIOD_MS } from '../core/signaling/mirrors';
+import { type MirrorStatus, STATUS_PERIOD_MS } from '../core/protocol/mirrors';
 import type { Peer } from '../peer/peer';
-import type { DataFolder } from './data-folder';
-import type { Orders } from './orders';
-import type { Origin } from './origin';
+import type { FillQueue } from './fill/fill-queue';
+import type { Origin } from './fill/origin';
+import type { DataFolder } from './storage/data-folder';
 
 const CHECK_PERIOD_MS = 250;
 
 export interface Reported {
   readonly status: MirrorStatus;
   readonly peer: Peer;
-  readonly orders: Orders;
+  readonly fills: FillQueue;
   readonly origin: Origin;
 }
 
@@ -27,8 +27,8 @@ export class Reporter {
 
   start(): void {
     this.#timer = setInterval(() => {
-      const { status, orders } = this.#mirror;
-      const isNews = summaryOf(status) !== this.#last.summary && !orders.size;
+      const { status, fills } = this.#mirror;
+      const isNews = summaryOf(status) !== this.#last.summary && !fills.size;
       if (isNews || performance.now() - this.#last.atMs >= STATUS_PERIOD_MS) this.report();
     }, CHECK_PERIOD_MS);
   }

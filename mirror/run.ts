@@ -1,10 +1,10 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { size } from '../core/sizes';
+import { type SitemapSource, sitePaths } from './fill/site-paths';
+import { Warming } from './fill/warming';
 import { Mirror, type MirrorOptions } from './mirror';
-import { loadWebRtc } from './radio';
-import { type SitemapSource, sitePaths } from './site-paths';
 import { figuresOf, StatusLine } from './status-line';
-import { Warming } from './warming';
+import { loadWebRtc } from './transport/node-transport';
 
 const SHOW_PERIOD_MS = 250;
 const WARM_PERIOD_MS = 86_400_000;

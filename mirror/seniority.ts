@@ -1,7 +1,7 @@
-import type { FlowerMessage } from '../core/flower/messages';
-import { FLOWER } from '../core/flower/protocol';
-import type { LookupAction, LookupProtocol } from '../core/lookup';
-import { makeKey } from '../core/ring/keys';
+import type { FlowerMessage } from '../core/lookup/flower/messages';
+import { FLOWER } from '../core/lookup/flower/protocol';
+import type { LookupAction, LookupProtocol } from '../core/lookup/lookup';
+import { makeKey } from '../core/lookup/ring/keys';
 
 const HEAD_START_MS = 365 * 86_400_000;
 
@@ -12,7 +12,7 @@ function senior(action: LookupAction<FlowerMessage>): LookupAction<FlowerMessage
 
 /**
  * Flower, for a peer that will outstay every visitor. It claims its locality's directory role at once. The older
- * claim wins and the longest-lived member is the heir, so a year's head start makes it the first choice for both.
+ * claim wins and the longest-lived member is the standby, so a year's head start makes it the first choice for both.
  */
 export const SENIOR_FLOWER: LookupProtocol<FlowerMessage> = {
   ...FLOWER,

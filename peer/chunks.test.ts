@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { CHUNK_BYTES } from '../core/signaling/record';
+import { CHUNK_BYTES } from '../core/protocol/record';
 import { chunkCount, chunker, chunkLength, readWhole } from './chunks';
 
 const source = randomBytes(6 * CHUNK_BYTES);

@@ -1,4 +1,4 @@
-import { CHUNK_BYTES } from '../core/signaling/record';
+import { CHUNK_BYTES } from '../core/protocol/record';
 import type { Bytes } from './ports';
 import { orNothing } from './waiting';
 

@@ -1,5 +1,5 @@
 import type { ObjectId, PeerId } from '../core/ids';
-import { VERSION_LENGTH } from '../core/signaling/record';
+import { VERSION_LENGTH } from '../core/protocol/record';
 import type { Bytes } from './ports';
 
 export const PROOF_BYTES = 16;

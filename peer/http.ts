@@ -1,4 +1,4 @@
-import type { FileRecord } from '../core/signaling/record';
+import type { FileRecord } from '../core/protocol/record';
 
 export const headerOf = ({ headers }: FileRecord, name: string): string | undefined =>
   headers.find(([other]) => other === name)?.[1];

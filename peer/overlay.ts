@@ -7,9 +7,9 @@ import type {
   LookupInput,
   LookupProtocol,
   LookupStatus,
-} from '../core/lookup';
-import type { Key } from '../core/ring/keys';
-import type { Settings } from '../core/settings';
+} from '../core/lookup/lookup';
+import type { Key } from '../core/lookup/ring/keys';
+import type { Settings } from '../core/protocol/settings';
 import { allowance } from './allowance';
 import type { Bytes } from './ports';
 import type { Timer } from './waiting';

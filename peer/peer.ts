@@ -1,19 +1,19 @@
 import type { PeerId } from '../core/ids';
-import type { LookupProtocol } from '../core/lookup';
-import { type Settings, unpackSettings } from '../core/settings';
-import { type Company, type ServerMessage, SIGNALING_VERSION, type Welcome } from '../core/signaling/protocol';
-import { followTips } from './dial-ahead';
+import type { LookupProtocol } from '../core/lookup/lookup';
+import { type Settings, unpackSettings } from '../core/protocol/settings';
+import { type PeersOnline, type ServerMessage, SIGNALING_VERSION, type Welcome } from '../core/protocol/signaling';
 import { randomHex } from './hashing';
-import { Links } from './links';
+import { dialLikelyDownloads } from './links/dial-ahead';
+import { Links } from './links/links';
+import { SignalingClient } from './links/signaling-client';
 import { Overlay } from './overlay';
-import type { Bytes, Connect, Radio, Snapshot, Storage } from './ports';
-import { Records } from './records';
-import { SignalingClient } from './signaling-client';
-import { Store } from './store';
+import type { Bytes, Connect, Snapshot, Storage, Transport } from './ports';
+import { Records } from './records/records';
+import { seekRecords } from './records/vouching';
+import { Store } from './store/store';
 import { Downloader } from './transfer/downloader';
 import { type TransferMessage, transferCodec } from './transfer/messages';
 import { Uploader } from './transfer/uploader';
-import { seekRecords } from './vouching';
 import { deferred, type Timer } from './waiting';
 
 /** After this long away a visitor gets a new id, so that other peers cannot follow them from visit to visit. */
@@ -28,7 +28,7 @@ export interface PeerPorts {
   lookup: LookupProtocol;
   storage: Storage;
   connect: Connect;
-  /** The server has welcomed us, or said that company has come or gone. */
+  /** The server has welcomed us, or said that other peers have come or gone. */
   onNews(): void;
 }
 
@@ -83,7 +83,7 @@ export class Peer {
     this.records = new Records(
       (message) => this.server.send(message),
       this.store,
-      (path) => this.hasCompany && !this.isExcluded(path),
+      (path) => this.othersOnline && !this.isExcluded(path),
     );
     this.overlay = new Overlay({
       lookup: ports.lookup,
@@ -133,7 +133,7 @@ export class Peer {
     return !!this.#state.paused;
   }
 
-  get hasCompany(): boolean {
+  get othersOnline(): boolean {
     return !this.alone && this.server.state === 'up';
   }
 
@@ -145,23 +145,23 @@ export class Peer {
   }
 
   /** The new page dials again at once what the old one found useful. */
-  attach(radio: Radio): void {
-    this.links.attach(radio);
+  attach(transport: Transport): void {
+    this.links.attach(transport);
     this.goOnline();
     const status = this.overlay.status;
     if (status?.role === 'idle') this.overlay.feed({ type: 'start' });
-    if (!this.hasCompany) return;
+    if (!this.othersOnline) return;
     for (const peer of [status?.directory, this.overlay.mirror, ...this.downloader.recentHolders.keys()]) {
       if (peer && peer !== this.id) this.links.dial(peer);
     }
   }
 
-  detach(radio: Radio): void {
-    this.links.detach(radio);
+  detach(transport: Transport): void {
+    this.links.detach(transport);
     if (this.server.state !== 'off') this.goOnline();
   }
 
-  /** With no radio the peer stays online only for `graceMs`, in which the next page may bring one. */
+  /** With no transport the peer stays online only for `graceMs`, in which the next page may bring one. */
   goOnline(graceMs = this.settings.pageGraceMs): void {
     if (this.server.state === 'off') {
       if (Date.now() - this.#state.activeAtMs > IDENTITY_LIFETIME_MS) Object.assign(this.#state, newIdentity());
@@ -170,7 +170,7 @@ export class Peer {
       this.server.start();
     }
     clearTimeout(this.#offlineTimer);
-    if (!this.links.radios.length) this.#offlineTimer = setTimeout(() => this.goOffline(), graceMs);
+    if (!this.links.transports.length) this.#offlineTimer = setTimeout(() => this.goOffline(), graceMs);
   }
 
   /** Hands over any role while there are still links to do it on. */
@@ -222,7 +222,7 @@ export class Peer {
         this.#onWelcome(message.payload);
         break;
       case 'COMPANY':
-        this.#onCompany(message.payload);
+        this.#onPeersOnline(message.payload);
         break;
       case 'PURGE':
         this.#state.purges = message.payload.purges;
@@ -236,7 +236,7 @@ export class Peer {
         break;
       case 'PAGE':
         this.records.onPage(message.payload);
-        followTips(this, message.payload.tips);
+        dialLikelyDownloads(this, message.payload.tips);
         break;
       case 'EXPIRE':
         this.links.onSignal(message.src, { type: 'LEAVE' });
@@ -267,7 +267,7 @@ export class Peer {
       for (const link of this.links.open) overlay.feed({ type: 'linked', ...link });
     }
     overlay.feed({ type: 'start' });
-    this.#onCompany(welcome);
+    this.#onPeersOnline(welcome);
     this.connected.resolve();
   }
 
@@ -277,7 +277,7 @@ export class Peer {
     this.records.forgetAll();
   }
 
-  #onCompany({ alone, mirror }: Company): void {
+  #onPeersOnline({ alone, mirror }: PeersOnline): void {
     this.#state.alone = alone;
     this.overlay.mirror = mirror;
     if (mirror) this.links.dial(mirror);

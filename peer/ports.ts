@@ -1,22 +1,22 @@
 import type { ObjectId, PeerId } from '../core/ids';
-import type { Key } from '../core/ring/keys';
-import type { PackedSettings } from '../core/settings';
-import type { Signal } from '../core/signaling/protocol';
-import type { FileRecord } from '../core/signaling/record';
+import type { Key } from '../core/lookup/ring/keys';
+import type { FileRecord } from '../core/protocol/record';
+import type { PackedSettings } from '../core/protocol/settings';
+import type { Signal } from '../core/protocol/signaling';
 
 export type Bytes = Uint8Array<ArrayBuffer>;
 
 /** Something that can hold WebRTC links: in a browser, an open page. `link` is PeerJS's `connectionId`. */
-export type Radio = (command: RadioCommand) => void;
+export type Transport = (command: TransportCommand) => void;
 
-export type RadioCommand =
+export type TransportCommand =
   /** `offer`: this side dials. Otherwise the other side's offer follows as a signal. */
   | { type: 'connect'; link: string; peer: PeerId; stunUrl: string; offer: boolean }
   | { type: 'signal'; link: string; signal: Signal }
   | { type: 'frame'; link: string; frame: Bytes }
   | { type: 'close'; link: string };
 
-export type RadioEvent = { link: string; peer: PeerId } & (
+export type TransportEvent = { link: string; peer: PeerId } & (
   | { type: 'signal'; signal: Signal }
   /** A path to the peer was found, so the link will open in a few more round trips. */
   | { type: 'reached' }

@@ -8,7 +8,7 @@ test('imports point one way, and core is pure', () => {
     .flatMap((folder) => readdirSync(folder, { recursive: true }).map((name) => `${folder}/${name}`))
     .map((path) => path.replaceAll('\\', '/'))
     .filter((path) => /(?<!\.test)\.m?[jt]s$/.test(path));
-  expect(sources).toContain('core/ring/keys.ts');
+  expect(sources).toContain('core/ids.ts');
   expect(sources.flatMap((path) => architectureFaults(path, readFileSync(path, 'utf8')))).toEqual([]);
 });
 

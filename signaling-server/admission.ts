@@ -1,8 +1,8 @@
 import type { IncomingMessage } from 'node:http';
 import { PEER_ID_PATTERN } from '../core/ids';
-import type { LookupName } from '../core/lookup';
-import { MIRROR_VERSION, type MirrorRejection } from '../core/signaling/mirrors';
-import { type Rejection, SIGNALING_VERSION } from '../core/signaling/protocol';
+import type { LookupName } from '../core/lookup/lookup';
+import { MIRROR_VERSION, type MirrorRejection } from '../core/protocol/mirrors';
+import { type Rejection, SIGNALING_VERSION } from '../core/protocol/signaling';
 import { bearsToken } from './routes';
 import { type Site, siteForScope } from './sites';
 

@@ -1,4 +1,4 @@
-import type { Key, RingContact } from '../core/ring/keys';
+import type { Key, RingContact } from '../core/lookup/ring/keys';
 import type { KnownMirror } from './mirrors';
 import type { Room } from './room';
 

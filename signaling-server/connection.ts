@@ -1,6 +1,6 @@
 import type { PeerId } from '../core/ids';
-import type { Key } from '../core/ring/keys';
-import type { ServerMessage } from '../core/signaling/protocol';
+import type { Key } from '../core/lookup/ring/keys';
+import type { ServerMessage } from '../core/protocol/signaling';
 import type { AddressAccount } from './address-book';
 import { CLOSE_VIOLATION, textFrame } from './frames';
 import type { Limits } from './limits';

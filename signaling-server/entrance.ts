@@ -1,6 +1,6 @@
 import type { IncomingMessage } from 'node:http';
 import type { Duplex } from 'node:stream';
-import { CLOSE_REJECTED, type ServerMessage } from '../core/signaling/protocol';
+import { CLOSE_REJECTED, type ServerMessage } from '../core/protocol/signaling';
 import { AddressBook } from './address-book';
 import { isPublicAddress } from './addresses';
 import { type Admission, judgeApplicant, refuseMirror } from './admission';

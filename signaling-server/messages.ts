@@ -1,13 +1,13 @@
 import * as v from 'valibot';
-import { KEY_BITS } from '../core/ring/keys';
-import { MAX_MIRROR_NAME_LENGTH } from '../core/signaling/mirrors';
+import { KEY_BITS } from '../core/lookup/ring/keys';
+import { MAX_MIRROR_NAME_LENGTH } from '../core/protocol/mirrors';
+import { VERSION_LENGTH } from '../core/protocol/record';
 import {
   type ClientMessage,
   MAX_ASKS_PER_MESSAGE,
   MAX_PATH_LENGTH,
   MAX_REPORTED_FILES,
-} from '../core/signaling/protocol';
-import { VERSION_LENGTH } from '../core/signaling/record';
+} from '../core/protocol/signaling';
 import type { OriginReason } from '../core/stats';
 import { MAX_ID_LENGTH } from './admission';
 

@@ -1,6 +1,6 @@
 import { LRUCache } from 'lru-cache';
 import { hashText, type PeerId } from '../core/ids';
-import { least } from '../core/ring/route';
+import { least } from '../core/lookup/ring/route';
 import {
   MAX_MIRRORS,
   type MirrorStatus,
@@ -8,7 +8,7 @@ import {
   type ToMirror,
   WANTED_PERIOD_MS,
   type WantedFile,
-} from '../core/signaling/mirrors';
+} from '../core/protocol/mirrors';
 import type { Connection } from './connection';
 import type { Limits } from './limits';
 import type { Notary } from './notary/notary';

@@ -1,4 +1,4 @@
-import type { ServerMessage } from '../core/signaling/protocol';
+import type { ServerMessage } from '../core/protocol/signaling';
 import { withoutPrivateCandidates } from './candidates';
 import type { Connection } from './connection';
 import { type RelayedMessage, suitsFlowerPeer } from './messages';

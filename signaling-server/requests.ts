@@ -1,7 +1,7 @@
-import { baseKey, localityOf, siteOf } from '../core/ring/keys';
-import type { FromMirror, MirrorRejection } from '../core/signaling/mirrors';
-import { CLOSE_REJECTED, type ClientMessage } from '../core/signaling/protocol';
-import type { Roster } from '../core/signaling/roster';
+import { baseKey, localityOf, siteOf } from '../core/lookup/ring/keys';
+import type { Roster } from '../core/lookup/roster';
+import type { FromMirror, MirrorRejection } from '../core/protocol/mirrors';
+import { CLOSE_REJECTED, type ClientMessage } from '../core/protocol/signaling';
 import type { Connection } from './connection';
 import { CLOSE_VIOLATION } from './frames';
 import type { Limits } from './limits';

@@ -1,5 +1,5 @@
-import { type PackedSettings, packSettings, type Settings } from '../core/settings';
-import type { ServerMessage } from '../core/signaling/protocol';
+import { type PackedSettings, packSettings, type Settings } from '../core/protocol/settings';
+import type { ServerMessage } from '../core/protocol/signaling';
 import type { Connection } from './connection';
 import { Auditor } from './counts/auditor';
 import { type Count, Tally } from './counts/tally';
@@ -68,7 +68,7 @@ export class Room {
       exclude,
       limits,
       log,
-      hasCompany: () => !this.#isAlone,
+      othersOnline: () => !this.#isAlone,
       onChange: (path) => store.putRecord(url, path, () => this.notary.archive.export(path)),
       onLearn: (path) => options.onLearn(this, path),
     });
@@ -78,7 +78,7 @@ export class Room {
       notary: this.notary,
       peers: this.peers,
       forward: options.forward,
-      onChange: () => this.#reviewCompany(),
+      onChange: () => this.#reviewWhoIsOnline(),
       onDesignated: (visitor) => visitor.send(this.#company(visitor)),
     });
     this.tally = new Tally(url);
@@ -96,14 +96,14 @@ export class Room {
 
   set visitorsElsewhere(count: number) {
     this.#visitorsElsewhere = count;
-    this.#reviewCompany();
+    this.#reviewWhoIsOnline();
   }
 
   enter(peer: Connection): void {
     this.peers.add(peer);
     if (peer.isMirror) this.#mirrorsHere++;
     else this.auditor.noteVisitor(peer.id);
-    this.#reviewCompany(peer);
+    this.#reviewWhoIsOnline(peer);
     peer.send(this.#welcome(peer));
   }
 
@@ -112,7 +112,7 @@ export class Room {
     this.peers.delete(peer);
     if (peer.isMirror) this.#mirrorsHere--;
     this.mirrors.leave(peer);
-    if (!isBack) this.#reviewCompany();
+    if (!isBack) this.#reviewWhoIsOnline();
   }
 
   /** `purges` is given when another server has counted this purge. */
@@ -127,7 +127,7 @@ export class Room {
     const isChange = paused !== this.controls.paused;
     Object.assign(this.controls, { paused, pausedAtMs: atMs });
     this.#saveControls();
-    this.#isAlone = this.#lacksCompany();
+    this.#isAlone = this.#hasNobodyToShareWith();
     if (isChange) for (const peer of this.peers) peer.send(this.#welcome(peer));
   }
 
@@ -149,13 +149,13 @@ export class Room {
     return { type: 'COMPANY', payload: alone ? { alone } : { alone, mirror } };
   }
 
-  /** A mirror is company even for itself, so that it can finish what a visitor who has left made it start. */
-  #lacksCompany(): boolean {
+  /** A mirror counts as another peer even to itself, so that it can finish what a visitor who has left made it start. */
+  #hasNobodyToShareWith(): boolean {
     return this.controls.paused || (this.online <= 1 && !this.mirrors.count);
   }
 
-  #reviewCompany(newcomer?: Connection): void {
-    const alone = this.#lacksCompany();
+  #reviewWhoIsOnline(newcomer?: Connection): void {
+    const alone = this.#hasNobodyToShareWith();
     if (alone === this.#isAlone) return;
     this.#isAlone = alone;
     for (const peer of this.peers) if (peer !== newcomer) peer.send(this.#company(peer));

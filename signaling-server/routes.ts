@@ -1,7 +1,7 @@
 import { hash, randomUUID } from 'node:crypto';
 import type { IncomingMessage, RequestListener, ServerResponse } from 'node:http';
 import type { InstallConfig } from '../core/install';
-import { SIGNALING_VERSION } from '../core/signaling/protocol';
+import { SIGNALING_VERSION } from '../core/protocol/signaling';
 import manifest from '../package.json' with { type: 'json' };
 import { sendDashboardFile } from './dashboard-files';
 import { sendJson, serveOwner } from './owner/api';

@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
-import { makeKey, siteHash } from '../core/ring/keys';
-import { packSettings } from '../core/settings';
+import { makeKey, siteHash } from '../core/lookup/ring/keys';
+import { packSettings } from '../core/protocol/settings';
 import { TestPeer } from './testing/test-peer';
 import { HAS_IPV6, SITE, startTestServer } from './testing/test-site';
 

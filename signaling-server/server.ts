@@ -1,9 +1,9 @@
 import type { Server as HttpsServer } from 'node:https';
 import type { Socket } from 'node:net';
 import type { PeerId } from '../core/ids';
-import type { LookupName } from '../core/lookup';
-import type { Settings } from '../core/settings';
-import type { ServerMessage } from '../core/signaling/protocol';
+import type { LookupName } from '../core/lookup/lookup';
+import type { Settings } from '../core/protocol/settings';
+import type { ServerMessage } from '../core/protocol/signaling';
 import { readCertificate, renewalCheck, type TlsFiles } from './certificate';
 import { keepToken, makeToken, noteRunning, prepareDataDir } from './data-dir';
 import { createEntrance } from './entrance';

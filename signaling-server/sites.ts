@@ -1,5 +1,5 @@
 import { isIP } from 'node:net';
-import { siteHash } from '../core/ring/keys';
+import { siteHash } from '../core/lookup/ring/keys';
 
 export interface SiteOptions {
   /** The site's root, or a page in its root folder. */

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { Roster } from '../core/signaling/roster';
+import { Roster } from '../core/lookup/roster';
 import { type Arrival, Connection, type ConnectionHost } from './connection';
 import { CLOSE_GOING_AWAY, CLOSE_NORMAL, CLOSE_VIOLATION } from './frames';
 import type { Limits } from './limits';

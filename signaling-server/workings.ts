@@ -1,5 +1,5 @@
-import type { LookupName } from '../core/lookup';
-import type { Settings } from '../core/settings';
+import type { LookupName } from '../core/lookup/lookup';
+import type { Settings } from '../core/protocol/settings';
 import { Cluster } from './cluster/cluster';
 import type { Count } from './counts/tally';
 import { Gate } from './gate';

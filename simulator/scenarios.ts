@@ -1,10 +1,10 @@
-import { clustersStudy, clustersSweep } from './clusters/studies';
-import { flowerStudy, gossipSweep } from './flower/studies';
-import { hybridStudy } from './hybrid/study';
-import { epochSweep, kelipsStudy } from './kelips/studies';
+import { audienceStudy, KELIPS_AUDIENCES, settingsSweep } from './audience/studies';
+import { clustersStudy, clustersSweep } from './papers/clusters/studies';
+import { flowerStudy, gossipSweep } from './papers/flower/studies';
+import { hybridStudy } from './papers/hybrid/study';
+import { epochSweep, kelipsStudy } from './papers/kelips/studies';
+import { treeStudy, treeSweep } from './papers/search-tree/studies';
 import type { Scenario } from './scenario';
-import { treeStudy, treeSweep } from './search-tree/studies';
-import { audienceStudy, KELIPS_AUDIENCES, settingsSweep } from './visitors/studies';
 
 export const SCENARIOS = {
   flower: {

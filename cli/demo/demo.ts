@@ -1,6 +1,6 @@
 import type { IncomingMessage } from 'node:http';
-import type { LookupName } from '../../core/lookup';
-import type { Settings } from '../../core/settings';
+import type { LookupName } from '../../core/lookup/lookup';
+import type { Settings } from '../../core/protocol/settings';
 import type { Limits } from '../../signaling-server/limits';
 import { startServer } from '../../signaling-server/server';
 import { buildScript } from '../script';

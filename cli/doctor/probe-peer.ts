@@ -1,13 +1,13 @@
 import { randomBytes } from 'node:crypto';
 import { WebSocket } from 'ws';
+import type { FileRecord, RefusalReason } from '../../core/protocol/record';
 import {
   CLOSE_REJECTED,
   type ClientMessage,
   MAX_ASKS_PER_MESSAGE,
   type ServerMessage,
   SIGNALING_VERSION,
-} from '../../core/signaling/protocol';
-import type { FileRecord, RefusalReason } from '../../core/signaling/record';
+} from '../../core/protocol/signaling';
 import { socketUrl } from './csp';
 import { explainFailure } from './visitor-client';
 

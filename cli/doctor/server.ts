@@ -1,5 +1,5 @@
 import * as v from 'valibot';
-import { SIGNALING_VERSION } from '../../core/signaling/protocol';
+import { SIGNALING_VERSION } from '../../core/protocol/signaling';
 import { type FlowerScript, INIT } from './flower-script';
 import { ProbePeer } from './probe-peer';
 import { checkStun } from './stun';

@@ -1,7 +1,7 @@
 import type { ScriptConfig } from '../../core/install';
 import { NO_STATS, type OffReason, type Stats } from '../../core/stats';
 import { orNothing } from '../../peer/waiting';
-import { LOOKUP } from '../lookup';
+import { LOOKUP } from '../built-in-lookup';
 import { nameFor } from '../messages';
 import { RememberedChoice } from './choice';
 import { obstacle } from './device';

@@ -3,15 +3,15 @@ import { zoneLocality } from '../../peer/locality';
 import { deferred, orNothing, type Timer, within } from '../../peer/waiting';
 import { type Call, type Hello, PAGE_PROTOCOL_VERSION, type PageMessage, type WorkerMessage } from '../messages';
 import { mayUpload } from './device';
-import { PageRadio } from './radio';
+import { PageTransport } from './page-transport';
 
 /** Well under the half minute after which browsers stop an idle worker. */
 const PING_PERIOD_MS = 5_000;
 export const ANSWER_TIMEOUT_MS = 5_000;
 
-/** The page's line to the worker. While it is open, the page is one of the peer's radios. */
+/** The page's line to the worker. While it is open, the page is one of the peer's transports. */
 export class WorkerLine {
-  readonly #radio = new PageRadio((event) => this.post(event));
+  readonly #transport = new PageTransport((event) => this.post(event));
   readonly #registration: ServiceWorkerRegistration;
   readonly #onWelcome: (() => void) | undefined;
   #open: { port: MessagePort; release(): void; pings: Timer } | undefined;
@@ -38,12 +38,12 @@ export class WorkerLine {
     };
     port.onmessage = ({ data }: MessageEvent<WorkerMessage>) => {
       if (data.type === 'welcome') this.#onWelcome?.();
-      else this.#radio.obey(data);
+      else this.#transport.obey(data);
     };
     const hold = (): Promise<void> => {
       if (this.#open?.port === port) {
         this.#call({ type: 'hello', lock, locality: zoneLocality() }, port2);
-        this.#radio.reportLinks();
+        this.#transport.reportLinks();
       }
       return released.promise;
     };
@@ -52,7 +52,7 @@ export class WorkerLine {
 
   /** An open link, port or lock would keep the page out of the back-forward cache. */
   close(): void {
-    this.#radio.closeAll();
+    this.#transport.closeAll();
     this.#hangUp();
   }
 

@@ -2,12 +2,12 @@ import type { InstallConfig } from '../../core/install';
 import type { Stats } from '../../core/stats';
 import { Peer } from '../../peer/peer';
 import type { Connect } from '../../peer/ports';
-import { heldBytes } from '../../peer/store';
-import { seekRecords } from '../../peer/vouching';
+import { seekRecords } from '../../peer/records/vouching';
+import { heldBytes } from '../../peer/store/store';
 import { delay, within } from '../../peer/waiting';
-import { LOOKUP } from '../lookup';
+import { LOOKUP } from '../built-in-lookup';
 import type { Database } from './database';
-import { Ledger } from './ledger';
+import { DeliveryLog } from './delivery-log';
 import { Pages } from './pages';
 import { Router } from './router';
 import type { SavedState } from './saved-state';
@@ -31,7 +31,7 @@ export class BrowserPeer {
   readonly router: Router;
   readonly state: SavedState;
   #reportedKey: number | undefined;
-  readonly #ledger = new Ledger();
+  readonly #deliveries = new DeliveryLog();
   readonly #database: Database;
 
   constructor(config: InstallConfig, scope: string, database: Database, state: SavedState) {
@@ -45,8 +45,8 @@ export class BrowserPeer {
       { serverUrl: config.server, siteUrl: scope, lookup: LOOKUP, storage: database, connect, onNews },
       state.peer,
     );
-    this.pages = new Pages(this.peer, scope, this.#ledger, () => this.save());
-    this.router = new Router(this.peer, this.pages.prefetcher, this.#ledger, state.media);
+    this.pages = new Pages(this.peer, scope, this.#deliveries, () => this.save());
+    this.router = new Router(this.peer, this.pages.prefetcher, this.#deliveries, state.media);
     this.state = state;
     this.#database = database;
   }
@@ -56,7 +56,7 @@ export class BrowserPeer {
     const { server, overlay } = this.peer;
     const key = overlay.status?.key;
     while (server.state === 'up') {
-      const files = this.#ledger.takeUnreported();
+      const files = this.#deliveries.takeUnreported();
       if (!files.length && key === this.#reportedKey) break;
       server.send({ type: 'REPORT', payload: { files, key } });
       this.#reportedKey = key;
@@ -86,13 +86,13 @@ export class BrowserPeer {
       members: status?.members ?? [],
       ring: status?.ring.map(({ peer }) => peer) ?? [],
       links: links.open,
-      bytes: { ...this.#ledger.bytes, uploaded: uploader.bytes },
+      bytes: { ...this.#deliveries.bytes, uploaded: uploader.bytes },
       stored: {
         files: offered.length,
         bytes: offered.reduce((sum, file) => sum + heldBytes(file), 0),
         paths: offered.map(({ path }) => path),
       },
-      files: this.#ledger.files,
+      files: this.#deliveries.files,
     };
   }
 

@@ -1,9 +1,9 @@
-import { CHUNK_BYTES, type FileRecord } from '../../core/signaling/record';
+import { CHUNK_BYTES, type FileRecord } from '../../core/protocol/record';
 import type { OriginReason, Source } from '../../core/stats';
 import { chunkAt, concat } from '../../peer/chunks';
 import { headerOf } from '../../peer/http';
 import type { Bytes } from '../../peer/ports';
-import { type Reading, readChunks } from '../../peer/transfer/read-chunks';
+import { type Reading, readChunks } from '../../peer/reader/read-chunks';
 import { deferred } from '../../peer/waiting';
 import type { Job } from './job';
 import { parseRange } from './range';

@@ -1,8 +1,8 @@
 import type { OriginReason } from '../../core/stats';
 import { chunkAt } from '../../peer/chunks';
 import { bodySpan, hasRawFileName, looksShareable } from '../../peer/http';
-import { isKept, keep } from '../../peer/keep';
 import type { Bytes } from '../../peer/ports';
+import { isKept, keep } from '../../peer/store/keep';
 import { deferred, delay, orNothing } from '../../peer/waiting';
 import { discard, mayKeep } from './http-cache';
 import type { Job } from './job';
@@ -65,7 +65,7 @@ export function relay(job: Job, response: Response, because?: OriginReason | 'ca
   if (wanted && !large) {
     const copy = response.clone();
     const keepCopy = async (): Promise<void> => {
-      await delay(peer.hasCompany ? 0 : ALONE_KEEP_DELAY_MS);
+      await delay(peer.othersOnline ? 0 : ALONE_KEEP_DELAY_MS);
       if (!(await isAllowed())) return discard(copy);
       const bytes = await keep(peer, path, copy);
       if (!stated) count(bytes);

@@ -1,8 +1,8 @@
 import { CappedMap } from '../../core/capped-map';
-import type { FileRecord } from '../../core/signaling/record';
+import type { FileRecord } from '../../core/protocol/record';
 import { isPersonal, looksShareable } from '../../peer/http';
-import { isKept, keep } from '../../peer/keep';
 import type { Peer } from '../../peer/peer';
+import { isKept, keep } from '../../peer/store/keep';
 import { orNothing, within } from '../../peer/waiting';
 
 /** The cache makes a reader wait while the same URL is still being downloaded. */

@@ -1,4 +1,4 @@
-import { MAX_PATH_LENGTH } from '../../core/signaling/protocol';
+import { MAX_PATH_LENGTH } from '../../core/protocol/signaling';
 import { hasStaticExtension } from '../../core/static-files';
 import type { Urgency } from '../../peer/transfer/holders';
 import { isOwnWorker } from './own-script';

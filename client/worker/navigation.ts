@@ -11,7 +11,7 @@ import { worker } from './scope';
 const STAND_IN_PATIENCE_MS = 3_000;
 const OVERLOADED = [429, 502, 503, 504];
 
-/** The page for which a radio was last put up, so that it happens only once. */
+/** The page for which a transport was last put up, so that it happens only once. */
 let awaited: string | undefined;
 
 /** A page comes from the origin. Its files start to come from peers meanwhile, and peers stand in if it fails. */
@@ -39,18 +39,18 @@ async function fromPeers(job: Job): Promise<Response | undefined> {
   awaited = undefined;
   peer.goOnline(2 * STAND_IN_PATIENCE_MS);
   await within(STAND_IN_PATIENCE_MS, peer.connected.promise);
-  const record = peer.hasCompany && (await within(STAND_IN_PATIENCE_MS, peer.records.get(path)));
+  const record = peer.othersOnline && (await within(STAND_IN_PATIENCE_MS, peer.records.get(path)));
   if (typeof record !== 'object') return undefined;
-  if (!peer.links.radios.length && !again) {
+  if (!peer.links.transports.length && !again) {
     awaited = path;
-    return radioPage();
+    return transportPage();
   }
   const response = await fromChunks({ ...job, sinceMs: Date.now() + STAND_IN_PATIENCE_MS }, record);
   return typeof response === 'string' ? undefined : response;
 }
 
-/** Only a page can hold links. This one loads `flower.js`, asks for its own URL again, and is the radio meanwhile. */
-function radioPage(): Response {
+/** Only a page can hold links. This one loads `flower.js`, asks for its own URL again, and is the transport meanwhile. */
+function transportPage(): Response {
   const html = `<!doctype html><meta name=color-scheme content="light dark"><meta http-equiv=refresh content=0><script src="${new URL('flower.js', worker.registration.scope).pathname}"></script>`;
   return new Response(html, { status: 503, headers: { 'content-type': 'text/html', 'cache-control': 'no-store' } });
 }

@@ -1,8 +1,8 @@
-import type { FileRecord } from '../../core/signaling/record';
+import type { FileRecord } from '../../core/protocol/record';
 import { piecesOf } from '../../peer/chunks';
 import { headerOf, validatorOf } from '../../peer/http';
-import { keeping } from '../../peer/keep';
 import type { Bytes } from '../../peer/ports';
+import { keeping } from '../../peer/store/keep';
 import { fromChunks } from './from-chunks';
 import type { Job } from './job';
 

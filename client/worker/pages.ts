@@ -1,53 +1,53 @@
-import { dialHolders } from '../../peer/dial-ahead';
+import { dialHolders } from '../../peer/links/dial-ahead';
 import { measureLocality } from '../../peer/locality';
 import type { Peer } from '../../peer/peer';
-import type { Radio } from '../../peer/ports';
+import type { Transport } from '../../peer/ports';
 import { orNothing } from '../../peer/waiting';
 import type { Hello, Loaded, PageMessage, WorkerMessage } from '../messages';
+import type { DeliveryLog } from './delivery-log';
 import { copyFromHttpCache, isPersonalPage, mayKeep } from './http-cache';
-import type { Ledger } from './ledger';
 import { isStaticPath, pathIn } from './match';
 import { Prefetcher } from './prefetch';
 
-/** The site's open pages: each is a radio, and tells the worker what the visitor sees and may want next. */
+/** The site's open pages: each is a transport, and tells the worker what the visitor sees and may want next. */
 export class Pages {
   readonly prefetcher: Prefetcher;
-  readonly #paths = new Map<Radio, string | undefined>();
+  readonly #paths = new Map<Transport, string | undefined>();
   /** One file at a time, so that copying never competes with the page. */
   #copied: Promise<unknown> = Promise.resolve();
   #measured = '';
   readonly #peer: Peer;
   readonly #scope: string;
-  readonly #ledger: Ledger;
+  readonly #deliveries: DeliveryLog;
   readonly #onGone: () => void;
 
-  constructor(peer: Peer, scope: string, ledger: Ledger, onGone: () => void) {
+  constructor(peer: Peer, scope: string, deliveries: DeliveryLog, onGone: () => void) {
     const { origin } = new URL(scope);
     this.#peer = peer;
     this.#scope = scope;
-    this.#ledger = ledger;
+    this.#deliveries = deliveries;
     this.#onGone = onGone;
     this.prefetcher = new Prefetcher(peer, origin);
   }
 
   onHello({ lock, locality }: Hello, { id, url }: Client, port: MessagePort): void {
     const peer = this.#peer;
-    const radio = (message: WorkerMessage): void =>
+    const transport = (message: WorkerMessage): void =>
       port.postMessage(message, message.type === 'frame' ? [message.frame.buffer] : []);
     const path = pathIn(this.#scope, url);
     port.onmessage = ({ data }: MessageEvent<PageMessage>) =>
-      this.#onMessage(radio, data, () => isPersonalPage(id, url));
+      this.#onMessage(transport, data, () => isPersonalPage(id, url));
     const onGone = (): void => {
       port.close();
-      this.#paths.delete(radio);
-      peer.detach(radio);
+      this.#paths.delete(transport);
+      peer.detach(transport);
       this.#onGone();
     };
     orNothing(navigator.locks.request(lock, onGone));
-    radio({ type: 'welcome' });
-    this.#paths.set(radio, path);
+    transport({ type: 'welcome' });
+    this.#paths.set(transport, path);
     if (!this.#measured) peer.relocate(locality);
-    peer.attach(radio);
+    peer.attach(transport);
     if (path) peer.records.page(path, false);
   }
 
@@ -61,10 +61,10 @@ export class Pages {
     peer.relocate((await measureLocality(landmarks)) ?? peer.locality);
   }
 
-  #onMessage(radio: Radio, message: PageMessage, isPersonal: () => Promise<boolean>): void {
+  #onMessage(transport: Transport, message: PageMessage, isPersonal: () => Promise<boolean>): void {
     const peer = this.#peer;
     const path = 'url' in message ? pathIn(this.#scope, message.url) : undefined;
-    const page = this.#paths.get(radio);
+    const page = this.#paths.get(transport);
     switch (message.type) {
       case 'loaded':
         peer.welcomed.promise.then(() => {
@@ -82,7 +82,7 @@ export class Pages {
         if (this.#paths.size === 1) peer.leave();
         break;
       default:
-        peer.links.onRadioEvent(radio, message);
+        peer.links.onTransportEvent(transport, message);
     }
   }
 
@@ -92,7 +92,7 @@ export class Pages {
     if (kind === 'page' ? this.#peer.settings.pages === 'never' : !unseen || (kind === 'other' && !isStaticPath(path)))
       return;
     if (kind !== 'page')
-      this.#ledger.open(path)(cached ? 'cache' : 'origin', bytes, cached ? undefined : { because: 'first-view' });
+      this.#deliveries.open(path)(cached ? 'cache' : 'origin', bytes, cached ? undefined : { because: 'first-view' });
     const copy = async (): Promise<void> => {
       if (mayKeep(this.#peer, path, await isPersonal())) await copyFromHttpCache(this.#peer, url, path);
     };

@@ -1,8 +1,8 @@
-import type { FileRecord } from '../../core/signaling/record';
+import type { FileRecord } from '../../core/protocol/record';
 import { chunkCount } from '../../peer/chunks';
 import type { Peer } from '../../peer/peer';
-import { isComplete } from '../../peer/store';
-import { type Reading, readChunks } from '../../peer/transfer/read-chunks';
+import { type Reading, readChunks } from '../../peer/reader/read-chunks';
+import { isComplete } from '../../peer/store/store';
 import { discard, fromHttpCache } from './http-cache';
 
 /** Fetches the next page's files from peers while the old page's links are still open. It never uses the origin. */

@@ -1,8 +1,8 @@
-import type { FileRecord } from '../../core/signaling/record';
+import type { FileRecord } from '../../core/protocol/record';
 import type { OriginReason } from '../../core/stats';
-import { dialHolders } from '../../peer/dial-ahead';
 import { headerOf } from '../../peer/http';
-import { isComplete } from '../../peer/store';
+import { dialHolders } from '../../peer/links/dial-ahead';
+import { isComplete } from '../../peer/store/store';
 import { orNothing, within } from '../../peer/waiting';
 import { fromChunks, refetch } from './from-chunks';
 import { fromOrigin, relay } from './from-origin';

@@ -1,4 +1,4 @@
-import { CHUNK_BYTES } from '../../core/signaling/record';
+import { CHUNK_BYTES } from '../../core/protocol/record';
 import type { Source } from '../../core/stats';
 import { concat } from '../../peer/chunks';
 import type { Bytes } from '../../peer/ports';

@@ -1,9 +1,9 @@
 import type { Peer } from '../../peer/peer';
 import type { Urgency } from '../../peer/transfer/holders';
+import type { DeliveryLog } from './delivery-log';
 import { relay } from './from-origin';
 import { isPersonalPage } from './http-cache';
 import type { Job } from './job';
-import type { Ledger } from './ledger';
 import { pathIn } from './match';
 import { navigate } from './navigation';
 import type { Prefetcher } from './prefetch';
@@ -15,13 +15,13 @@ import { worker } from './scope';
 export class Router {
   readonly #peer: Peer;
   readonly #prefetcher: Prefetcher;
-  readonly #ledger: Ledger;
+  readonly #deliveries: DeliveryLog;
   readonly #media: MediaState;
 
-  constructor(peer: Peer, prefetcher: Prefetcher, ledger: Ledger, media: MediaState) {
+  constructor(peer: Peer, prefetcher: Prefetcher, deliveries: DeliveryLog, media: MediaState) {
     this.#peer = peer;
     this.#prefetcher = prefetcher;
-    this.#ledger = ledger;
+    this.#deliveries = deliveries;
     this.#media = media;
   }
 
@@ -38,7 +38,7 @@ export class Router {
       path,
       urgency: urgency ?? 'normal',
       sinceMs,
-      count: this.#ledger.open(path),
+      count: this.#deliveries.open(path),
       isFromPersonalPage: () => pageUrl().then((url) => (url ? isPersonalPage(clientId, url) : undefined)),
     };
     if (urgency === 'media' && this.#startedWithoutUs(job)) return fetch(request);

@@ -1,6 +1,6 @@
-import { type ClusterMessage, clusterCodec } from '../cluster/messages';
-import { isTreeMessage, type TreeMessage, treeCodec } from '../search-tree/messages';
-import type { Codec } from '../wire/codec';
+import type { Codec } from '../protocol/codec';
+import { type ClusterMessage, clusterCodec } from './cluster/messages';
+import { isTreeMessage, type TreeMessage, treeCodec } from './search-tree/messages';
 
 export type PoolMessage = ClusterMessage | TreeMessage;
 

@@ -1,11 +1,11 @@
-import { Cluster, type ClusterInput } from '../cluster/cluster';
 import type { ObjectId, PeerId } from '../ids';
 import type { Machine } from '../machine';
 import type { Random } from '../random';
-import { isTreeMessage } from '../search-tree/messages';
-import { SearchTree, type TreeInput } from '../search-tree/search-tree';
+import { Cluster, type ClusterInput } from './cluster/cluster';
 import type { PoolMessage } from './messages';
 import type { PoolAction, PoolInput, PoolStatus } from './protocol';
+import { isTreeMessage } from './search-tree/messages';
+import { SearchTree, type TreeInput } from './search-tree/search-tree';
 import type { PoolSettings } from './settings';
 
 type Input = PoolInput<PoolMessage>;

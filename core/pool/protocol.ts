@@ -1,7 +1,7 @@
-import type { ClusterStatus } from '../cluster/cluster';
-import type { DiskAction, DiskInput } from '../cluster/files';
 import type { ObjectId, PeerId } from '../ids';
 import type { NetworkAction, NetworkInput } from '../machine';
+import type { ClusterStatus } from './cluster/cluster';
+import type { DiskAction, DiskInput } from './cluster/files';
 
 export type PoolInput<Message> =
   | NetworkInput<Message>

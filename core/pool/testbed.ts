@@ -1,8 +1,8 @@
-import type { PooledFile } from '../cluster/files';
 import type { PeerId } from '../ids';
 import { type Random, seededRandom } from '../random';
 import { MachineNetwork } from '../virtual/machines';
 import { randomPeerId } from '../virtual/network';
+import type { PooledFile } from './cluster/files';
 import { type PoolMessage, poolCodec } from './messages';
 import { POOL_SETTINGS, type PoolSettings } from './settings';
 import { type MirrorWorld, type Served, VirtualMirror } from './virtual-mirror';

@@ -1,7 +1,7 @@
-import type { PooledFile } from '../cluster/files';
 import type { ObjectId, PeerId } from '../ids';
 import type { Random } from '../random';
 import { type MachineNetwork, MachineNode } from '../virtual/machines';
+import type { PooledFile } from './cluster/files';
 import type { PoolMessage } from './messages';
 import { Pool } from './pool';
 import type { PoolAction, PoolInput } from './protocol';

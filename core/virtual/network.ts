@@ -1,8 +1,8 @@
 import type { PeerId } from '../ids';
-import type { Lookup } from '../lookup';
+import type { Lookup } from '../lookup/lookup';
+import { Roster } from '../lookup/roster';
+import type { Settings } from '../protocol/settings';
 import type { Random } from '../random';
-import type { Settings } from '../settings';
-import { Roster } from '../signaling/roster';
 import { Clock } from './clock';
 import { VirtualPeer } from './peer';
 

@@ -1,6 +1,6 @@
 import type { ObjectId, PeerId } from '../ids';
-import type { BootstrapRequest, FoundVia, Lookup, LookupAction, LookupInput } from '../lookup';
-import { HEARTBEAT_PERIOD_MS } from '../signaling/protocol';
+import type { BootstrapRequest, FoundVia, Lookup, LookupAction, LookupInput } from '../lookup/lookup';
+import { HEARTBEAT_PERIOD_MS } from '../protocol/signaling';
 import { VirtualLinks } from './links';
 import type { VirtualNetwork } from './network';
 

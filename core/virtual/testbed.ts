@@ -1,8 +1,8 @@
 import type { ObjectId, PeerId } from '../ids';
-import type { FoundVia, Identity, LookupProtocol, LookupStatus } from '../lookup';
+import type { FoundVia, Identity, LookupProtocol, LookupStatus } from '../lookup/lookup';
+import type { Key } from '../lookup/ring/keys';
+import { DEFAULT_SETTINGS, type Settings } from '../protocol/settings';
 import { type Random, seededRandom } from '../random';
-import type { Key } from '../ring/keys';
-import { DEFAULT_SETTINGS, type Settings } from '../settings';
 import { BROWSER_LINKS, type LinkCosts, randomPeerId, VirtualNetwork } from './network';
 import type { VirtualPeer } from './peer';
 

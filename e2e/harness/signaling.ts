@@ -1,5 +1,5 @@
 import type { PeerId } from '../../core/ids';
-import type { ServerMessage } from '../../core/signaling/protocol';
+import type { ServerMessage } from '../../core/protocol/signaling';
 import { type RunningServer, type ServerOptions, startServer } from '../../signaling-server/server';
 
 /** The real signaling server on loopback, with a log of all that it sent. */

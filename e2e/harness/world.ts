@@ -3,7 +3,7 @@ import type { Browser, BrowserContextOptions, TestInfo } from '@playwright/test'
 import { VISITOR_CONTEXT } from '../../cli/demo/browser';
 import { buildScript } from '../../cli/script';
 import type { InstallConfig } from '../../core/install';
-import type { LookupName } from '../../core/lookup';
+import type { LookupName } from '../../core/lookup/lookup';
 import type { ServerOptions } from '../../signaling-server/server';
 import { Origin, type Route } from './origin';
 import { Signaling } from './signaling';

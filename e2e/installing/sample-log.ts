@@ -1,5 +1,5 @@
 import { seededRandom } from '../../core/random';
-import { randomSite, randomVisits } from '../../simulator/visitors/workload';
+import { randomSite, randomVisits } from '../../simulator/audience/workload';
 
 export interface Hit {
   atMs: number;

@@ -1,5 +1,5 @@
 import { readFileSync, truncateSync, writeFileSync } from 'node:fs';
-import { LOOKUP_NAMES } from '../../core/lookup';
+import { LOOKUP_NAMES } from '../../core/lookup/lookup';
 import { expect, pageWith, randomBody, randomPicture, sha256 } from '../harness/test';
 import { expectFromPeers, PATIENT } from '../scenes';
 import { OWNER_TOKEN, test } from './mirrored';

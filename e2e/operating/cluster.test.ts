@@ -1,5 +1,5 @@
 import { describe, expect, it, onTestFinished } from 'vitest';
-import { makeKey, siteHash } from '../../core/ring/keys';
+import { makeKey, siteHash } from '../../core/lookup/ring/keys';
 import { startOrigin } from '../../signaling-server/testing/test-origin';
 import { TestOwner } from '../../signaling-server/testing/test-owner';
 import { TestPeer } from '../../signaling-server/testing/test-peer';

@@ -1,5 +1,5 @@
 import { buildScript } from '../../cli/script';
-import type { LookupName } from '../../core/lookup';
+import type { LookupName } from '../../core/lookup/lookup';
 import { Origin } from '../harness/origin';
 import { test as base } from '../harness/test';
 import type { Files } from '../harness/world';

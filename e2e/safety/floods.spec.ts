@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
-import { DEFAULT_SETTINGS } from '../../core/settings';
-import { WIRE_VERSION } from '../../core/wire/codec';
+import { WIRE_VERSION } from '../../core/protocol/codec';
+import { DEFAULT_SETTINGS } from '../../core/protocol/settings';
 import { expect, randomBody, sha256, test } from '../harness/test';
 import { holder, offering, PATIENT } from '../scenes';
 import { BARE_PAGE } from './libraries';

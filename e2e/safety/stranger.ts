@@ -3,11 +3,11 @@ import { once } from 'node:events';
 import { fileURLToPath } from 'node:url';
 import { expect, type Page } from '@playwright/test';
 import { WebSocket } from 'ws';
-import { type FlowerMessage, flowerCodec } from '../../core/flower/messages';
-import { baseKey, peerKey } from '../../core/ring/keys';
-import { SIGNALING_VERSION } from '../../core/signaling/protocol';
-import { CHUNK_BYTES } from '../../core/signaling/record';
-import { WIRE_VERSION } from '../../core/wire/codec';
+import { type FlowerMessage, flowerCodec } from '../../core/lookup/flower/messages';
+import { baseKey, peerKey } from '../../core/lookup/ring/keys';
+import { WIRE_VERSION } from '../../core/protocol/codec';
+import { CHUNK_BYTES } from '../../core/protocol/record';
+import { SIGNALING_VERSION } from '../../core/protocol/signaling';
 import { PART_BYTES, type TransferMessage, transferCodec, versionTag } from '../../peer/transfer/messages';
 import type { World } from '../harness/world';
 import { addLibrary } from './libraries';
@@ -143,7 +143,7 @@ export class Stranger {
     await Promise.all(this.links.map((link) => link.close()));
   }
 
-  onRadio(link: Link, event: string, value): void {
+  onTransport(link: Link, event: string, value): void {
     if (event === 'open' || event === 'close') link.state = event === 'open' ? 'open' : 'closed';
     else if (event === 'signal') {
       const payload = { connectionId: link.id, ...(value.candidate ? { candidate: value.candidate } : { sdp: value }) };
@@ -189,12 +189,12 @@ export class Strangers {
     const visitor = await world.visitor();
     const host = new Strangers(visitor.page, world.server.url);
     await visitor.open('/bare.html');
-    await visitor.page.exposeFunction('onRadio', (id, event, value) => {
+    await visitor.page.exposeFunction('onTransport', (id, event, value) => {
       const link = host.links.get(id);
-      link?.stranger.onRadio(link, event, value);
+      link?.stranger.onTransport(link, event, value);
     });
     await addLibrary(visitor.page, 'simple-peer');
-    await visitor.page.addScriptTag({ path: fileURLToPath(new URL('stranger-radio.js', import.meta.url)) });
+    await visitor.page.addScriptTag({ path: fileURLToPath(new URL('stranger-transport.js', import.meta.url)) });
     return host;
   }
 
@@ -211,7 +211,7 @@ export class Strangers {
 
   async call(method: string, ...args: unknown[]): Promise<void> {
     try {
-      await this.page.evaluate(([method, args]) => window.radio[method](...args), [method, args]);
+      await this.page.evaluate(([method, args]) => window.transport[method](...args), [method, args]);
     } catch (error) {
       // A stranger may still be talking when its test ends.
       if (!/closed/.test(`${error}`)) throw error;

@@ -5,7 +5,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { chromium } from '@playwright/test';
 import { launchOptions } from '../../cli/demo/browser';
 import { buildScript } from '../../cli/script';
-import { DEFAULT_SETTINGS } from '../../core/settings';
+import { DEFAULT_SETTINGS } from '../../core/protocol/settings';
 import { Origin } from '../harness/origin';
 import { expect, test } from '../harness/test';
 import { Visitor } from '../harness/visitor';

@@ -1,10 +1,10 @@
 import { CappedMap } from '../../core/capped-map';
 import type { PeerId } from '../../core/ids';
-import type { Settings } from '../../core/settings';
+import type { Settings } from '../../core/protocol/settings';
 import type { OriginReason } from '../../core/stats';
 import { chunkLength, concat } from '../chunks';
 import { hashChunk, proofOf } from '../hashing';
-import type { Links } from '../links';
+import type { Links } from '../links/links';
 import type { Bytes } from '../ports';
 import { type Deferred, deferred, orNothing, type Timer } from '../waiting';
 import type { Holders } from './holders';

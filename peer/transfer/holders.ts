@@ -1,6 +1,6 @@
 import type { ObjectId, PeerId } from '../../core/ids';
-import type { FoundVia } from '../../core/lookup';
-import type { FileRecord } from '../../core/signaling/record';
+import type { FoundVia } from '../../core/lookup/lookup';
+import type { FileRecord } from '../../core/protocol/record';
 import type { Overlay } from '../overlay';
 
 const MAX_SEARCHES = 3;

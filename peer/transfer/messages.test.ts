@@ -1,7 +1,7 @@
 import { deflateSync } from 'node:zlib';
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { flowerCodec } from '../../core/flower/messages';
+import { flowerCodec } from '../../core/lookup/flower/messages';
 import { PART_BYTES, transferCodec, transform } from './messages';
 
 const number = fc.nat(2 ** 48 - 1);

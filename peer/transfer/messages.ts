@@ -1,4 +1,4 @@
-import { bytes, codec, flag, type Tagged, uint } from '../../core/wire/codec';
+import { bytes, codec, flag, type Tagged, uint } from '../../core/protocol/codec';
 import { readWhole } from '../chunks';
 import { PROOF_BYTES } from '../hashing';
 import type { Bytes } from '../ports';

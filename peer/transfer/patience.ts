@@ -1,6 +1,6 @@
 import { CappedMap } from '../../core/capped-map';
 import type { PeerId } from '../../core/ids';
-import type { Settings } from '../../core/settings';
+import type { Settings } from '../../core/protocol/settings';
 import type { Holders } from './holders';
 
 /** Long enough to see past a link's slow start. */

@@ -1,6 +1,6 @@
 import { afterEach, beforeEach, expect, test, vi } from 'vitest';
-import { DEFAULT_SETTINGS } from '../../core/settings';
-import { CHUNK_BYTES } from '../../core/signaling/record';
+import { CHUNK_BYTES } from '../../core/protocol/record';
+import { DEFAULT_SETTINGS } from '../../core/protocol/settings';
 import { versionTag } from './messages';
 import { Uploader } from './uploader';
 

@@ -1,9 +1,9 @@
 import { CappedMap } from '../../core/capped-map';
 import type { PeerId } from '../../core/ids';
-import type { Settings } from '../../core/settings';
+import type { Settings } from '../../core/protocol/settings';
 import { proofOf } from '../hashing';
 import type { Bytes, StoredFile } from '../ports';
-import type { Store } from '../store';
+import type { Store } from '../store/store';
 import { delay, orNothing } from '../waiting';
 import { PART_BYTES, type TransferMessage, transform, versionTag } from './messages';
 

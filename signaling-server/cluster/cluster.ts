@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import type { ToMirror } from '../../core/signaling/mirrors';
+import type { ToMirror } from '../../core/protocol/mirrors';
 import { type Census, takeCensus } from '../census';
 import type { Connection } from '../connection';
 import type { Count } from '../counts/tally';

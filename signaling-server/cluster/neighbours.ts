@@ -1,4 +1,4 @@
-import type { Key } from '../../core/ring/keys';
+import type { Key } from '../../core/lookup/ring/keys';
 import type { Census } from '../census';
 import type { Room } from '../room';
 import type { Switchboard } from '../switchboard';

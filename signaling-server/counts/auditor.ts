@@ -1,5 +1,5 @@
 import { LRUCache } from 'lru-cache';
-import type { Report } from '../../core/signaling/protocol';
+import type { Report } from '../../core/protocol/signaling';
 import type { Connection } from '../connection';
 import type { Limits } from '../limits';
 import type { Notary } from '../notary/notary';

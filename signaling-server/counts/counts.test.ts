@@ -1,6 +1,6 @@
 import { gzipSync } from 'node:zlib';
 import { describe, expect, it } from 'vitest';
-import { makeKey, siteHash } from '../../core/ring/keys';
+import { makeKey, siteHash } from '../../core/lookup/ring/keys';
 import { TestOwner } from '../testing/test-owner';
 import { freezeClock, got, startSite } from '../testing/test-site';
 

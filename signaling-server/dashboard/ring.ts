@@ -1,4 +1,4 @@
-import type { LookupName } from '../../core/lookup';
+import type { LookupName } from '../../core/lookup/lookup';
 import type { Overlay, Summary } from '../owner/summary';
 import { barRow, element, fill } from './elements';
 import { counted, number, placeName, siteName } from './words';

@@ -1,5 +1,5 @@
-import type { FileAsk, PageAnswer, PageAsk } from '../../core/signaling/protocol';
-import type { FileRecord, Refusal } from '../../core/signaling/record';
+import type { FileRecord, Refusal } from '../../core/protocol/record';
+import type { FileAsk, PageAnswer, PageAsk } from '../../core/protocol/signaling';
 import type { Connection } from '../connection';
 import type { Limits } from '../limits';
 import type { Room } from '../room';

@@ -1,4 +1,4 @@
-import type { RefusalReason } from '../../core/signaling/record';
+import type { RefusalReason } from '../../core/protocol/record';
 import { type Attestation, currentSince, type FileState, MIN_VALID_MS, validLeftMs } from './file-state';
 import type { Finding } from './inspect';
 import { hasValidator } from './terms';

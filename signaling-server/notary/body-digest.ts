@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { CHUNK_BYTES, VERSION_LENGTH } from '../../core/signaling/record';
+import { CHUNK_BYTES, VERSION_LENGTH } from '../../core/protocol/record';
 
 export interface Digest {
   size: number;

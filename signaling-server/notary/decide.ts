@@ -1,4 +1,4 @@
-import type { RefusalReason } from '../../core/signaling/record';
+import type { RefusalReason } from '../../core/protocol/record';
 import type { Limits } from '../limits';
 import { type Attestation, type FileState, MIN_VALID_MS, validLeftMs } from './file-state';
 import { EVIDENCE_LASTS_MS } from './origin-health';

@@ -1,5 +1,5 @@
 import { CappedMap } from '../../core/capped-map';
-import type { FileRecord } from '../../core/signaling/record';
+import type { FileRecord } from '../../core/protocol/record';
 import type { Limits } from '../limits';
 import type { LinkKind } from './link-index';
 

@@ -1,4 +1,4 @@
-import type { FileRecord, RefusalReason } from '../../core/signaling/record';
+import type { FileRecord, RefusalReason } from '../../core/protocol/record';
 import { type ResponseHeaders, recordedHeaders, type Terms } from './terms';
 
 /** One version of a file, as the notary saw it. Plain data, so that it can be stored. */

@@ -1,5 +1,5 @@
 import type { IncomingMessage } from 'node:http';
-import type { RefusalReason } from '../../core/signaling/record';
+import type { RefusalReason } from '../../core/protocol/record';
 import type { Limits } from '../limits';
 import type { Site } from '../sites';
 import type { Slot } from './fetch-queue';

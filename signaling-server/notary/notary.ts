@@ -1,7 +1,7 @@
 import { CappedMap } from '../../core/capped-map';
 import type { PeerId } from '../../core/ids';
-import type { FileAsk, PageAsk } from '../../core/signaling/protocol';
-import type { FileRecord, Refusal } from '../../core/signaling/record';
+import type { FileRecord, Refusal } from '../../core/protocol/record';
+import type { FileAsk, PageAsk } from '../../core/protocol/signaling';
 import type { AddressAccount } from '../address-book';
 import { refused } from './apply-finding';
 import { Archive } from './archive';
@@ -17,7 +17,7 @@ import { hasValidator } from './terms';
 
 export interface NotaryOptions extends FetcherOptions {
   exclude: string[];
-  hasCompany(): boolean;
+  othersOnline(): boolean;
 }
 
 export interface Asker {
@@ -71,7 +71,7 @@ export class Notary {
 
   noteSaving(bytes: number, account: AddressAccount): void {
     this.#fetcher.budget.earn(bytes, Date.now());
-    if (this.#mayTouch(this.script.path) && this.#options.hasCompany()) this.script.measure(account);
+    if (this.#mayTouch(this.script.path) && this.#options.othersOnline()) this.script.measure(account);
   }
 
   async vouch({ path, known, received }: FileAsk, asker: Asker): Promise<FileRecord | Refusal> {
@@ -79,7 +79,7 @@ export class Notary {
     this.#noteDemand(path, asker);
     const reportedAtMs = Date.now();
     const copy = received && { version: received.version, receivedAtMs: reportedAtMs - received.ageMs, reportedAtMs };
-    if (!this.#options.hasCompany()) return refusal(path, 'alone');
+    if (!this.#options.othersOnline()) return refusal(path, 'alone');
 
     let decision = this.#decide(path, copy);
     if (decision.action === 'refuse' && decision.because === 'unproven') {
@@ -108,7 +108,7 @@ export class Notary {
     if (!speculative) asker.page = path;
     if (!this.#mayTouch(path) || isStaticPath(path)) return;
     if (!speculative) this.#noteDemand(path, asker);
-    if (!this.#options.hasCompany()) return;
+    if (!this.#options.othersOnline()) return;
     // The links that we have are at hand now, and the next asker gets the new ones.
     const isKnown = this.#fetcher.links.has(path);
     const reading = this.#readPageVia(path, previous, asker);
@@ -131,7 +131,7 @@ export class Notary {
 
   /** The valid records of a page's files, those that load at once first. */
   recordsOfPage(page: string): { record: FileRecord; kind: LinkKind }[] {
-    if (!this.#options.hasCompany()) return [];
+    if (!this.#options.othersOnline()) return [];
     return this.#attestedFiles(page).flatMap(([path, kind]) => {
       const decision = this.#decide(path);
       return decision.action === 'vouch' ? { record: this.#record(path, decision), kind } : [];
@@ -140,13 +140,13 @@ export class Notary {
 
   /** The large files that a visitor who has opened this page may well download. */
   takeTips(page: string): string[] {
-    const source = this.#options.hasCompany() && this.#fetcher.links.get(page);
+    const source = this.#options.othersOnline() && this.#fetcher.links.get(page);
     return source ? this.#downloads.takeTips(source.links, Date.now()) : [];
   }
 
   /** The files that a page loads at once, less those that are known not to be shared. */
   eagerFiles(page: string): string[] {
-    if (!this.#options.hasCompany()) return [];
+    if (!this.#options.othersOnline()) return [];
     const mayShare = (path: string): boolean => this.#mayTouch(path) && !this.stateOf(path).refusal;
     return [...this.#fetcher.links.filesOf(page)]
       .flatMap(([path, kind]) => (kind === 'eager' && mayShare(path) ? path : []))
@@ -156,7 +156,7 @@ export class Notary {
   /** For a mirror that warms itself: the files that a page or a stylesheet loads, and the static ones that it links to. */
   async listFiles(path: string, mirror: Asker): Promise<string[]> {
     this.#noteDemand(path, mirror);
-    if (this.#options.hasCompany()) await this.#readPage(path, mirror);
+    if (this.#options.othersOnline()) await this.#readPage(path, mirror);
     return [...(this.#fetcher.links.get(path)?.links ?? [])].flatMap(([file, kind]) =>
       (kind !== 'link' || isStaticPath(file)) && this.#mayTouch(file) && file !== this.script.path ? file : [],
     );

@@ -1,5 +1,5 @@
 import { isUtf8 } from 'node:buffer';
-import { MAX_PATH_LENGTH } from '../../core/signaling/protocol';
+import { MAX_PATH_LENGTH } from '../../core/protocol/signaling';
 import type { Site } from '../sites';
 import type { LinkKind, Source } from './link-index';
 import { pageReferences } from './page-references';

@@ -1,8 +1,7 @@
+import { MAX_SCRIPT_BYTES } from '../../core/install';
 import type { AddressAccount } from '../address-book';
 import type { Fetcher } from './fetcher';
 
-/** The most that flower.js weighs when it is compressed. */
-const ASSUMED_BYTES = 30_000;
 const MEASURE_PERIOD_MS = 6 * 60 * 60_000;
 
 /** What one download of flower.js costs the owner, which depends on whether the origin compresses it. */
@@ -10,7 +9,7 @@ export class ScriptGauge {
   readonly path: string;
   readonly #fetcher: Fetcher;
   /** It outlasts the record, which a purge takes away. */
-  #bytes = ASSUMED_BYTES;
+  #bytes = MAX_SCRIPT_BYTES;
   #measuredAtMs = -Infinity;
 
   constructor(path: string, fetcher: Fetcher) {

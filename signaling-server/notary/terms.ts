@@ -1,5 +1,5 @@
 import CachePolicy from 'http-cache-semantics';
-import type { RefusalReason } from '../../core/signaling/record';
+import type { RefusalReason } from '../../core/protocol/record';
 
 /** Lower-case names; a repeated header's values are joined. */
 export type ResponseHeaders = Record<string, string>;

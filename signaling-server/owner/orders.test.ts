@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { unpackSettings } from '../../core/settings';
+import { unpackSettings } from '../../core/protocol/settings';
 import { TestOwner } from '../testing/test-owner';
 import { TestPeer } from '../testing/test-peer';
 import { expectedDigest, got, SITE, startSite, startTestServer } from '../testing/test-site';

@@ -1,5 +1,5 @@
 import * as v from 'valibot';
-import { MAX_PATH_LENGTH } from '../../core/signaling/protocol';
+import { MAX_PATH_LENGTH } from '../../core/protocol/signaling';
 import type { Purge, Room } from '../room';
 import { siteRoot } from '../sites';
 import type { Workings } from '../workings';

@@ -1,5 +1,5 @@
-import type { LookupName } from '../../core/lookup';
-import { baseKey, type Key, localityOf } from '../../core/ring/keys';
+import type { LookupName } from '../../core/lookup/lookup';
+import { baseKey, type Key, localityOf } from '../../core/lookup/ring/keys';
 import manifest from '../../package.json' with { type: 'json' };
 import { takeCensus } from '../census';
 import { knownReason, REASONS, type Reason } from '../counts/reasons';

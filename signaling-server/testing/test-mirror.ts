@@ -1,5 +1,5 @@
-import { makeKey, siteHash } from '../../core/ring/keys';
-import type { MirrorStatus } from '../../core/signaling/mirrors';
+import { makeKey, siteHash } from '../../core/lookup/ring/keys';
+import type { MirrorStatus } from '../../core/protocol/mirrors';
 import { type PeerOptions, TestPeer } from './test-peer';
 
 export const MIRROR_TOKEN = 'for-volunteers';

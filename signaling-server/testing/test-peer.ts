@@ -2,8 +2,8 @@ import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
 import { onTestFinished } from 'vitest';
 import { type ClientOptions, WebSocket } from 'ws';
-import type { FileAsk, PageAnswer, ServerMessage } from '../../core/signaling/protocol';
-import type { FileRecord, Refusal } from '../../core/signaling/record';
+import type { FileRecord, Refusal } from '../../core/protocol/record';
+import type { FileAsk, PageAnswer, ServerMessage } from '../../core/protocol/signaling';
 
 export interface PeerOptions extends ClientOptions {
   /** The worker's scope. Without one, the peer is a stock PeerJS client. */

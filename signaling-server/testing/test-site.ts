@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { networkInterfaces } from 'node:os';
 import { onTestFinished, vi } from 'vitest';
-import type { FileAsk } from '../../core/signaling/protocol';
+import type { FileAsk } from '../../core/protocol/signaling';
 import { type RunningServer, type ServerOptions, startServer } from '../server';
 import { startOrigin, type TestOrigin } from './test-origin';
 import { TestPeer } from './test-peer';

@@ -116,7 +116,15 @@ class Browsers {
   }
 
   #arrive(page: Request, earlier?: Visit): Browser {
-    const visit = { requests: [], startS: page.atS, earlier, startMs: 0, endMs: 0, uploads: false, hasCompany: false };
+    const visit = {
+      requests: [],
+      startS: page.atS,
+      earlier,
+      startMs: 0,
+      endMs: 0,
+      uploads: false,
+      othersOnline: false,
+    };
     this.#visits.push(visit);
     if (!earlier) this.#count++;
     return { visit, page, lastS: page.atS, files: new Set() };

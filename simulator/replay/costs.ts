@@ -1,5 +1,5 @@
-import { Ledger } from '../visitors/ledger';
-import type { SiteFile } from '../visitors/workload';
+import { ByteCounts } from '../audience/byte-counts';
+import type { SiteFile } from '../audience/workload';
 import type { Step } from './steps';
 import type { StaticFile } from './traffic';
 import type { Visit } from './visits';
@@ -20,8 +20,8 @@ export interface Costs {
   signaling: number;
 }
 
-/** The ledger remembers each object, so those that are asked for only once all go as one. */
-const toLedgerFile = (file: StaticFile): SiteFile => (file.name ? file : { object: 0, bytes: file.bytes });
+/** The counts remembers each object, so those that are asked for only once all go as one. */
+const toCountedFile = (file: StaticFile): SiteFile => (file.name ? file : { object: 0, bytes: file.bytes });
 
 function firstFilesOf({ requests }: Visit): StaticFile[] {
   const files: StaticFile[] = [];
@@ -31,7 +31,7 @@ function firstFilesOf({ requests }: Visit): StaticFile[] {
 
 /** What the product costs the owner over a whole log, but for handshakes, which only a simulation shows. */
 export class CostMeter {
-  readonly #ledger = new Ledger();
+  readonly #counts = new ByteCounts();
   /** For each file that the notary fetches: whether a second visitor wanted it. */
   readonly #fetched = new Map<StaticFile, boolean>();
   #onceOnlyBytes = 0;
@@ -44,18 +44,18 @@ export class CostMeter {
       requests.some(({ file, answer }) => !file && answer === 'confirmed'),
     );
     this.#rereadMs = confirms ? Infinity : REREAD_PAGE_MS;
-    for (const { earlier, startMs, endMs } of visits) this.#ledger.visit(earlier !== undefined, endMs - startMs);
+    for (const { earlier, startMs, endMs } of visits) this.#counts.visit(earlier !== undefined, endMs - startMs);
   }
 
   add(visit: Visit, { kind, page, requests, atMs }: Step): void {
-    const ledger = this.#ledger;
-    if (kind === 'click') ledger.scriptBytes += CLICK_BYTES;
+    const counts = this.#counts;
+    if (kind === 'click') counts.scriptBytes += CLICK_BYTES;
     // The notary rests while a visitor is alone.
-    if (!visit.hasCompany) return;
+    if (!visit.othersOnline) return;
     const files = requests.map(({ file }) => file);
     // The log lacks the files that a later page shares with the first, but their records come with each page's.
     const recorded = kind === 'click' ? [...files, ...firstFilesOf(visit)] : files;
-    ledger.records(recorded.map(toLedgerFile), atMs);
+    counts.records(recorded.map(toCountedFile), atMs);
     for (const file of files) {
       if (file.name) this.#fetched.set(file, this.#fetched.has(file));
       else this.#onceOnlyBytes += file.bytes;
@@ -63,13 +63,13 @@ export class CostMeter {
     if (!page?.bytes || atMs - (this.#readAtMs.get(page.path) ?? -Infinity) < this.#rereadMs) return;
     if (this.#readAtMs.size === MAX_REMEMBERED_PAGES) this.#readAtMs.clear();
     this.#readAtMs.set(page.path, atMs);
-    ledger.notaryBytes += page.bytes;
+    counts.notaryBytes += page.bytes;
   }
 
   total(days: number): Costs {
     const bytes = { shared: 0, lone: this.#onceOnlyBytes };
     for (const [file, isShared] of this.#fetched) bytes[isShared ? 'shared' : 'lone'] += file.bytes;
-    const { scriptBytes, notaryBytes, socketBytes } = this.#ledger;
+    const { scriptBytes, notaryBytes, socketBytes } = this.#counts;
     const loneBytes = Math.min(bytes.lone, Math.ceil(days || 1) * LONE_BYTES_PER_DAY);
     return { script: scriptBytes, notary: notaryBytes + bytes.shared + loneBytes, signaling: socketBytes };
   }

@@ -1,4 +1,5 @@
 import { expect, it } from 'vitest';
+import { MAX_SCRIPT_BYTES } from '../../core/install';
 import { seededRandom } from '../../core/random';
 import { estimateSaving } from './estimate';
 import { drawVisits } from './round';
@@ -98,7 +99,7 @@ it("serves from a returning visitor's store, and charges it no second script", (
   const { sources, costs, visits } = replay([holder(), back, asker({}, '/p.jpg', 5_030)]);
   expect(visits).toBe(3);
   expect(sources.peers).toBeGreaterThan(0.6 * MB);
-  expect(costs.script).toBeLessThan(70_000);
+  expect(costs.script).toBeLessThan(2 * MAX_SCRIPT_BYTES + 10_000);
 });
 
 it('tells two browsers at one address apart, since a browser does not download a file twice', () => {

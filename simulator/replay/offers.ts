@@ -14,7 +14,7 @@ export function playOffers(visits: Visit[], observe: StepObserver): void {
   const holders = new Map<StaticFile, Set<Holdings>>();
   for (const visit of visits) {
     clock.advance(Math.max(0, visit.startMs - clock.nowMs));
-    if (!visit.hasCompany) {
+    if (!visit.othersOnline) {
       for (const step of stepsOf(visit)) observe(visit, step, () => 0);
       continue;
     }

@@ -1,9 +1,9 @@
-import type { FlowerMessage } from '../../core/flower/messages';
 import type { PeerId } from '../../core/ids';
-import { DEFAULT_SETTINGS } from '../../core/settings';
+import type { FlowerMessage } from '../../core/lookup/flower/messages';
+import { DEFAULT_SETTINGS } from '../../core/protocol/settings';
 import type { VirtualNetwork } from '../../core/virtual/network';
 import type { VirtualPeer } from '../../core/virtual/peer';
-import type { Place } from '../model/topology';
+import type { Place } from '../network/topology';
 import { broughtBy, type Holdings, hold, obstacleTo, type Step, stepsOf } from './steps';
 import type { FileRequest } from './traffic';
 import type { Visit } from './visits';

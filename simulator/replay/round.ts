@@ -1,6 +1,6 @@
 import type { Random } from '../../core/random';
-import { logNormal } from '../model/distributions';
-import { Mean } from '../model/mean';
+import { logNormal } from '../network/distributions';
+import { Mean } from '../network/mean';
 import { CostMeter, type Costs } from './costs';
 import { playOffers } from './offers';
 import { chooseScenes } from './sampling';
@@ -39,8 +39,8 @@ export function drawVisits(visits: Visit[], { stayS, network }: Assumptions, ran
     const isLikelyPhone = random() < PHONE_SHARE[network];
     visit.uploads = device === 'unknown' ? (visit.earlier?.uploads ?? !isLikelyPhone) : device === 'computer';
     const other = longest.get(site);
-    visit.hasCompany = other !== undefined && other.endMs > visit.startMs;
-    if (other && visit.hasCompany) other.hasCompany = true;
+    visit.othersOnline = other !== undefined && other.endMs > visit.startMs;
+    if (other && visit.othersOnline) other.othersOnline = true;
     if (!other || visit.endMs > other.endMs) longest.set(site, visit);
   }
 }
@@ -73,7 +73,7 @@ export function playRound(
   });
   const costs = meter.total((visits.at(-1)?.startMs ?? 0) / 86_400_000);
 
-  const together = visits.filter(({ hasCompany }) => hasCompany);
+  const together = visits.filter(({ othersOnline }) => othersOnline);
   const scenes = chooseScenes(together, (visit) => 1 + (stakes.get(visit) ?? 0), random);
   const delivered = new Mean();
   const signaling = { bytes: 0, onlineMs: 0 };

@@ -1,5 +1,5 @@
 import type { Random } from '../../core/random';
-import { weighted } from '../model/distributions';
+import { weighted } from '../network/distributions';
 import { overlapMs, type Scene } from './scene';
 import type { Visit } from './visits';
 

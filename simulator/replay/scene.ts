@@ -1,11 +1,11 @@
-import { Flower } from '../../core/flower/flower';
-import type { FlowerMessage } from '../../core/flower/messages';
 import { mix } from '../../core/ids';
+import { Flower } from '../../core/lookup/flower/flower';
+import type { FlowerMessage } from '../../core/lookup/flower/messages';
+import { siteHash } from '../../core/lookup/ring/keys';
+import { DEFAULT_SETTINGS } from '../../core/protocol/settings';
 import type { Random } from '../../core/random';
-import { siteHash } from '../../core/ring/keys';
-import { DEFAULT_SETTINGS } from '../../core/settings';
 import { BROWSER_LINKS, randomPeerId, VirtualNetwork } from '../../core/virtual/network';
-import { delayMs, type Place, randomPlace, WEB_GEOGRAPHY } from '../model/topology';
+import { delayMs, type Place, randomPlace, WEB_GEOGRAPHY } from '../network/topology';
 import { playOffers } from './offers';
 import { Player, type Seat, type Stage } from './player';
 import type { Step } from './steps';

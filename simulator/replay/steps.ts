@@ -1,4 +1,4 @@
-import { DEFAULT_SETTINGS } from '../../core/settings';
+import { DEFAULT_SETTINGS } from '../../core/protocol/settings';
 import type { FileRequest, Request, StaticFile } from './traffic';
 import type { Visit } from './visits';
 

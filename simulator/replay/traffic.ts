@@ -1,5 +1,5 @@
 import { hashText, mix, type ObjectId } from '../../core/ids';
-import { MAX_PATH_LENGTH } from '../../core/signaling/protocol';
+import { MAX_PATH_LENGTH } from '../../core/protocol/signaling';
 import { hasStaticExtension } from '../../core/static-files';
 
 /** One line of an access log, in any format. */

@@ -12,7 +12,7 @@ export interface Visit {
   startMs: number;
   endMs: number;
   uploads: boolean;
-  hasCompany: boolean;
+  othersOnline: boolean;
 }
 
 export interface Audience {

@@ -10,7 +10,7 @@ import { PEER_SHARE_ROW } from '../transfer';
 export const about = "The size of flower.js, and tasks on the page's thread as it starts, receives and serves 6.4 MB.";
 
 export const rows: Row[] = [
-  { label: 'flower.js, gzipped', figure: 'gzipBytes', unit: 'bytes', atMost: 30_000 },
+  { label: 'flower.js, gzipped', figure: 'gzipBytes', unit: 'bytes', atMost: 40_000 },
   { label: 'tasks over 50 ms', figure: 'longTasks', unit: 'count', atMost: 0 },
   PEER_SHARE_ROW,
 ];

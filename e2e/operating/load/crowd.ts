@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { makeKey, siteHash } from '../../../core/ring/keys';
-import { HEARTBEAT_PERIOD_MS } from '../../../core/signaling/protocol';
+import { makeKey, siteHash } from '../../../core/lookup/ring/keys';
+import { HEARTBEAT_PERIOD_MS } from '../../../core/protocol/signaling';
 import { frame, LightPeer } from './light-peer';
 import type { Subject } from './subject';
 

@@ -1,0 +1,1 @@
+export { KELIPS as LOOKUP } from '../core/lookup/kelips/protocol';

@@ -1,1 +1,0 @@
-export { KELIPS as LOOKUP } from '../core/kelips/protocol';

@@ -1,0 +1,36 @@
+import { MAX_REPORTED_FILES, type Report } from '../../core/protocol/signaling';
+import type { Delivery, Source } from '../../core/stats';
+
+const MAX_DELIVERIES = 200;
+
+/** What came from where, for `stats()` and for the owner's dashboard. */
+export class DeliveryLog {
+  readonly bytes: Record<Source, number> = { peers: 0, origin: 0, cache: 0 };
+  readonly files: Delivery[] = [];
+  readonly #unreported: Report['files'] = [];
+
+  /** Returns the function that counts the file's bytes, as they come. */
+  open(path: string): (from: Source, bytes: number, details?: Partial<Delivery>) => void {
+    const delivery: Delivery = { path, from: 'origin', bytes: 0 };
+    const bySource = { peers: 0, origin: 0, cache: 0 };
+    let listed = false;
+    return (from, bytes, details) => {
+      if (!listed && this.files.push(delivery) > MAX_DELIVERIES) this.files.shift();
+      listed = true;
+      this.bytes[from] += bytes;
+      bySource[from] += bytes;
+      delivery.bytes += bytes;
+      if (bySource[from] >= bySource[delivery.from]) delivery.from = from;
+      Object.assign(delivery, details);
+      if (from === 'cache' || !bytes) return;
+      const entry = this.#unreported.find((other) => other.path === path && other.from === from);
+      if (entry) entry.bytes += bytes;
+      else if (this.#unreported.length < MAX_DELIVERIES)
+        this.#unreported.push({ path, from, bytes, because: details?.because });
+    };
+  }
+
+  takeUnreported(): Report['files'] {
+    return this.#unreported.splice(0, MAX_REPORTED_FILES);
+  }
+}

@@ -1,0 +1,62 @@
+import type { ObjectId } from '../../core/ids';
+import { MAX_SCRIPT_BYTES } from '../../core/install';
+import { CHUNK_BYTES } from '../../core/protocol/record';
+import { HEARTBEAT_PERIOD_MS } from '../../core/protocol/signaling';
+import { Mean } from '../network/mean';
+import type { SiteFile } from './workload';
+
+const NOT_MODIFIED_BYTES = 300;
+/** TLS with its certificates, the upgrade and the welcome. */
+const SOCKET_BYTES = 5_000;
+const HEARTBEAT_BYTES = 50;
+const RECORD_BYTES = 400;
+const RECORD_BYTES_PER_CHUNK = 47;
+const RECORD_VALID_MS = 60_000;
+/** The notary fetches a file whole once for each version of it. */
+const FILE_LIFE_MS = 30 * 86_400_000;
+
+/** Why a file of a later view came from the origin although the oracle found a copy. */
+export type Loss = 'missed' | 'lateLookup' | 'lateLink';
+
+/** The bytes that leave the owner's machine, but for handshakes and contacts, which the network counts. */
+export class ByteCounts {
+  /** What the site sends without the product. */
+  plainBytes = 0;
+  laterViewBytes = 0;
+  peerBytes = 0;
+  oracleBytes = 0;
+  readonly lostBytes: Record<Loss, number> = { missed: 0, lateLookup: 0, lateLink: 0 };
+  /** How much later a later view has all its files than it would without the product. */
+  readonly extraLoadMs = new Mean();
+  scriptBytes = 0;
+  socketBytes = 0;
+  notaryBytes = 0;
+  /** The most lookup traffic that any one peer sent in 20 seconds. */
+  busiestBps = 0;
+  readonly #checkedAtMs = new Map<ObjectId, number>();
+
+  visit(returning: boolean, durationMs: number): void {
+    this.scriptBytes += returning ? NOT_MODIFIED_BYTES : MAX_SCRIPT_BYTES;
+    this.socketBytes += SOCKET_BYTES + HEARTBEAT_BYTES * Math.floor(durationMs / HEARTBEAT_PERIOD_MS);
+  }
+
+  /** The worker and the browser each ask whether flower.js is still the same. */
+  click(): void {
+    this.scriptBytes += 2 * NOT_MODIFIED_BYTES;
+  }
+
+  /** The notary sends these files' records, and first checks with the origin those that are stale. */
+  records(files: SiteFile[], nowMs: number): void {
+    for (const { object, bytes } of files) {
+      this.notaryBytes += RECORD_BYTES + RECORD_BYTES_PER_CHUNK * Math.ceil(bytes / CHUNK_BYTES);
+      if (nowMs - (this.#checkedAtMs.get(object) ?? -Infinity) < RECORD_VALID_MS) continue;
+      this.#checkedAtMs.set(object, nowMs);
+      this.notaryBytes += NOT_MODIFIED_BYTES;
+    }
+  }
+
+  /** The notary's downloads of new versions, spread evenly over time. */
+  renewals(files: Iterable<SiteFile>, durationMs: number): void {
+    for (const { bytes } of files) this.notaryBytes += (bytes * durationMs) / FILE_LIFE_MS;
+  }
+}
