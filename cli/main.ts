@@ -4,7 +4,7 @@ import manifest from '../package.json' with { type: 'json' };
 import { addDemoCommand } from './demo/command';
 import { addDoctorCommand } from './doctor/command';
 import { addEstimateCommand } from './estimate/command';
-import { addInitCommand } from './init';
+import { addInitCommand } from './init/command';
 import { addMirrorCommand } from './mirror';
 import { addOwnerCommands } from './owner';
 import { addServeCommand } from './serve';

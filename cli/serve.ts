@@ -8,7 +8,7 @@ import type { RunningServer, ServerOptions } from '../signaling-server/server';
 import { defineSites, type SiteOptions } from '../signaling-server/sites';
 import { takeFlagsFromEnvironment } from './environment';
 import { explainListenError } from './flags';
-import { buildScript } from './script';
+import { buildScript } from './init/script';
 import { addServeFlags, type ServeFlags } from './serve-flags';
 import { describeSettings } from './settings-flag';
 import { UsageError } from './usage-error';

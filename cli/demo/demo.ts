@@ -3,7 +3,7 @@ import type { LookupName } from '../../core/lookup/lookup';
 import type { Settings } from '../../core/protocol/settings';
 import type { Limits } from '../../signaling-server/limits';
 import { startServer } from '../../signaling-server/server';
-import { buildScript } from '../script';
+import { buildScript } from '../init/script';
 import { type FolderSite, folderSite, isLoopbackHost } from './folder-site';
 import { listen } from './listen';
 import { Meter, type Traffic } from './meter';

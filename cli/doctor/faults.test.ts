@@ -8,7 +8,7 @@ import { describe, expect, it, onTestFinished } from 'vitest';
 import { makeCertificate } from '../../e2e/installing/certificate';
 import { startServer } from '../../signaling-server/server';
 import { startOrigin } from '../../signaling-server/testing/test-origin';
-import { buildScript } from '../script';
+import { buildScript } from '../init/script';
 import { asPublic, CSP, diagnose, install, JS, registering, run, TAG } from './testing/test-installation';
 
 describe('a fault', () => {

@@ -1,5 +1,5 @@
 import { Script } from 'node:vm';
-import { readScript, type ScriptFacts } from '../script';
+import { readScript, type ScriptFacts } from '../init/script';
 import { SCRIPT_TYPE } from './tag';
 import { advice, fault, ok, type Verdict } from './verdict';
 import { type Answer, isLocal, visit } from './visitor-client';

@@ -3,12 +3,12 @@ import { NO_STATS, type OffReason, type Stats } from '../../core/stats';
 import { orNothing } from '../../peer/waiting';
 import { LOOKUP } from '../built-in-lookup';
 import { nameFor } from '../messages';
-import { RememberedChoice } from './choice';
-import { obstacle } from './device';
-import { showNotice } from './notice';
+import { RememberedChoice } from './consent/choice';
+import { obstacle } from './consent/device';
+import { WorkerLine } from './links/worker-line';
+import { showNotice } from './notice/box';
 import { activeWorker, loaded } from './registration';
 import { Session } from './session';
-import { WorkerLine } from './worker-line';
 
 /** The page's side of `flower.js`: consent, the notice, and `window.flowerCDN`. */
 export function startPage({ consent, prompt }: ScriptConfig): void {

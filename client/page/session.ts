@@ -2,8 +2,8 @@ import type { OffReason, Stats } from '../../core/stats';
 import { deferred, orNothing, type Timer, within } from '../../peer/waiting';
 import { type Broadcast, nameFor } from '../messages';
 import { sendHints } from './hints';
+import { ANSWER_TIMEOUT_MS, WorkerLine } from './links/worker-line';
 import { activeWorker, findWorker, isOurs } from './registration';
-import { ANSWER_TIMEOUT_MS, WorkerLine } from './worker-line';
 
 /** A tab hidden for this long stops sharing until it is looked at again, so that the machine can sleep. */
 const REST_AFTER_MS = 600_000;

@@ -1,7 +1,7 @@
 import { writeFile } from 'node:fs/promises';
 import type { Browser, BrowserContextOptions, TestInfo } from '@playwright/test';
 import { VISITOR_CONTEXT } from '../../cli/demo/browser';
-import { buildScript } from '../../cli/script';
+import { buildScript } from '../../cli/init/script';
 import type { InstallConfig } from '../../core/install';
 import type { LookupName } from '../../core/lookup/lookup';
 import type { ServerOptions } from '../../signaling-server/server';

@@ -1,4 +1,4 @@
-import { buildScript } from '../../cli/script';
+import { buildScript } from '../../cli/init/script';
 import type { LookupName } from '../../core/lookup/lookup';
 import { Origin } from '../harness/origin';
 import { test as base } from '../harness/test';

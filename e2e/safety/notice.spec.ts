@@ -1,5 +1,5 @@
 import { devices, type Page } from '@playwright/test';
-import { buildScript } from '../../cli/script';
+import { buildScript } from '../../cli/init/script';
 import { expect, pageWith, test } from '../harness/test';
 import type { VisitorOptions } from '../harness/world';
 import { sharedScene } from './shared-scene';

@@ -1,4 +1,4 @@
-import { buildScript } from '../../cli/script';
+import { buildScript } from '../../cli/init/script';
 import { expect, pageWith, randomPicture, test } from '../harness/test';
 import { LOOKUP } from '../harness/world';
 import { deliveryOf, member, PATIENT } from '../scenes';

@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { readFile } from 'node:fs/promises';
-import { buildScript } from '../../cli/script';
+import { buildScript } from '../../cli/init/script';
 import { expect, pageWith, randomBody, randomPicture, sha256, test } from '../harness/test';
 import type { Visitor } from '../harness/visitor';
 import { LOOKUP } from '../harness/world';

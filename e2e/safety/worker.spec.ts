@@ -1,4 +1,4 @@
-import { buildScript } from '../../cli/script';
+import { buildScript } from '../../cli/init/script';
 import { Origin } from '../harness/origin';
 import { expect, pageWith, randomBody, sendFile, test } from '../harness/test';
 import type { Visitor } from '../harness/visitor';

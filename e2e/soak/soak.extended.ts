@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { chromium } from '@playwright/test';
 import { launchOptions } from '../../cli/demo/browser';
-import { buildScript } from '../../cli/script';
+import { buildScript } from '../../cli/init/script';
 import { DEFAULT_SETTINGS } from '../../core/protocol/settings';
 import { Origin } from '../harness/origin';
 import { expect, test } from '../harness/test';

@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { buildScript } from '../../cli/script';
+import { buildScript } from '../../cli/init/script';
 import { expect, pageWith, sha256, test } from '../harness/test';
 import type { Visitor } from '../harness/visitor';
 import { sharedScene } from '../safety/shared-scene';

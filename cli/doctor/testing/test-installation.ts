@@ -4,7 +4,7 @@ import { fileURLToPath } from 'node:url';
 import { onTestFinished } from 'vitest';
 import { type RunningServer, type ServerOptions, startServer } from '../../../signaling-server/server';
 import { startOrigin, type TestOrigin } from '../../../signaling-server/testing/test-origin';
-import { buildScript } from '../../script';
+import { buildScript } from '../../init/script';
 import { examine } from '../examine';
 import { formatVerdict, type Verdict } from '../verdict';
 

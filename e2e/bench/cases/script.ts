@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { gzipSync } from 'node:zlib';
-import { buildScript } from '../../../cli/script';
+import { buildScript } from '../../../cli/init/script';
 import { randomBody } from '../../harness/bodies';
 import type { Figures, Lab } from '../../lab/lab';
 import type { Row } from '../case';

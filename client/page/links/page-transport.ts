@@ -1,9 +1,9 @@
-import type { PeerId } from '../../core/ids';
-import { MAX_FRAME_BYTES } from '../../core/protocol/codec';
-import type { Signal } from '../../core/protocol/signaling';
-import type { TransportCommand, TransportEvent } from '../../peer/ports';
-import { orNothing } from '../../peer/waiting';
-import { collectGarbage } from '../garbage';
+import type { PeerId } from '../../../core/ids';
+import { MAX_FRAME_BYTES } from '../../../core/protocol/codec';
+import type { Signal } from '../../../core/protocol/signaling';
+import type { TransportCommand, TransportEvent } from '../../../peer/ports';
+import { orNothing } from '../../../peer/waiting';
+import { collectGarbage } from '../../garbage';
 
 /** A peer that asks for more than it reads would otherwise fill our memory. */
 const MAX_BUFFERED_BYTES = 4_000_000;

@@ -1,10 +1,11 @@
 import { readFile } from 'node:fs/promises';
-import type { InstallConfig, ScriptConfig } from '../core/install';
-import type { LookupName } from '../core/lookup/lookup';
-import { SIGNALING_VERSION } from '../core/protocol/signaling';
-import manifest from '../package.json' with { type: 'json' };
+import type { InstallConfig, ScriptConfig } from '../../core/install';
+import type { LookupName } from '../../core/lookup/lookup';
+import { SIGNALING_VERSION } from '../../core/protocol/signaling';
+import manifest from '../../package.json' with { type: 'json' };
+import { packageFile } from '../package-file';
+import { UsageError } from '../usage-error';
 import { promptFor } from './prompt';
-import { UsageError } from './usage-error';
 
 const BUNDLES: Record<LookupName, string> = { flower: 'dist/flower.js', kelips: 'dist/flower-kelips.js' };
 
@@ -17,8 +18,7 @@ export async function buildScript({ lookup = 'flower', words, ...common }: Insta
     ...common,
     ...(lookup !== 'flower' && { lookup }),
   };
-  // This module runs from `cli/` or from `dist/`, and the path is right for both.
-  const bundle = await readFile(new URL(`../${path}`, import.meta.url), 'utf8').catch((error) => {
+  const bundle = await readFile(packageFile(path), 'utf8').catch((error) => {
     throw error.code === 'ENOENT' ? new UsageError(`${path} is missing. Run "npm run build" first.`) : error;
   });
   const protocol = `/*protocol ${SIGNALING_VERSION}*/`;

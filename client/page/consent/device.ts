@@ -1,4 +1,4 @@
-import type { OffReason } from '../../core/stats';
+import type { OffReason } from '../../../core/stats';
 
 /** Why this browser cannot share, or has asked not to. */
 export function obstacle(): OffReason | undefined {

@@ -1,7 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 import { readFileSync } from 'node:fs';
-import type { NoticeWords } from '../core/install';
-import { UsageError } from './usage-error';
+import type { NoticeWords } from '../../core/install';
+import { UsageError } from '../usage-error';
 
 export const WORD_NAMES: (keyof NoticeWords)[] = ['notice', 'off', 'dismiss', 'ask', 'agree', 'decline'];
 const MAX_WORD_LENGTH = 1_000;

@@ -1,4 +1,4 @@
-import type { InstallConfig, NoticeWords, Prompt } from '../core/install';
+import type { InstallConfig, NoticeWords, Prompt } from '../../core/install';
 
 const DEFAULT_WORDS: NoticeWords = {
   notice:

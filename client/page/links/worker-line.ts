@@ -1,8 +1,8 @@
-import { randomHex } from '../../peer/hashing';
-import { zoneLocality } from '../../peer/locality';
-import { deferred, orNothing, type Timer, within } from '../../peer/waiting';
-import { type Call, type Hello, PAGE_PROTOCOL_VERSION, type PageMessage, type WorkerMessage } from '../messages';
-import { mayUpload } from './device';
+import { randomHex } from '../../../peer/hashing';
+import { zoneLocality } from '../../../peer/locality';
+import { deferred, orNothing, type Timer, within } from '../../../peer/waiting';
+import { type Call, type Hello, PAGE_PROTOCOL_VERSION, type PageMessage, type WorkerMessage } from '../../messages';
+import { mayUpload } from '../consent/device';
 import { PageTransport } from './page-transport';
 
 /** Well under the half minute after which browsers stop an idle worker. */

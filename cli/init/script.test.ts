@@ -1,6 +1,6 @@
 import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
-import { LOOKUP_NAMES } from '../core/lookup/lookup';
+import { LOOKUP_NAMES } from '../../core/lookup/lookup';
 import { buildScript, readScript } from './script';
 
 const scriptWith = (lookup) => buildScript({ server: 'https://flower.example.org/', consent: 'notice', lookup });

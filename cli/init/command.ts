@@ -1,10 +1,10 @@
 import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { Command } from 'commander';
-import type { InstallConfig } from '../core/install';
-import { parseChoice, parseFolder, parseLookup, parseServer } from './flags';
+import type { InstallConfig } from '../../core/install';
+import { parseChoice, parseFolder, parseLookup, parseServer } from '../flags';
+import { UsageError } from '../usage-error';
 import { buildScript } from './script';
-import { UsageError } from './usage-error';
 import { readWords, WORD_NAMES } from './words-file';
 
 const CONSENT_MODES = ['notice', 'ask', 'manual'] as const;

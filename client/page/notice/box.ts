@@ -1,5 +1,5 @@
-import type { Prompt } from '../../core/install';
-import type { Timer } from '../../peer/waiting';
+import type { Prompt } from '../../../core/install';
+import type { Timer } from '../../../peer/waiting';
 
 const SHOWN_MS = 12_000;
 
