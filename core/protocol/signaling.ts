@@ -103,6 +103,12 @@ export interface Welcome extends PeersOnline {
   settings: PackedSettings;
 }
 
+/**
+ * How a page is marked for a stranger, who gets it with status 200. `private`: `Cache-Control` has `private` or
+ * `no-store` for them too, so that mark says nothing about who the visitor is. `public`: it has neither.
+ */
+export type StrangerView = 'public' | 'private';
+
 export interface PageAnswer {
   path: string;
   /** The valid records that the notary has for the files that the page loads at once, in the page's order. */
@@ -111,6 +117,8 @@ export interface PageAnswer {
   later: FileRecord[];
   /** Large files that the page links to and that others are downloading. Their holders are worth dialling ahead. */
   tips?: string[];
+  /** Given once the notary has read the page, so its URL is open to all and safe to ask for again. Else unknown. */
+  stranger?: StrangerView;
 }
 
 export type ServerMessage =

@@ -75,7 +75,7 @@ export async function answerPageAsk(ask: PageAsk, to: Connection, room: Room, li
       });
     });
   }
-  const payload: PageAnswer = { path: ask.path, records: [], later: [] };
+  const payload: PageAnswer = { path: ask.path, records: [], later: [], stranger: notary.strangerViewOf(ask.path) };
   let roomBytes = limits.maxPageBytes;
   for (const { record, kind } of notary.recordsOfPage(ask.path)) {
     const { length } = JSON.stringify(record);

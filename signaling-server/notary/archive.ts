@@ -1,10 +1,10 @@
 import type { Fetcher } from './fetcher';
 import type { FileState } from './file-state';
-import type { LinkKind } from './link-index';
+import type { LinkKind, Source } from './link-index';
 
 interface SavedFile {
   state: FileState;
-  source?: { isPage: boolean; links: [string, LinkKind][] };
+  source?: Omit<Source, 'links'> & { links: [string, LinkKind][] };
 }
 
 const learntAtMs = ({ attestation, refusal }: FileState): number =>
@@ -33,7 +33,7 @@ export class Archive {
     if (!attestation && (!refusal || refusal.because === 'bad-status')) return undefined;
     const saved: SavedFile = {
       state: { attestation, refusal, readAtMs },
-      source: source && { isPage: source.isPage, links: [...source.links] },
+      source: source && { ...source, links: [...source.links] },
     };
     return JSON.stringify(saved);
   }
@@ -62,7 +62,9 @@ export class Archive {
     // JSON writes Infinity as null.
     if (state.attestation) state.attestation.terms.staleIfErrorMs ??= Infinity;
     this.#fetcher.files.set(path, state);
-    this.#fetcher.links.set(path, source && { isPage: source.isPage, links: new Map(source.links) });
+    // Release 0.1.0 did not save this. A page with a record is public, and any other is read whole again.
+    if (source?.isPage && state.attestation) source.stranger ??= 'public';
+    this.#fetcher.links.set(path, source && { ...source, links: new Map(source.links) });
     return true;
   }
 }

@@ -11,6 +11,7 @@ import { isPageType, isStyleType, readSource, resolveLinks } from './read-source
 import {
   conditionalHeaders,
   hasSameStrongTag,
+  isMarkedPrivate,
   type ResponseHeaders,
   type Terms,
   termsOf,
@@ -131,6 +132,7 @@ async function examineBody(
   if (body === 'unaffordable') return { is: body, neededBytes };
   if (typeof body === 'string') return { is: 'refused', because: body };
   const source = hasLinks ? readSource(path, body.start, type, site, limits.maxLinksPerSource) : undefined;
+  if (source?.isPage) source.stranger = isMarkedPrivate(headers['cache-control']) ? 'private' : 'public';
   if (typeof terms === 'string') return { is: 'refused', because: terms, source };
   return {
     is: 'shareable',

@@ -1,4 +1,5 @@
 import { LRUCache } from 'lru-cache';
+import type { StrangerView } from '../../core/protocol/signaling';
 
 /** `eager`: loaded with the page. `later`: perhaps loaded by it. `link`: only pointed to. */
 export type LinkKind = 'eager' | 'later' | 'link';
@@ -6,6 +7,8 @@ export type LinkKind = 'eager' | 'later' | 'link';
 /** What a page or stylesheet that any stranger can read refers to, by path, in its own order. */
 export interface Source {
   isPage: boolean;
+  /** Only for a page that came with status 200, and so not for a redirect. */
+  stranger?: StrangerView;
   links: Map<string, LinkKind>;
 }
 

@@ -1,7 +1,7 @@
 import { CappedMap } from '../../core/capped-map';
 import type { PeerId } from '../../core/ids';
 import type { FileRecord, Refusal } from '../../core/protocol/record';
-import type { FileAsk, PageAsk } from '../../core/protocol/signaling';
+import type { FileAsk, PageAsk, StrangerView } from '../../core/protocol/signaling';
 import type { AddressAccount } from '../address-book';
 import { refused } from './apply-finding';
 import { Archive } from './archive';
@@ -136,6 +136,10 @@ export class Notary {
       const decision = this.#decide(path);
       return decision.action === 'vouch' ? { record: this.#record(path, decision), kind } : [];
     });
+  }
+
+  strangerViewOf(page: string): StrangerView | undefined {
+    return this.#fetcher.links.get(page)?.stranger;
   }
 
   /** The large files that a visitor who has opened this page may well download. */

@@ -138,6 +138,21 @@ describe("a page's answer", () => {
     expect(await second.askPage('/')).toMatchObject({ records: [{ path: '/2.png' }], later: [] });
   });
 
+  it.each([
+    ['public', 200, { 'content-type': 'text/html' }],
+    ['public', 200, { 'content-type': 'text/html', 'cache-control': 'no-cache', 'set-cookie': 'a=1' }],
+    ['private', 200, { 'content-type': 'text/html', 'cache-control': 'max-age=0, Private' }],
+    ['private', 200, { 'content-type': 'text/html', 'cache-control': 'no-store' }],
+    [undefined, 403, { 'content-type': 'text/html' }],
+    [undefined, 302, { 'content-type': 'text/html', location: '/login' }],
+    [undefined, 200, { 'content-type': 'application/json' }],
+  ])('says %s of a page that gives strangers %i with %j', async (stranger, status, headers) => {
+    const { origin, first } = await siteWith({ '/': '<a href=page>' });
+    origin.handle('/page', (_, response) => response.writeHead(status, headers).end('<p>'));
+    expect((await first.askPage('/page')).stranger).toBe(stranger);
+    expect(origin.statuses('/page')).toEqual([status]);
+  });
+
   it('still comes when the origin has stopped', async () => {
     const { origin, second, advance } = await vouchedSite();
     origin.stop();

@@ -35,6 +35,9 @@ const nameOf = (directive: string): string => directive.replace(/\s*=.*/, '');
 
 export const hasValidator = (headers: ResponseHeaders): boolean => Boolean(headers.etag || headers['last-modified']);
 
+export const isMarkedPrivate = (cacheControl?: string): boolean =>
+  listOf(cacheControl).some((directive) => ['private', 'no-store'].includes(nameOf(directive)));
+
 export function recordedHeaders(headers: ResponseHeaders): [string, string][] {
   const hopByHop = listOf(headers.connection);
   return Object.entries(headers).filter(([name]) => !UNRECORDED.test(name) && !hopByHop.includes(name));
@@ -51,10 +54,8 @@ function lifetimeMs(headers: ResponseHeaders, directives: string[], shared: bool
 function objection(headers: ResponseHeaders): RefusalReason | undefined {
   if ('set-cookie' in headers) return 'sets-cookie';
   if (listOf(headers.vary).some((name) => name !== 'accept-encoding')) return 'varies';
-  const forCaches = ['cache-control', 'cdn-cache-control', 'surrogate-control'].flatMap((name) =>
-    listOf(headers[name]),
-  );
-  if (forCaches.some((directive) => ['private', 'no-store'].includes(nameOf(directive)))) return 'not-cacheable';
+  const forCaches = ['cache-control', 'cdn-cache-control', 'surrogate-control'];
+  if (forCaches.some((name) => isMarkedPrivate(headers[name]))) return 'not-cacheable';
   if (/^(text\/event-stream|multipart\/x-mixed-replace)/i.test(headers['content-type'] ?? '')) return 'not-cacheable';
   // Chromium encodes such bytes twice in a response that the worker builds.
   if (recordedHeaders(headers).some(([, value]) => /[\x80-\xff]/.test(value))) return 'not-cacheable';
