@@ -3,6 +3,7 @@ import { build } from 'vite';
 
 /** Builds each lookup's `flower.js`, so that no run tests an old one. Playwright wants a default export. */
 export default async function buildClient(): Promise<void> {
+  if (process.env.E2E_RELEASE) return;
   const root = fileURLToPath(new URL('../..', import.meta.url));
   for (const mode of ['production', 'kelips']) await build({ root, mode, configFile: `${root}vite.client.config.ts` });
 }

@@ -1,6 +1,7 @@
 import type { PeerId } from '../../core/ids';
 import type { ServerMessage } from '../../core/protocol/signaling';
-import { type RunningServer, type ServerOptions, startServer } from '../../signaling-server/server';
+import type { RunningServer, ServerOptions } from '../../signaling-server/server';
+import { type Build, UNDER_TEST } from './builds';
 
 /** The real signaling server on loopback, with a log of all that it sent. */
 export class Signaling {
@@ -8,7 +9,10 @@ export class Signaling {
   port = 0;
   private running?: RunningServer;
 
-  constructor(private readonly options: Omit<ServerOptions, 'port'>) {}
+  constructor(
+    private readonly options: Omit<ServerOptions, 'port'>,
+    private readonly build: Pick<Build, 'startServer'> = UNDER_TEST,
+  ) {}
 
   /** Ends in a slash. */
   get url(): string {
@@ -17,7 +21,7 @@ export class Signaling {
 
   /** After `stop`, this starts a new server, with no memory, on the same port. */
   async start(): Promise<void> {
-    this.running = await startServer({
+    this.running = await this.build.startServer({
       host: '127.0.0.1',
       ...this.options,
       port: this.port,

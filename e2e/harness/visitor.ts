@@ -1,6 +1,7 @@
 import type { BrowserContext, Page, Response } from '@playwright/test';
 import { readStats, untilStats } from '../../cli/demo/page-stats';
 import type { Stats } from '../../core/stats';
+import { arriveByLink } from './other-site';
 
 /** A response as the page saw it. */
 export interface Download {
@@ -34,6 +35,21 @@ export class Visitor {
   /** Loads a page, and waits until the worker controls it and sharing is on. */
   async join(path = '/'): Promise<Stats> {
     await this.open(path);
+    return this.untilSharing();
+  }
+
+  /** As `open`, but by a click on another site. */
+  arrive(path = '/'): Promise<Response | null> {
+    return arriveByLink(this.page, new URL(path, this.siteUrl).href);
+  }
+
+  /** As `join`, but by a click on another site. */
+  async joinByLink(path = '/'): Promise<Stats> {
+    await this.arrive(path);
+    return this.untilSharing();
+  }
+
+  private async untilSharing(): Promise<Stats> {
     await this.page.waitForFunction('navigator.serviceWorker.controller', null, { timeout: 15_000 });
     return this.until((stats) => stats.sharing);
   }

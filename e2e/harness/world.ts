@@ -1,12 +1,13 @@
 import { writeFile } from 'node:fs/promises';
 import type { Browser, BrowserContextOptions, TestInfo } from '@playwright/test';
 import { VISITOR_CONTEXT } from '../../cli/demo/browser';
-import { buildScript } from '../../cli/init/script';
 import type { InstallConfig } from '../../core/install';
 import type { LookupName } from '../../core/lookup/lookup';
 import type { ServerOptions } from '../../signaling-server/server';
+import { type Build, UNDER_TEST } from './builds';
 import { Origin, type Route } from './origin';
 import { Signaling } from './signaling';
+import { UnwatchedVisitor } from './unwatched-visitor';
 import { Visitor } from './visitor';
 
 /** The lookup of tests that name none. `e2e/kelips.config.ts` sets it. */
@@ -15,7 +16,12 @@ export const LOOKUP = (process.env.E2E_LOOKUP ?? 'flower') as LookupName;
 export type Files = Record<string, Route>;
 
 /** `settings` and the server's other options, and what `init` would write into `flower.js`. */
-export type WorldOptions = Partial<Omit<ServerOptions, 'port' | 'onSend'>> & { install?: Partial<InstallConfig> };
+export type WorldOptions = Partial<Omit<ServerOptions, 'port' | 'onSend'>> & {
+  install?: Partial<InstallConfig>;
+  /** The versions that make `flower.js` and run the server, if not the one under test. */
+  scriptFrom?: Pick<Build, 'buildScript'>;
+  serverFrom?: Pick<Build, 'startServer'>;
+};
 
 export interface VisitorOptions {
   /** The first site, unless given. */
@@ -31,6 +37,7 @@ export interface VisitorOptions {
 export class World {
   private readonly origins: Origin[] = [];
   private readonly visitors: Visitor[] = [];
+  private readonly unwatched: UnwatchedVisitor[] = [];
   private signaling?: Signaling;
 
   constructor(private readonly browser: Browser) {}
@@ -49,14 +56,14 @@ export class World {
   /** Starts several sites that share one server. */
   async startSites<const Sites extends Files[]>(
     sites: Sites,
-    { install, lookup = LOOKUP, ...options }: WorldOptions = {},
+    { install, scriptFrom = UNDER_TEST, serverFrom, lookup = LOOKUP, ...options }: WorldOptions = {},
   ): Promise<{ [Index in keyof Sites]: Origin }> {
     if (this.signaling) throw new Error('A test has one server: give all its sites to one startSites() call.');
     this.origins.push(...sites.map(() => new Origin()));
     await Promise.all(this.origins.map((origin) => origin.start()));
-    this.signaling = new Signaling({ sites: this.origins.map(({ url }) => ({ url })), lookup, ...options });
+    this.signaling = new Signaling({ sites: this.origins.map(({ url }) => ({ url })), lookup, ...options }, serverFrom);
     await this.signaling.start();
-    const script = await buildScript({ server: this.signaling.url, consent: 'notice', lookup, ...install });
+    const script = await scriptFrom.buildScript({ server: this.signaling.url, consent: 'notice', lookup, ...install });
     this.origins.forEach((origin, index) => {
       origin.set('/flower.js', script);
       for (const [path, route] of Object.entries(sites[index] ?? {})) origin.set(path, route);
@@ -76,6 +83,15 @@ export class World {
     if (initScript) await context.addInitScript(initScript);
     const visitor = new Visitor(context, await context.newPage(), url);
     this.visitors.push(visitor);
+    return visitor;
+  }
+
+  /** A new visitor of the first site, whose worker the browser may stop as it does for real people. */
+  async unwatchedVisitor(): Promise<UnwatchedVisitor> {
+    const [origin] = this.origins;
+    if (!origin) throw new Error('Call world.start() first.');
+    const visitor = await UnwatchedVisitor.start(origin.url);
+    this.unwatched.push(visitor);
     return visitor;
   }
 
@@ -102,7 +118,7 @@ export class World {
   }
 
   async close(): Promise<void> {
-    await Promise.all(this.visitors.map((visitor) => visitor.leave()));
+    await Promise.all([...this.visitors, ...this.unwatched].map((visitor) => visitor.leave()));
     await this.signaling?.stop();
     await Promise.all(this.origins.map((origin) => origin.stop()));
   }

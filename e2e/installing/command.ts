@@ -1,7 +1,7 @@
 import { type ChildProcess, execFile, spawn } from 'node:child_process';
-import { fileURLToPath } from 'node:url';
+import { UNDER_TEST } from '../harness/builds';
 
-export const BUILT_COMMAND = fileURLToPath(new URL('../../dist/cli.js', import.meta.url));
+export const BUILT_COMMAND = UNDER_TEST.command;
 
 const TIMEOUT_MS = 300_000;
 
