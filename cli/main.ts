@@ -7,7 +7,7 @@ import { addEstimateCommand } from './estimate/command';
 import { addInitCommand } from './init/command';
 import { addMirrorCommand } from './mirror';
 import { addOwnerCommands } from './owner';
-import { addServeCommand } from './serve';
+import { addServeCommand } from './serve/command';
 import { addSimulateCommand } from './simulate';
 import { UsageError } from './usage-error';
 

@@ -5,7 +5,7 @@ import { MAX_MIRROR_NAME_LENGTH } from '../core/protocol/mirrors';
 import type { SitemapSource } from '../mirror/fill/site-paths';
 import { MirrorError } from '../mirror/mirror-error';
 import type { RunOptions } from '../mirror/run';
-import { siteRoot } from '../signaling-server/sites';
+import { siteRoot } from '../signaling-server/rooms/sites';
 import { takeFlagsFromEnvironment } from './environment';
 import { parseChoice, parseHttpUrl, parseMirrorToken, parseServer, parseWholeNumber } from './flags';
 import { UsageError } from './usage-error';

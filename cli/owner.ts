@@ -1,12 +1,12 @@
 import type { Command } from 'commander';
-import { RUNNING_FILE, type Running, readDataFile, TOKEN_FILE } from '../signaling-server/data-dir';
-import type { Action, Order } from '../signaling-server/owner/orders';
+import { RUNNING_FILE, type Running, readDataFile, TOKEN_FILE } from '../signaling-server/database/data-dir';
+import type { Action, OwnerCommand } from '../signaling-server/owner/commands';
 import { takeFlagsFromEnvironment } from './environment';
 import { parseHttpUrl, parseServer, parseToken } from './flags';
-import { DEFAULT_DATA_DIR } from './serve-flags';
+import { DEFAULT_DATA_DIR } from './serve/flags';
 import { UsageError } from './usage-error';
 
-interface OwnerFlags extends Order {
+interface OwnerFlags extends OwnerCommand {
   data: string;
   server?: string;
   token?: string;
@@ -54,14 +54,14 @@ function localServer(dir: string): string {
   );
 }
 
-async function send(action: Action, { data, server, token, ...order }: OwnerFlags): Promise<void> {
+async function send(action: Action, { data, server, token, ...details }: OwnerFlags): Promise<void> {
   const url = server ?? localServer(data);
   const secret = token ?? readFromData(data, TOKEN_FILE);
   if (!secret) throw new UsageError(`There is no token in "${data}". Give the server's with --token or FLOWER_TOKEN.`);
   const response = await fetch(`${url}api/${action}`, {
     method: 'POST',
     headers: { Authorization: `Bearer ${secret}` },
-    body: JSON.stringify(order),
+    body: JSON.stringify(details),
     redirect: 'manual',
     signal: AbortSignal.timeout(ANSWER_MS),
   }).catch((error) => {

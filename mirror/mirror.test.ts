@@ -112,7 +112,7 @@ describe('a mirror', () => {
       await expect.poll(bodies, SOON).toEqual([body]);
     }
     expect(fetches('/a.jpg')).toHaveLength(2);
-    await new TestOwner(server).order('purge', { all: true });
+    await new TestOwner(server).command('purge', { all: true });
     await expect.poll(bodies, SOON).toEqual([]);
     expect(mirror.pooling.status).toMatchObject({ publicBytes: 0, individualBytes: 0 });
   });

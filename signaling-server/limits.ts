@@ -1,4 +1,4 @@
-import type { Rate } from './token-bucket';
+import type { Rate } from './admission/token-bucket';
 
 const KB = 1024;
 const MB = 1024 * KB;

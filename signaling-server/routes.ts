@@ -1,11 +1,13 @@
-import { hash, randomUUID } from 'node:crypto';
+import { randomUUID } from 'node:crypto';
 import type { IncomingMessage, RequestListener, ServerResponse } from 'node:http';
 import type { InstallConfig } from '../core/install';
 import { SIGNALING_VERSION } from '../core/protocol/signaling';
 import manifest from '../package.json' with { type: 'json' };
+import { bearsToken } from './admission/tokens';
 import { sendDashboardFile } from './dashboard-files';
 import { sendJson, serveOwner } from './owner/api';
-import type { Workings } from './workings';
+import type { Services } from './services';
+import { splitTarget } from './transport/request-target';
 
 export interface RouteOptions {
   token: string;
@@ -14,28 +16,11 @@ export interface RouteOptions {
   buildScript?: (config: InstallConfig) => Promise<string>;
 }
 
-/** A route is known by the end of the path, so a proxy may serve us under any prefix, and strip it or not. */
-const ROUTE =
-  /\/(healthz|info|peerjs(\/id)?|flower\.js|metrics|api\/(summary|purge|pause|resume)|dashboard(\/index\.(js|css|svg))?)\/?$/;
 const POSTED = ['/api/purge', '/api/pause', '/api/resume'];
 const CONSENT_MODES = ['notice', 'ask', 'manual'] as const;
 
-/** Unlike the URL parser, this accepts any request target. */
-export function splitTarget(target = '/'): { path: string; prefix: string; route: string; query: URLSearchParams } {
-  const [path = ''] = target.split('?', 1);
-  const match = ROUTE.exec(path);
-  const query = new URLSearchParams(target.slice(path.length));
-  return { path, prefix: path.slice(0, match?.index), route: match ? `/${match[1]}` : '', query };
-}
-
-/** Comparing hashes tells a guesser nothing by its timing. */
-export const proofOf = (token: string): string => hash('sha256', token, 'base64');
-
-export const bearsToken = ({ headers }: IncomingMessage, token: string): boolean =>
-  proofOf(/^Bearer +(.*)$/i.exec(headers.authorization ?? '')?.[1] ?? '') === proofOf(token);
-
-export function createRoutes(workings: Workings, { token, stunPort, buildScript }: RouteOptions): RequestListener {
-  const { rooms, proxies, log, lookup } = workings;
+export function createRoutes(services: Services, { token, stunPort, buildScript }: RouteOptions): RequestListener {
+  const { rooms, proxies, log, lookup } = services;
   const isOwner = (request: IncomingMessage): boolean => bearsToken(request, token);
 
   const info = (): object => ({
@@ -72,7 +57,7 @@ export function createRoutes(workings: Workings, { token, stunPort, buildScript 
     if (!methods.includes(request.method ?? '')) return response.writeHead(405, { Allow: methods.join(', ') }).end();
 
     if (route === '/metrics' || route.startsWith('/api/')) {
-      if (isOwner(request)) return serveOwner(route, { request, response, query }, workings);
+      if (isOwner(request)) return serveOwner(route, { request, response, query }, services);
       response.setHeader('WWW-Authenticate', 'Bearer');
       return sendJson(response, 401, { message: 'The token is missing or wrong.' });
     }

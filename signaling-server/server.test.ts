@@ -51,7 +51,7 @@ describe('joining', () => {
     });
   });
 
-  it('tells a lone peer when company comes and goes, counting only its own site', async () => {
+  it('tells a lone peer when others come and go, counting only its own site', async () => {
     const { port } = await startTestServer(twoSites);
     const first = await TestPeer.join(port, { site: SITE });
     await TestPeer.join(port, { site: OTHER });
@@ -107,7 +107,7 @@ describe('joining', () => {
     expect((await owner.next('LEAVE')).src).toBe('my id');
   });
 
-  it('lets a peer replace its socket, keeping its place on the ring and its company', async () => {
+  it('lets a peer replace its socket, keeping its place on the ring, and nobody hears that it left', async () => {
     const { port } = await startTestServer();
     const key = makeKey(siteHash(SITE), 1);
     const old = await TestPeer.join(port, { site: SITE });

@@ -4,19 +4,19 @@ import type { PeerId } from '../core/ids';
 import type { LookupName } from '../core/lookup/lookup';
 import type { Settings } from '../core/protocol/settings';
 import type { ServerMessage } from '../core/protocol/signaling';
-import { readCertificate, renewalCheck, type TlsFiles } from './certificate';
-import { keepToken, makeToken, noteRunning, prepareDataDir } from './data-dir';
-import { createEntrance } from './entrance';
-import { SPARE_FILES, visitorsThatFit } from './gate';
+import { SPARE_FILES, visitorsThatFit } from './admission/overload-guard';
+import { Proxies } from './admission/proxies';
+import { createUpgradeHandler } from './admission/upgrade';
+import { keepToken, makeToken, noteRunning, prepareDataDir } from './database/data-dir';
+import { ServerDatabase } from './database/server-database';
 import { DEFAULT_LIMITS, type Limits } from './limits';
-import { closeListeners, listen } from './listen';
 import { type Log, RememberingLog } from './log';
-import { Proxies } from './proxies';
+import { defineSites, type SiteOptions } from './rooms/sites';
 import { createRoutes, type RouteOptions } from './routes';
-import { defineSites, type SiteOptions } from './sites';
-import { Store } from './store/store';
-import { CLOSE_TIMEOUT_MS } from './web-socket';
-import { Workings } from './workings';
+import { Services } from './services';
+import { readCertificate, renewalCheck, type TlsFiles } from './transport/certificate';
+import { closeListeners, listen } from './transport/listen';
+import { CLOSE_TIMEOUT_MS } from './transport/web-socket';
 
 export interface ServerOptions {
   sites: SiteOptions[];
@@ -79,29 +79,29 @@ export async function startServer(options: ServerOptions): Promise<RunningServer
   const certificate = tls && readCertificate(tls);
   if (dataDir !== undefined) prepareDataDir(dataDir);
   const token = options.token ?? (dataDir === undefined ? makeToken() : keepToken(dataDir));
-  const store = new Store(dataDir, log);
+  const database = new ServerDatabase(dataDir, log);
   const listeners = await listen({ ...options, certificate }).catch((error) => {
-    store.close();
+    database.close();
     throw error;
   });
 
   const stunPort = listeners.port;
-  const workings = new Workings({
+  const services = new Services({
     sites,
     stunPort,
     settings,
     exclude,
     limits,
     log,
-    store,
+    database,
     proxies,
     redis,
     onSend,
     mirrorToken,
     lookup: options.lookup ?? 'flower',
   });
-  const routes = createRoutes(workings, { token, stunPort, buildScript });
-  const entrance = createEntrance(workings, onSend);
+  const routes = createRoutes(services, { token, stunPort, buildScript });
+  const handleUpgrade = createUpgradeHandler(services, onSend);
   const sockets = new Set<Socket>();
   let closedSocketBytes = 0;
   let closing: Promise<void> | undefined;
@@ -116,12 +116,12 @@ export async function startServer(options: ServerOptions): Promise<RunningServer
     http.maxConnections = limits.maxVisitors + SPARE_FILES / 2;
     http.on('connection', (socket) => sockets.add(socket.on('close', onSocketClose)));
     http.on('request', routes);
-    http.on('upgrade', (request, socket, head) => (closing ? socket.destroy() : entrance(request, socket, head)));
+    http.on('upgrade', (request, socket, head) => (closing ? socket.destroy() : handleUpgrade(request, socket, head)));
     http.on('error', (err) => log.error({ err }, 'A connection could not be accepted'));
   }
   for (const udp of listeners.udp) {
     udp.on('message', (packet, sender) => {
-      const response = workings.stun.respond(packet, sender, Date.now());
+      const response = services.stun.respond(packet, sender, Date.now());
       if (response) udp.send(response, sender.port, sender.address);
     });
     udp.on('error', (err) => log.error({ err }, 'The STUN socket failed'));
@@ -138,7 +138,7 @@ export async function startServer(options: ServerOptions): Promise<RunningServer
     // The port is free at once, so a new server can take over while this one says goodbye.
     const closed = closeListeners(listeners);
     forgetRunning?.();
-    await workings.close();
+    await services.close();
     const deadline = setTimeout(() => {
       for (const socket of sockets) socket.destroy();
     }, CLOSE_TIMEOUT_MS);
@@ -148,7 +148,7 @@ export async function startServer(options: ServerOptions): Promise<RunningServer
 
   try {
     if (dataDir !== undefined) forgetRunning = noteRunning(dataDir, listeners.localUrl);
-    await workings.cluster?.connect();
+    await services.replicator?.connect();
   } catch (error) {
     await close();
     throw error;
@@ -158,8 +158,8 @@ export async function startServer(options: ServerOptions): Promise<RunningServer
     token,
     traffic: () => ({
       signalingBytes: [...sockets].reduce((sum, socket) => sum + socket.bytesWritten, closedSocketBytes),
-      stunBytes: workings.stun.sentBytes,
-      notaryBytes: workings.rooms.reduce((sum, { notary }) => sum + notary.fetchedBytes, 0),
+      stunBytes: services.stun.sentBytes,
+      notaryBytes: services.rooms.reduce((sum, { notary }) => sum + notary.fetchedBytes, 0),
     }),
     reload: () => reload?.(),
     close: () => (closing ??= close()),

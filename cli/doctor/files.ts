@@ -1,9 +1,9 @@
 import { Parser } from 'htmlparser2';
 import { DEFAULT_LIMITS } from '../../signaling-server/limits';
-import { type Finding, inspect } from '../../signaling-server/notary/inspect';
-import { pageReferences } from '../../signaling-server/notary/page-references';
-import { isStaticPath } from '../../signaling-server/notary/paths';
-import { readSource } from '../../signaling-server/notary/read-source';
+import { type Finding, inspect } from '../../signaling-server/notary/fetching/inspect';
+import { pageReferences } from '../../signaling-server/notary/pages/page-references';
+import { readSource } from '../../signaling-server/notary/pages/read-source';
+import { isStaticPath } from '../../signaling-server/notary/permission/paths';
 import type { Page } from './page';
 import type { ProbePeer, Word } from './probe-peer';
 import { REASONS, type Reason } from './reasons';

@@ -1,5 +1,5 @@
 import { Parser } from 'htmlparser2';
-import { isPageType } from '../../signaling-server/notary/read-source';
+import { isPageType } from '../../signaling-server/notary/pages/read-source';
 import { fault, ok, type Verdict } from './verdict';
 import { type Answer, isLocal, visit } from './visitor-client';
 

@@ -1,9 +1,9 @@
 import type { IncomingMessage } from 'node:http';
 import { DEFAULT_LIMITS } from '../../signaling-server/limits';
-import { headersOf, OriginClient } from '../../signaling-server/notary/origin-client';
-import { readBody } from '../../signaling-server/notary/read-body';
-import type { ResponseHeaders } from '../../signaling-server/notary/terms';
-import { defineSites, type Site } from '../../signaling-server/sites';
+import { headersOf, OriginClient } from '../../signaling-server/notary/fetching/origin-client';
+import { readBody } from '../../signaling-server/notary/fetching/read-body';
+import type { ResponseHeaders } from '../../signaling-server/notary/records/terms';
+import { defineSites, type Site } from '../../signaling-server/rooms/sites';
 
 const MAX_REDIRECTS = 8;
 const KEPT_BYTES = 4_000_000;

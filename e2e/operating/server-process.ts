@@ -4,7 +4,7 @@ import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import Sqlite from 'libsql';
-import { DAY_MS } from '../../signaling-server/store/history';
+import { DAY_MS } from '../../signaling-server/database/history';
 import { TestOwner } from '../../signaling-server/testing/test-owner';
 import { flowerCdn, startServing } from '../installing/command';
 import { freePort } from '../safety/programs';

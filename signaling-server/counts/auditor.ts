@@ -1,8 +1,8 @@
 import { LRUCache } from 'lru-cache';
 import type { Report } from '../../core/protocol/signaling';
-import type { Connection } from '../connection';
 import type { Limits } from '../limits';
 import type { Notary } from '../notary/notary';
+import type { Member } from '../rooms/member';
 import { knownReason } from './reasons';
 import type { Tally } from './tally';
 
@@ -38,7 +38,7 @@ export class Auditor {
     this.#visitors.set(id, true);
   }
 
-  count({ files }: Report, from: Connection): void {
+  count({ files }: Report, from: Member): void {
     const nowMs = Date.now();
     for (const file of files) {
       // It is counted as a cost, once for each newcomer.

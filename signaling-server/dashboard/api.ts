@@ -10,12 +10,12 @@ export const SERVER_URL = new URL('..', location.href).href;
 export const keepToken = (token: string): void => sessionStorage.setItem(TOKEN_KEY, token.trim());
 
 /** It throws an error whose message is fit to show. */
-export async function call(route: string, order?: object): Promise<Response> {
+export async function call(route: string, command?: object): Promise<Response> {
   const token = sessionStorage.getItem(TOKEN_KEY);
   if (!token) throw new SignInNeeded('');
   const response = await fetch(SERVER_URL + route, {
-    method: order ? 'POST' : 'GET',
-    body: order && JSON.stringify(order),
+    method: command ? 'POST' : 'GET',
+    body: command && JSON.stringify(command),
     headers: { Authorization: `Bearer ${token.replace(/[^!-~]/g, '?')}` },
     signal: AbortSignal.timeout(ANSWER_MS),
   }).catch(() => {

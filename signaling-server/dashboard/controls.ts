@@ -1,4 +1,4 @@
-import type { Action, Order, Outcome } from '../owner/orders';
+import type { Action, Outcome, OwnerCommand } from '../owner/commands';
 import { call, SERVER_URL } from './api';
 import { byId, fill } from './elements';
 
@@ -10,7 +10,7 @@ async function report(outcomeId: string, work: Promise<string>): Promise<void> {
   fill(outcomeId, outcome instanceof Error ? outcome.message : outcome);
 }
 
-async function order(action: Action, details?: Order): Promise<string> {
+async function sendCommand(action: Action, details?: OwnerCommand): Promise<string> {
   const response = await call(`api/${action}`, { site: valueIn('site'), ...details });
   return ((await response.json()) as Outcome).message;
 }
@@ -36,11 +36,11 @@ export function showPauseButton(isPaused: boolean): void {
 }
 
 export function wireControls(refresh: () => unknown): void {
-  byId('pause').onclick = () => report('pause-outcome', order(valueIn('pause') as Action)).then(refresh);
-  onSubmit('purge', () => report('purge-outcome', order('purge', { target: valueIn('target') })));
+  byId('pause').onclick = () => report('pause-outcome', sendCommand(valueIn('pause') as Action)).then(refresh);
+  onSubmit('purge', () => report('purge-outcome', sendCommand('purge', { target: valueIn('target') })));
   byId('purge-all').onclick = () => {
     const isSure = confirm('Make visitors drop every copy? Your site will have to send each file again.');
-    if (isSure) void report('purge-outcome', order('purge', { all: true }));
+    if (isSure) void report('purge-outcome', sendCommand('purge', { all: true }));
   };
   onSubmit('script', () => report('script-outcome', downloadScript()));
 }

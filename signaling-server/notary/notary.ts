@@ -2,18 +2,18 @@ import { CappedMap } from '../../core/capped-map';
 import type { PeerId } from '../../core/ids';
 import type { FileRecord, Refusal } from '../../core/protocol/record';
 import type { FileAsk, PageAsk, StrangerView } from '../../core/protocol/signaling';
-import type { AddressAccount } from '../address-book';
-import { refused } from './apply-finding';
-import { Archive } from './archive';
-import { type Copy, type Decision, decide } from './decide';
-import { Downloads } from './downloads';
-import { Fetcher, type FetcherOptions } from './fetcher';
-import { type FileState, toRecord } from './file-state';
-import type { LinkKind } from './link-index';
-import { EVIDENCE_LASTS_MS } from './origin-health';
-import { isPlainStaticPath, isStaticPath, pathFilter } from './paths';
+import type { AddressAccount } from '../admission/address-book';
+import { Fetcher, type FetcherOptions } from './fetching/fetcher';
+import { EVIDENCE_LASTS_MS } from './fetching/origin-health';
+import { LikelyDownloads } from './pages/likely-downloads';
+import type { LinkKind } from './pages/link-index';
+import { isPlainStaticPath, isStaticPath, pathFilter } from './permission/paths';
+import { refused } from './records/apply-finding';
+import { Archive } from './records/archive';
+import { type Copy, type Decision, decide } from './records/decide';
+import { type FileState, toRecord } from './records/file-state';
+import { hasValidator } from './records/terms';
 import { ScriptGauge } from './script-gauge';
-import { hasValidator } from './terms';
 
 export interface NotaryOptions extends FetcherOptions {
   exclude: string[];
@@ -47,7 +47,7 @@ export class Notary {
   openAsks = 0;
   readonly #options: NotaryOptions;
   readonly #fetcher: Fetcher;
-  readonly #downloads: Downloads;
+  readonly #downloads: LikelyDownloads;
   /** What mirrors have asked for. They know only URLs that came from here or from a public sitemap. */
   readonly #listed = new CappedMap<string, true>(MAX_LISTED);
   readonly #mayTouch: (path: string) => boolean;
@@ -55,7 +55,7 @@ export class Notary {
   constructor(options: NotaryOptions) {
     this.#options = options;
     this.#fetcher = new Fetcher(options);
-    this.#downloads = new Downloads(options.limits);
+    this.#downloads = new LikelyDownloads(options.limits);
     this.#mayTouch = pathFilter(options.site.root.pathname, options.exclude);
     this.archive = new Archive(this.#fetcher, this.#mayTouch, options.onChange);
     this.script = new ScriptGauge(`${options.site.root.pathname}flower.js`, this.#fetcher);
@@ -143,9 +143,9 @@ export class Notary {
   }
 
   /** The large files that a visitor who has opened this page may well download. */
-  takeTips(page: string): string[] {
+  takeLikelyDownloads(page: string): string[] {
     const source = this.#options.othersOnline() && this.#fetcher.links.get(page);
-    return source ? this.#downloads.takeTips(source.links, Date.now()) : [];
+    return source ? this.#downloads.take(source.links, Date.now()) : [];
   }
 
   /** The files that a page loads at once, less those that are known not to be shared. */

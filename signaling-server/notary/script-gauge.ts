@@ -1,6 +1,6 @@
 import { MAX_SCRIPT_BYTES } from '../../core/install';
-import type { AddressAccount } from '../address-book';
-import type { Fetcher } from './fetcher';
+import type { AddressAccount } from '../admission/address-book';
+import type { Fetcher } from './fetching/fetcher';
 
 const MEASURE_PERIOD_MS = 6 * 60 * 60_000;
 

@@ -1,15 +1,15 @@
 import { Counter, Gauge, Registry } from 'prom-client';
-import { takeCensus } from '../census';
 import type { CountName } from '../counts/tally';
-import type { Room } from '../room';
-import type { Workings } from '../workings';
+import { takeCensus } from '../rooms/census';
+import type { Room } from '../rooms/room';
+import type { Services } from '../services';
 
 type Sample = [labels: Record<string, string>, value: number];
 
 /** This process's own figures since it started, for Prometheus, which adds up the servers itself. */
-export async function readMetrics(workings: Workings): Promise<{ type: string; text: string }> {
-  const { rooms, switchboard, gate, cluster, stun } = workings;
-  void workings.save();
+export async function readMetrics(services: Services): Promise<{ type: string; text: string }> {
+  const { rooms, dispatcher, overloadGuard, replicator, stun } = services;
+  void services.save();
   const registry = new Registry();
   const add = (name: string, help: string, samples: Sample[]): void => {
     const labelNames = Object.keys(samples[0]?.[0] ?? {});
@@ -30,7 +30,7 @@ export async function readMetrics(workings: Workings): Promise<{ type: string; t
     total(room, 'mirror') -
     total(room, 'signaling') -
     total(room, 'visitors') * room.notary.script.bytes;
-  const refused = Object.entries(gate.refused).map(([cause, count]): Sample => [{ cause }, count]);
+  const refused = Object.entries(overloadGuard.refused).map(([cause, count]): Sample => [{ cause }, count]);
   const { user, system } = process.cpuUsage();
 
   add(
@@ -80,10 +80,10 @@ export async function readMetrics(workings: Workings): Promise<{ type: string; t
     '1 while sharing is paused.',
     bySite((room) => Number(room.controls.paused)),
   );
-  add('flower_messages_total', 'Messages received from visitors.', one(switchboard.messages));
+  add('flower_messages_total', 'Messages received from visitors.', one(dispatcher.messages));
   add('flower_refused_joins_total', 'Newcomers turned away under overload.', refused);
   add('flower_stun_bytes_total', 'Bytes of STUN responses.', one(stun.sentBytes));
-  if (cluster) add('flower_redis_up', '1 while Redis is connected.', one(Number(cluster.isUp)));
+  if (replicator) add('flower_redis_up', '1 while Redis is connected.', one(Number(replicator.isUp)));
   add('process_resident_memory_bytes', 'Resident memory size in bytes.', one(process.memoryUsage.rss()));
   add('process_cpu_seconds_total', 'User and system CPU time in seconds.', one((user + system) / 1e6));
   return { type: registry.contentType, text: await registry.metrics() };

@@ -1,13 +1,13 @@
 import type { LookupName } from '../../core/lookup/lookup';
 import { baseKey, type Key, localityOf } from '../../core/lookup/ring/keys';
 import manifest from '../../package.json' with { type: 'json' };
-import { takeCensus } from '../census';
 import { knownReason, REASONS, type Reason } from '../counts/reasons';
+import { DAY_MS, HOUR_MS, MINUTE_MS, type Period } from '../database/history';
 import type { Warning } from '../log';
-import type { KnownMirror } from '../mirrors';
-import type { Room } from '../room';
-import { DAY_MS, HOUR_MS, MINUTE_MS, type Period } from '../store/history';
-import type { Workings } from '../workings';
+import { takeCensus } from '../rooms/census';
+import type { KnownMirror } from '../rooms/mirrors';
+import type { Room } from '../rooms/room';
+import type { Services } from '../services';
 
 export const RANGES = {
   hour: { spanMs: MINUTE_MS, spans: 60 },
@@ -84,7 +84,7 @@ const noFigures = (): Figures => ({
 function historyOf(
   period: Period,
   spans: number,
-  { store, rooms }: Workings,
+  { database, rooms }: Services,
 ): Pick<Summary, 'totals' | 'series' | 'files' | 'reasons'> {
   const series = Array.from({ length: spans }, (_, i) => ({
     atMs: period.sinceMs + i * period.spanMs,
@@ -92,7 +92,7 @@ function historyOf(
   }));
   const totals = noFigures();
   const byReason = new Map<string, number>();
-  for (const { atMs, site, name, value } of store.history.spans(period)) {
+  for (const { atMs, site, name, value } of database.history.spans(period)) {
     const span = series[(atMs - period.sinceMs) / period.spanMs];
     const room = rooms.find(({ url }) => url === site);
     if (!span || !room) continue;
@@ -110,7 +110,7 @@ function historyOf(
       if (!isOrigin) figures.savedBytes += name === 'peers' ? bytes : -bytes;
     }
   }
-  const files = store.history.files(period, TOP_FILES);
+  const files = database.history.files(period, TOP_FILES);
   const filesOf = (wanted: string): FileBytes[] =>
     files.filter(({ name }) => name === wanted).map(({ site, path, value }) => ({ site, path, bytes: value }));
   const reasons = [...byReason].map(([name, bytes]) => {
@@ -120,8 +120,8 @@ function historyOf(
   return { totals, series, files: filesOf('peers'), reasons: reasons.sort((a, b) => b.bytes - a.bytes) };
 }
 
-function overlaysOf(rooms: Room[], { cluster, lookup }: Workings): Overlay[] {
-  const elsewhere = cluster?.neighbours.censuses.filter(({ site }) => rooms.some(({ url }) => url === site)) ?? [];
+function overlaysOf(rooms: Room[], { replicator, lookup }: Services): Overlay[] {
+  const elsewhere = replicator?.otherServers.censuses.filter(({ site }) => rooms.some(({ url }) => url === site)) ?? [];
   const censuses = [...rooms.map(takeCensus), ...elsewhere];
   // Kelips has no directory peers and no overlays: each peer has a key of its own, and is shown with its locality.
   const isFlat = lookup === 'kelips';
@@ -138,8 +138,8 @@ function overlaysOf(rooms: Room[], { cluster, lookup }: Workings): Overlay[] {
 }
 
 /** For one room, or for all. */
-export function summarise(rooms: Room[], range: Range, workings: Workings): Summary {
-  void workings.save();
+export function summarise(rooms: Room[], range: Range, services: Services): Summary {
+  void services.save();
   const { spanMs, spans } = RANGES[range];
   const nowMs = Date.now();
   const sinceMs = nowMs - (nowMs % spanMs) - (spans - 1) * spanMs;
@@ -147,15 +147,15 @@ export function summarise(rooms: Room[], range: Range, workings: Workings): Summ
   const mirrors = rooms.flatMap((room) => room.mirrors.all.map((mirror) => ({ ...mirror, site: room.url })));
   return {
     version: manifest.version,
-    servers: 1 + (workings.cluster?.neighbours.count ?? 0),
-    lookup: workings.lookup,
-    sites: workings.rooms.map(({ url, controls }) => ({ url, paused: controls.paused })),
-    landmarks: workings.settings.landmarks ?? [],
+    servers: 1 + (services.replicator?.otherServers.count ?? 0),
+    lookup: services.lookup,
+    sites: services.rooms.map(({ url, controls }) => ({ url, paused: controls.paused })),
+    landmarks: services.settings.landmarks ?? [],
     online: rooms.reduce((sum, room) => sum + room.online, 0),
     spanMs,
-    ...historyOf({ spanMs, sinceMs, site }, spans, workings),
-    overlays: overlaysOf(rooms, workings),
-    mirrors: workings.mirrorToken ? mirrors : undefined,
-    warnings: workings.log.warnings.filter(({ atMs }) => nowMs - atMs < HOUR_MS),
+    ...historyOf({ spanMs, sinceMs, site }, spans, services),
+    overlays: overlaysOf(rooms, services),
+    mirrors: services.mirrorToken ? mirrors : undefined,
+    warnings: services.log.warnings.filter(({ atMs }) => nowMs - atMs < HOUR_MS),
   };
 }

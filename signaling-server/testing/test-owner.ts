@@ -1,7 +1,7 @@
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import type { Action, Order } from '../owner/orders';
+import type { Action, OwnerCommand } from '../owner/commands';
 import type { Summary } from '../owner/summary';
 
 /** The owner of a server on loopback, with its token. */
@@ -22,8 +22,8 @@ export class TestOwner {
     return (await this.request(`api/summary?${query}`)).json();
   }
 
-  async order(action: Action, order: Order = {}): Promise<{ status: number; message: string }> {
-    const response = await this.request(`api/${action}`, { method: 'POST', body: JSON.stringify(order) });
+  async command(action: Action, command: OwnerCommand = {}): Promise<{ status: number; message: string }> {
+    const response = await this.request(`api/${action}`, { method: 'POST', body: JSON.stringify(command) });
     return { status: response.status, ...(await response.json()) };
   }
 

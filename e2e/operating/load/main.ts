@@ -1,12 +1,12 @@
 // npm run bench:server [-- VISITORS]
 import { fork } from 'node:child_process';
 import { once } from 'node:events';
-import { visitorsThatFit } from '../../../signaling-server/gate';
+import { visitorsThatFit } from '../../../signaling-server/admission/overload-guard';
 import { pageWith, randomBody } from '../../harness/bodies';
 import { Origin } from '../../harness/origin';
 import { FILE_BYTES, FILES } from './crowd';
 import { measureOverload } from './overload';
-import type { Cost, Memory, Orders, Round } from './rig';
+import type { Cost, Memory, Round, Steps } from './rig';
 
 const ROUNDS = 11;
 const KEEP_ALIVE_MS = 10_000;
@@ -25,7 +25,7 @@ setTimeout(() => {
 
 interface Rig {
   name: string;
-  order<Name extends keyof Orders>(name: Name): ReturnType<Orders[Name]>;
+  run<Name extends keyof Steps>(name: Name): ReturnType<Steps[Name]>;
   rounds: Round[];
 }
 
@@ -33,25 +33,25 @@ async function startRig(size: number, site?: string): Promise<Rig> {
   const child = fork(new URL('rig.ts', import.meta.url), [`${size}`, ...(site ? [site] : [])]);
   child.on('exit', (code) => code && process.exit(code));
   let last = once(child, 'message');
-  const order = async (name: keyof Orders): Promise<unknown> => {
+  const run = async (name: keyof Steps): Promise<unknown> => {
     last = last.then(() => child.send(name)).then(() => once(child, 'message'));
     const [answer] = await last;
     if (name === 'stop') child.disconnect();
     return answer;
   };
-  return { name: `${site ? 'Flower-CDN' : 'PeerServer'} ${size}`, order: order as Rig['order'], rounds: [] };
+  return { name: `${site ? 'Flower-CDN' : 'PeerServer'} ${size}`, run: run as Rig['run'], rounds: [] };
 }
 
 /** The servers take turns, so that whatever else the machine does falls on all alike. */
 async function measure(rigs: Rig[]): Promise<{ memory: Memory[]; stillIn: number[] }> {
   const memory: Memory[] = [];
-  const keepAlive = setInterval(() => rigs.slice(0, memory.length).map((rig) => rig.order('settle')), KEEP_ALIVE_MS);
-  for (const rig of rigs) memory.push(await rig.order('fill'));
+  const keepAlive = setInterval(() => rigs.slice(0, memory.length).map((rig) => rig.run('settle')), KEEP_ALIVE_MS);
+  for (const rig of rigs) memory.push(await rig.run('fill'));
   clearInterval(keepAlive);
   for (let round = 0; round < ROUNDS; round++) {
-    for (const rig of round % 2 ? rigs.toReversed() : rigs) rig.rounds.push(await rig.order('round'));
+    for (const rig of round % 2 ? rigs.toReversed() : rigs) rig.rounds.push(await rig.run('round'));
   }
-  return { memory, stillIn: await Promise.all(rigs.map((rig) => rig.order('stop'))) };
+  return { memory, stillIn: await Promise.all(rigs.map((rig) => rig.run('stop'))) };
 }
 
 const median = (values: number[]): number => values.toSorted((a, b) => a - b)[values.length >> 1];

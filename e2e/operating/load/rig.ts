@@ -68,9 +68,9 @@ async function stop(): Promise<number> {
   return stillIn;
 }
 
-const orders = { fill, round, settle, stop };
-export type Orders = typeof orders;
+const steps = { fill, round, settle, stop };
+export type Steps = typeof steps;
 
-process.on('message', async (order: keyof Orders) => process.send?.((await orders[order]()) ?? null));
+process.on('message', async (step: keyof Steps) => process.send?.((await steps[step]()) ?? null));
 process.on('disconnect', () => process.exit());
 process.send?.('ready');

@@ -1,0 +1,98 @@
+import { readdirSync, readFileSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+import Sqlite from 'libsql';
+import { describe, expect, it, onTestFinished } from 'vitest';
+import { TestOwner, temporaryFolder } from '../testing/test-owner';
+import { TestPeer } from '../testing/test-peer';
+import { freezeClock, got, startSite, startTestServer } from '../testing/test-site';
+
+async function siteOnDisk(options?) {
+  const dataDir = temporaryFolder(onTestFinished);
+  const site = await startSite({ dataDir, ...options });
+  const url = `${site.origin.url}/`;
+  site.origin.put('/', '<img src="a.png"><img src="b.png">');
+  for (const path of ['/a.png', '/b.png']) site.origin.put(path, 'one');
+  for (const path of ['/a.png', '/b.png']) await site.first.ask(path);
+  async function restart(changes?) {
+    await site.server.close();
+    const server = await startTestServer({ sites: [{ url }], dataDir, limits: { patienceMs: 30_000 }, ...changes });
+    await TestPeer.join(server.port, { site: url });
+    return { server, owner: new TestOwner(server), peer: await TestPeer.join(server.port, { site: url }) };
+  }
+  return { ...site, dataDir, restart, owner: new TestOwner(site.server) };
+}
+
+describe('a restart', () => {
+  it('keeps the token, the counts and the records, and downloads nothing again', async () => {
+    const pass = freezeClock();
+    const { origin, server, second, dataDir, restart } = await siteOnDisk();
+    second.send({ type: 'REPORT', payload: { files: [{ path: '/a.png', from: 'peers', bytes: 3 }] } });
+    await second.roundTrip();
+    pass(120_000);
+    const again = await restart();
+    expect(again.server.token).toBe(server.token);
+    expect(statSync(join(dataDir, 'token')).mode & 0o077).toBe(0);
+    expect((await again.owner.summary()).totals.peersBytes).toBe(3);
+    expect((await again.peer.askPage('/')).records).toMatchObject([
+      { path: '/a.png', embedded: true },
+      { path: '/b.png' },
+    ]);
+    expect(origin.statuses('/a.png')).toEqual([200, 304]);
+  });
+
+  it('still vouches for stale files while the origin is down', async () => {
+    const pass = freezeClock();
+    const { origin, restart } = await siteOnDisk();
+    origin.stop();
+    pass(120_000);
+    expect(await (await restart()).peer.ask('/a.png')).toMatchObject({ size: 3 });
+  });
+
+  it('keeps purges and a pause', async () => {
+    const { origin, owner, restart } = await siteOnDisk();
+    await owner.command('purge', { target: '/a.png' });
+    await owner.command('pause');
+    const again = await restart();
+    expect((await again.peer.next('WELCOME')).payload).toMatchObject({ purges: 1, paused: true });
+    await again.owner.command('resume');
+    await again.peer.ask('/a.png');
+    expect(origin.statuses('/a.png')).toEqual([200, 200]);
+  });
+
+  it('drops the records of what is now excluded', async () => {
+    const { peer } = await (await siteOnDisk()).restart({ exclude: ['/a.png'] });
+    expect((await peer.askPage('/')).records.map(({ path }) => path)).toEqual(['/b.png']);
+  });
+
+  it('refuses the database of a later version', async () => {
+    const dataDir = temporaryFolder(onTestFinished);
+    new Sqlite(join(dataDir, 'flower.db')).exec('PRAGMA user_version = 99');
+    await expect(startTestServer({ dataDir })).rejects.toThrow(/schema version 99/);
+  });
+});
+
+describe('the data folder', () => {
+  it('holds no address, no id and no personal URL', async () => {
+    const { origin, server, dataDir } = await siteOnDisk({ trustProxy: ['loopback'] });
+    const peer = await TestPeer.join(server.port, { site: origin.url, headers: { 'X-Forwarded-For': '198.51.100.7' } });
+    await peer.ask('/my-invoice.pdf', got('personal'));
+    peer.send({ type: 'REPORT', payload: { files: [{ path: '/my-invoice.pdf', from: 'origin', bytes: 8 }] } });
+    await peer.roundTrip();
+    await server.close();
+    const all = readdirSync(dataDir)
+      .map((name) => readFileSync(join(dataDir, name), 'latin1'))
+      .join();
+    expect(['/a.png', '198.51.100.7', peer.id, 'my-invoice'].filter((text) => all.includes(text))).toEqual(['/a.png']);
+  });
+
+  it('may be locked for a while without stopping the server or losing counts', async () => {
+    const { owner, second, dataDir } = await siteOnDisk();
+    const other = new Sqlite(join(dataDir, 'flower.db'));
+    other.exec('BEGIN IMMEDIATE');
+    second.send({ type: 'REPORT', payload: { files: [{ path: '/a.png', from: 'peers', bytes: 3 }] } });
+    await second.roundTrip();
+    expect((await owner.summary()).warnings[0].message).toMatch(/database cannot be written/);
+    other.exec('COMMIT');
+    expect((await owner.summary()).totals.peersBytes).toBe(3);
+  });
+});

@@ -1,0 +1,146 @@
+import type { IncomingMessage } from 'node:http';
+import type { RefusalReason } from '../../../core/protocol/record';
+import type { Limits } from '../../limits';
+import type { Site } from '../../rooms/sites';
+import type { Source } from '../pages/link-index';
+import { isPageType, isStyleType, readSource, resolveLinks } from '../pages/read-source';
+import { isStaticPath } from '../permission/paths';
+import {
+  conditionalHeaders,
+  hasSameStrongTag,
+  isMarkedPrivate,
+  type ResponseHeaders,
+  type Terms,
+  termsOf,
+  updatedHeaders,
+} from '../records/terms';
+import type { Slot } from './fetch-queue';
+import { headersOf, isUnreachable, type OriginClient } from './origin-client';
+import { type Body, readBody } from './read-body';
+
+export interface Inspection {
+  path: string;
+  /** Which new body is worth its bytes: any, only a page's, or none. */
+  wants: 'file' | 'page' | 'confirmation';
+  /** The headers of the version that we have. They make the request conditional. */
+  stored?: ResponseHeaders;
+  slot: Slot;
+  /** Pays for bytes of the body, or says that it cannot. */
+  spend(bytes: number): boolean;
+}
+
+export type Finding =
+  /** With no digest, the stored version was confirmed. */
+  | {
+      is: 'shareable';
+      headers: ResponseHeaders;
+      terms: Terms;
+      arrivedAtMs: number;
+      wasConditional: boolean;
+      digest?: Body['digest'];
+      source?: Source;
+    }
+  /** A page that cannot be shared still shows which files are public. */
+  | { is: 'refused'; because: RefusalReason; source?: Source }
+  | { is: 'failed'; cause: string; isUnreachable: boolean }
+  | { is: 'unaffordable'; neededBytes: number }
+  /** It has a new body, which was not wanted. */
+  | { is: 'unread' }
+  /** It is large, and must wait for a slot. */
+  | { is: 'deferred' };
+
+interface Context {
+  client: OriginClient;
+  site: Site;
+  limits: Limits;
+}
+
+/** Reading a short error page to its end keeps the connection, which costs the owner less than a new one. */
+const DRAINED_BYTES = 8_192;
+
+/** Fetches a path once, as a stranger, and says what it found. It never throws. */
+export async function inspect(inspection: Inspection, context: Context): Promise<Finding> {
+  const { path, stored, slot } = inspection;
+  const { client, limits } = context;
+  const abort = new AbortController();
+  const deadlines = [
+    setTimeout(() => slot.isLarge || abort.abort(), limits.smallFetchMs),
+    setTimeout(() => abort.abort(), limits.largeFetchMs),
+  ];
+  let response: IncomingMessage | undefined;
+  try {
+    const Accept = inspection.wants === 'page' ? 'text/html,*/*;q=0.8' : '*/*';
+    response = await client.get(path, { Accept, ...conditionalHeaders(stored ?? {}) }, abort.signal);
+    return await examine(response, inspection, context);
+  } catch (error) {
+    const { code, message } = error as NodeJS.ErrnoException;
+    return { is: 'failed', cause: message || String(code), isUnreachable: isUnreachable(error) };
+  } finally {
+    for (const deadline of deadlines) clearTimeout(deadline);
+    if (response?.complete && response.readableLength <= DRAINED_BYTES) response.resume();
+    else response?.destroy();
+  }
+}
+
+async function examine(response: IncomingMessage, inspection: Inspection, context: Context): Promise<Finding> {
+  const { path, stored } = inspection;
+  const { site } = context;
+  const arrivedAtMs = Date.now();
+  const status = response.statusCode ?? 0;
+  const headers = headersOf(response, arrivedAtMs);
+  if (status >= 500 || status === 429) return { is: 'failed', cause: `Status ${status}`, isUnreachable: false };
+  if (stored && (status === 304 || (status === 200 && hasSameStrongTag(stored, headers)))) {
+    const updated = status === 304 ? updatedHeaders(stored, headers) : headers;
+    const terms = termsOf(updated);
+    if (typeof terms === 'string') return { is: 'refused', because: terms };
+    return { is: 'shareable', headers: updated, terms, arrivedAtMs, wasConditional: true };
+  }
+  if (status >= 300 && status < 400 && headers.location) {
+    // It is not followed. But where strangers are sent is as public as a link's target.
+    const links = resolveLinks([{ url: headers.location, kind: 'link' }], site.root.origin + path, site, 1);
+    return { is: 'refused', because: 'redirects', source: { isPage: true, links } };
+  }
+  // A page in place of a static file is an error page or a bot wall, whatever its status.
+  if (status !== 200 || (isPageType(headers['content-type']) && isStaticPath(path))) {
+    return { is: 'refused', because: 'bad-status' };
+  }
+  return examineBody(response, { headers, arrivedAtMs }, inspection, context);
+}
+
+async function examineBody(
+  response: IncomingMessage,
+  { headers, arrivedAtMs }: { headers: ResponseHeaders; arrivedAtMs: number },
+  { path, wants, stored, slot, spend }: Inspection,
+  { site, limits }: Context,
+): Promise<Finding> {
+  const type = headers['content-type'] ?? '';
+  const hasLinks = isPageType(type) || isStyleType(type);
+  const terms = termsOf(headers);
+  if (typeof terms === 'string' && !hasLinks) return { is: 'refused', because: terms };
+  if (wants === 'confirmation' || (wants === 'page' && !isPageType(type))) return { is: 'unread' };
+
+  let neededBytes = 0;
+  const check = (wireBytes: number): 'deferred' | 'unaffordable' | undefined => {
+    if (wireBytes <= neededBytes) return undefined;
+    if (wireBytes > limits.largeFileBytes && !slot.grow()) return 'deferred';
+    const moreBytes = wireBytes - neededBytes;
+    neededBytes = wireBytes;
+    return spend(moreBytes) ? undefined : 'unaffordable';
+  };
+  const body = await readBody(response, { keepBytes: hasLinks ? limits.maxParsedBytes : 0, check }, limits);
+  if (body === 'deferred') return { is: body };
+  if (body === 'unaffordable') return { is: body, neededBytes };
+  if (typeof body === 'string') return { is: 'refused', because: body };
+  const source = hasLinks ? readSource(path, body.start, type, site, limits.maxLinksPerSource) : undefined;
+  if (source?.isPage) source.stranger = isMarkedPrivate(headers['cache-control']) ? 'private' : 'public';
+  if (typeof terms === 'string') return { is: 'refused', because: terms, source };
+  return {
+    is: 'shareable',
+    headers,
+    terms,
+    arrivedAtMs,
+    wasConditional: stored !== undefined,
+    digest: body.digest,
+    source,
+  };
+}

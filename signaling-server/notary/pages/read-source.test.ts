@@ -1,0 +1,89 @@
+import fc from 'fast-check';
+import { expect, it } from 'vitest';
+import { defineSites } from '../../rooms/sites';
+import { readSource } from './read-source';
+
+const [site] = defineSites([{ url: 'https://example.org', isAlias: (origin) => origin === 'https://www.example.org' }]);
+const links = (body, type = 'text/html', maxLinks = 100) =>
+  Object.fromEntries(readSource('/d/p', Buffer.from(body), type, site, maxLinks).links);
+
+it.each([
+  [
+    '<IMG SRC=" a b.png#x"><script src=/s.js?a=1&amp;b=2></script>',
+    { '/d/a%20b.png': 'eager', '/s.js?a=1&b=2': 'eager' },
+  ],
+  [
+    '<img src=/a srcset="/b,1 1x, /c 2x,/d, /e">',
+    { '/a': 'later', '/b,1': 'later', '/c': 'later', '/d': 'later', '/e': 'later' },
+  ],
+  ['<picture><source srcset=/a><img src=/b></picture><img src=/c>', { '/a': 'later', '/b': 'later', '/c': 'eager' }],
+  ['<video src=/v poster=/p><track src=/t></video>', { '/v': 'later', '/p': 'eager', '/t': 'later' }],
+  [
+    '<link rel=Stylesheet href=/a><link rel="shortcut icon" href=/b><link rel=next href=/c>',
+    { '/a': 'eager', '/b': 'later', '/c': 'link' },
+  ],
+  ['<style>p{background:url(/a)}</style><p style="background:url(&quot;/b&quot;)">', { '/a': 'later', '/b': 'later' }],
+  ['<img src=a><base href=/one/><base href=/two/>', { '/one/a': 'eager' }],
+  ['<a href=/a><img src=/a loading=lazy><img src=/b><a href=/b>', { '/a': 'later', '/b': 'eager' }],
+  ['<img src=//www.example.org/a><img src=//example.net/b><img src="data:,"><img src="http://[">', { '/a': 'eager' }],
+  ['<!-- <img src=/a> --><script>"<img src=/b>"</script><a href=#top><a rel=nofollow href=/c>', {}],
+  ['<a href="/wp-login.php?action=logout"><a href=/sign-out><a href=/delete.png>', { '/delete.png': 'link' }],
+])('reads %s', (html, expected) => expect(links(html)).toEqual(expected));
+
+it('reads imports, url() and image-set() in a stylesheet, but not comments or other strings', () => {
+  const css = `@import "a.css" print; @import url(b.css); /* url(no.png) */
+    p { content: "url(no.png)"; background: URL( 'c d.png' ), url( e\\2e png ), image-set("f.png" 1x); font: "no" }`;
+  expect(links(css, 'text/css')).toEqual({
+    '/d/a.css': 'eager',
+    '/d/b.css': 'eager',
+    '/d/c%20d.png': 'later',
+    '/d/e.png': 'later',
+    '/d/f.png': 'later',
+  });
+});
+
+it.each([
+  ['the header', Buffer.from('<img src=/é>', 'latin1'), 'text/html; charset=ISO-8859-1'],
+  ['a meta tag', Buffer.from('<meta charset=macintosh><img src=/\x8e>', 'latin1'), 'text/html'],
+  ['a byte-order mark', Buffer.from('\ufeff<img src=/é>', 'utf16le'), 'text/html; charset=utf-8'],
+  ['its looks', Buffer.from('<img src=/é>', 'latin1'), 'text/html'],
+  ['UTF-8 when the charset is unknown', Buffer.from('<img src=/é>'), 'text/html; charset=nonsense'],
+])('decodes a page by %s', (_, body, type) => expect(links(body, type)).toEqual({ '/%C3%A9': 'eager' }));
+
+it('keeps embedded files before links when there are too many', () => {
+  expect(links('<a href=/1><a href=/2><img src=/a>', 'text/html', 2)).toEqual({ '/a': 'eager', '/1': 'link' });
+});
+
+it('finishes on huge unclosed constructs', () => {
+  for (const unit of ['url(', '/*', '"', ' ', ',']) {
+    expect(links(`url(${unit.repeat(400_000)}`, 'text/css')).not.toHaveProperty('/a');
+    expect(links(`<img src=/a srcset='${unit.repeat(400_000)}'>`)).toHaveProperty('/a');
+  }
+});
+
+it('gives only paths, whatever the text', () => {
+  const piece = fc.constantFrom(
+    '<img ',
+    '<base ',
+    '<style>',
+    'src=',
+    'href=',
+    'srcset=',
+    '>',
+    '"',
+    'url(',
+    ')',
+    '\\',
+    '//',
+    'blob:https://example.org/',
+    'a',
+    'ffffff',
+    ' ',
+  );
+  const property = fc.property(
+    fc.array(piece, { size: 'medium' }),
+    fc.constantFrom('text/html', 'text/css'),
+    (pieces, type) => Object.keys(links(pieces.join(''), type)).every((path) => path.startsWith('/')),
+  );
+  fc.assert(property, { seed: 1, numRuns: 2_000 });
+});

@@ -1,0 +1,45 @@
+import type { RefusalReason } from '../../../core/protocol/record';
+import type { Finding } from '../fetching/inspect';
+import { type Attestation, currentSince, type FileState, MIN_VALID_MS, validLeftMs } from './file-state';
+import { hasValidator } from './terms';
+
+const REFUSAL_MS = 60_000;
+/** For a refusal that it took a long download to learn. */
+const DEAR_REFUSAL_MS = 60 * 60_000;
+
+export const refused = (file: FileState, because: RefusalReason, forMs: number, nowMs: number): FileState => ({
+  readAtMs: file.readAtMs,
+  refusal: { because, sinceMs: nowMs, untilMs: nowMs + forMs },
+});
+
+/** What is known of a path after a fetch. */
+export function applyFinding(file: FileState, finding: Finding, requestedAtMs: number, nowMs: number): FileState {
+  const { readAtMs, refusal, attestation: before } = file;
+  if (refusal?.because === 'disputed' && nowMs < refusal.untilMs) return file;
+  switch (finding.is) {
+    case 'shareable': {
+      const { headers, terms, arrivedAtMs, digest } = finding;
+      const confirmation = { headers, terms, requestedAtMs, confirmedAtMs: arrivedAtMs };
+      if (!digest) return before ? { readAtMs, attestation: { ...before, ...confirmation } } : file;
+      const ignoresConditions = finding.wasConditional && before?.version === digest.version;
+      const currentSinceMs =
+        before?.version === digest.version
+          ? before.currentSinceMs
+          : currentSince(headers, Boolean(before || file.hasChanged), arrivedAtMs);
+      const attestation: Attestation = { ...digest, ...confirmation, hashedAtMs: requestedAtMs, currentSinceMs };
+      // It went stale while it came, and only another download could confirm it: that would never end.
+      const isFutile = validLeftMs(attestation, nowMs) < MIN_VALID_MS && (!hasValidator(headers) || ignoresConditions);
+      return isFutile ? refused(file, 'not-cacheable', DEAR_REFUSAL_MS, nowMs) : { readAtMs, attestation };
+    }
+    case 'refused':
+      return refused(file, finding.because, finding.because === 'too-large' ? DEAR_REFUSAL_MS : REFUSAL_MS, nowMs);
+    case 'failed':
+      return { ...file, failedAtMs: nowMs };
+    case 'unaffordable':
+      return { readAtMs, neededBytes: finding.neededBytes };
+    case 'unread':
+      return { readAtMs, hasChanged: before !== undefined };
+    case 'deferred':
+      return file;
+  }
+}

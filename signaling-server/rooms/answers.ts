@@ -1,0 +1,91 @@
+import type { FileRecord, Refusal } from '../../core/protocol/record';
+import type { FileAsk, PageAnswer, PageAsk } from '../../core/protocol/signaling';
+import type { Limits } from '../limits';
+import { type Notary, refusal } from '../notary/notary';
+import type { Member } from './member';
+import type { Room } from './room';
+
+/** A message with more hashes than this goes out at once, so that none grows far beyond its largest record. */
+const HASHES_PER_MESSAGE = 1_024;
+const PENDING_RETRY_MS = 5_000;
+
+const hasRoom = (asker: Member, notary: Notary, limits: Limits): boolean =>
+  asker.openAsks < limits.maxOpenAsksPerConnection && notary.openAsks < limits.maxOpenAsks;
+
+const pathsOf = (records: FileRecord[]): string[] => records.map(({ path }) => path);
+
+function countOpen(asker: Member, notary: Notary, change: 1 | -1): void {
+  asker.openAsks += change;
+  notary.openAsks += change;
+}
+
+/** Answers each ask as soon as it can. Answers that are ready together travel together. */
+export function answerAsks(asks: FileAsk[], to: Member, { notary, mirrors }: Room, limits: Limits): void {
+  let records: FileRecord[] = [];
+  let refusals: Refusal[] = [];
+  const open = new Set<FileAsk>();
+
+  function flush(): void {
+    if (records.length || refusals.length) to.answer({ type: 'RECORDS', payload: { records, refusals } });
+    records = [];
+    refusals = [];
+  }
+
+  function add(answer: FileRecord | Refusal): void {
+    if (!records.length && !refusals.length) setImmediate(flush);
+    if ('because' in answer) refusals.push(answer);
+    else records.push(answer);
+    if (records.reduce((sum, { hashes }) => sum + hashes.length, 0) > HASHES_PER_MESSAGE) flush();
+  }
+
+  const patience = setTimeout(() => {
+    for (const { path } of open) add({ path, because: 'pending', retryAfterMs: PENDING_RETRY_MS });
+  }, limits.patienceMs).unref();
+
+  for (const ask of asks) {
+    if (!hasRoom(to, notary, limits)) {
+      add(refusal(ask.path, 'over-limit'));
+      continue;
+    }
+    countOpen(to, notary, 1);
+    open.add(ask);
+    void notary.vouch(ask, to).then((answer) => {
+      countOpen(to, notary, -1);
+      open.delete(ask);
+      if (!open.size) clearTimeout(patience);
+      if (!('because' in answer)) mirrors.tell(to, 'now', [ask.path]);
+      add(answer);
+    });
+  }
+}
+
+/** Waits a little for the page to be read and its records confirmed, then gives what is ready and fits. */
+export async function answerPageAsk(ask: PageAsk, to: Member, room: Room, limits: Limits): Promise<void> {
+  const { notary, mirrors } = room;
+  if (hasRoom(to, notary, limits)) {
+    countOpen(to, notary, 1);
+    await new Promise<void>((resolve) => {
+      const patience = setTimeout(resolve, limits.patienceMs).unref();
+      void notary.preparePage(ask, to).then(() => {
+        countOpen(to, notary, -1);
+        clearTimeout(patience);
+        // The visitor may be gone before it has asked about the files of its first view.
+        if (to.mirror && !ask.speculative) mirrors.tell(to, 'now', notary.eagerFiles(ask.path));
+        resolve();
+      });
+    });
+  }
+  const payload: PageAnswer = { path: ask.path, records: [], later: [], stranger: notary.strangerViewOf(ask.path) };
+  let roomBytes = limits.maxPageBytes;
+  for (const { record, kind } of notary.recordsOfPage(ask.path)) {
+    const { length } = JSON.stringify(record);
+    if (length > roomBytes) continue;
+    roomBytes -= length;
+    (kind === 'eager' ? payload.records : payload.later).push(record);
+  }
+  const likelyDownloads = ask.speculative ? [] : notary.takeLikelyDownloads(ask.path);
+  if (likelyDownloads.length) payload.tips = likelyDownloads;
+  if (ask.speculative) mirrors.tell(to, 'guess', pathsOf(payload.records));
+  mirrors.tell(to, 'later', pathsOf(payload.later));
+  to.answer({ type: 'PAGE', payload });
+}
