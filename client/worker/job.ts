@@ -1,6 +1,8 @@
 import type { Peer } from '../../peer/peer';
 import type { Urgency } from '../../peer/transfer/holders';
 import type { DeliveryLog } from './delivery-log';
+import { worker } from './scope';
+import { isPersonalPage } from './storage/http-cache';
 
 /** One request that the worker has taken on. */
 export interface Job {
@@ -12,6 +14,21 @@ export interface Job {
   /** Patience with peers counts from here. */
   sinceMs: number;
   count: ReturnType<DeliveryLog['open']>;
+  /** Empty if no page asks. */
+  pageUrl(): Promise<string>;
   /** Whether the page that asks may be meant for this visitor alone. Undefined if no page asks. */
   isFromPersonalPage(): Promise<boolean | undefined>;
+}
+
+export function jobFor(
+  event: FetchEvent,
+  { path, urgency = 'normal' }: { path: string; urgency?: Urgency },
+  { peer, deliveries }: { peer: Peer; deliveries: DeliveryLog },
+  sinceMs: number,
+): Job {
+  const { request, clientId } = event;
+  const pageUrl = async (): Promise<string> =>
+    (clientId && (await worker.clients.get(clientId))?.url) || request.referrer;
+  const isFromPersonalPage = () => pageUrl().then((url) => (url ? isPersonalPage(clientId, url) : undefined));
+  return { peer, event, request, path, urgency, sinceMs, count: deliveries.open(path), pageUrl, isFromPersonalPage };
 }

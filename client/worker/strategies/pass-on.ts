@@ -1,37 +1,18 @@
-import type { OriginReason } from '../../core/stats';
-import { chunkAt } from '../../peer/chunks';
-import { bodySpan, hasRawFileName, looksShareable } from '../../peer/http';
-import type { Bytes } from '../../peer/ports';
-import { isKept, keep } from '../../peer/store/keep';
-import { deferred, delay, orNothing } from '../../peer/waiting';
-import { discard, mayKeep } from './http-cache';
-import type { Job } from './job';
+import type { OriginReason } from '../../../core/stats';
+import { bodySpan, hasRawFileName, looksShareable } from '../../../peer/http';
+import type { Bytes } from '../../../peer/ports';
+import { isKept, keep } from '../../../peer/store/keep';
+import { deferred, delay, orNothing } from '../../../peer/waiting';
+import type { Job } from '../job';
+import { discard, mayKeep } from '../storage/http-cache';
 import { originBody } from './origin-body';
 import { labelled, streamOf } from './responses';
 
 /** With nobody waiting for the copy, storing it can wait until the page has loaded. */
 const ALONE_KEEP_DELAY_MS = 1_000;
 
-/** Sends the page's own request, and keeps a copy of the answer for other visitors. */
-export async function fromOrigin(job: Job, because: OriginReason | 'cached'): Promise<Response> {
-  const { peer, path, request } = job;
-  const { store } = peer;
-  const record = peer.records.peek(path);
-  // Announced before the origin answers, so that visitors who ask meanwhile follow this download.
-  const file = because === 'no-holder' && typeof record === 'object' && (await store.openFor(record));
-  if (file) {
-    store.arriving.set(file, chunkAt(Number(request.headers.get('range')?.match(/=(\d+)/)?.[1] ?? 0)));
-    store.touch(file);
-  }
-  try {
-    return relay(job, await fetch(request), because);
-  } finally {
-    if (file) setTimeout(() => file.hashes.length || store.arriving.delete(file), peer.settings.firstByteMs);
-  }
-}
-
 /** The page gets the origin's response itself wherever that can be done. With no reason, nothing is kept or counted. */
-export function relay(job: Job, response: Response, because?: OriginReason | 'cached'): Response {
+export function passOnAndKeep(job: Job, response: Response, because?: OriginReason | 'cached'): Response {
   const { peer, event, path, request, urgency } = job;
   const { settings } = peer;
   const { size } = bodySpan(response);

@@ -1,9 +1,9 @@
-import { CappedMap } from '../../core/capped-map';
-import type { FileRecord } from '../../core/protocol/record';
-import { isPersonal, looksShareable } from '../../peer/http';
-import type { Peer } from '../../peer/peer';
-import { isKept, keep } from '../../peer/store/keep';
-import { orNothing, within } from '../../peer/waiting';
+import { CappedMap } from '../../../core/capped-map';
+import type { FileRecord } from '../../../core/protocol/record';
+import { isPersonal, looksShareable } from '../../../peer/http';
+import type { Peer } from '../../../peer/peer';
+import { isKept, keep } from '../../../peer/store/keep';
+import { orNothing, within } from '../../../peer/waiting';
 
 /** The cache makes a reader wait while the same URL is still being downloaded. */
 export const LOOKUP_TIMEOUT_MS = 200;

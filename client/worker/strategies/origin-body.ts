@@ -1,10 +1,10 @@
-import type { FileRecord } from '../../core/protocol/record';
-import { piecesOf } from '../../peer/chunks';
-import { headerOf, validatorOf } from '../../peer/http';
-import type { Bytes } from '../../peer/ports';
-import { keeping } from '../../peer/store/keep';
+import type { FileRecord } from '../../../core/protocol/record';
+import { piecesOf } from '../../../peer/chunks';
+import { headerOf, validatorOf } from '../../../peer/http';
+import type { Bytes } from '../../../peer/ports';
+import { keeping } from '../../../peer/store/keep';
+import type { Job } from '../job';
 import { fromChunks } from './from-chunks';
-import type { Job } from './job';
 
 /** A large download tries peers again after this long, and then whenever its age has doubled. */
 const FIRST_RETRY_MS = 1_000;

@@ -1,5 +1,5 @@
-import { orNothing } from '../../peer/waiting';
-import { worker } from './scope';
+import { orNothing } from '../../../peer/waiting';
+import { worker } from '../scope';
 
 const CHECK_PERIOD_MS = 60_000;
 

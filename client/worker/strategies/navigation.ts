@@ -1,11 +1,8 @@
-import { orNothing, within } from '../../peer/waiting';
+import { orNothing, within } from '../../../peer/waiting';
+import type { Job } from '../job';
+import { worker } from '../scope';
+import { discard } from '../storage/http-cache';
 import { fromChunks } from './from-chunks';
-import { discard } from './http-cache';
-import type { Job } from './job';
-import { isPlainGet } from './match';
-import type { Prefetcher } from './prefetch';
-import { respond } from './respond';
-import { worker } from './scope';
 
 /** Time to reach the server, join the overlay and link to a holder, all from cold. */
 const STAND_IN_PATIENCE_MS = 3_000;
@@ -15,11 +12,13 @@ const OVERLOADED = [429, 502, 503, 504];
 let awaited: string | undefined;
 
 /** A page comes from the origin. Its files start to come from peers meanwhile, and peers stand in if it fails. */
-export async function navigate(job: Job, prefetcher: Prefetcher): Promise<Response> {
-  const { peer, path, request } = job;
+export async function navigate(
+  job: Job,
+  fetched: Promise<Response>,
+  prefetches: Promise<Promise<void>[]>,
+): Promise<Response> {
+  const { peer } = job;
   const { pages, holdPageMs } = peer.settings;
-  const prefetches = prefetcher.page(path, false);
-  const fetched = pages === 'always' && isPlainGet(request) ? respond({ ...job, urgency: 'blocking' }) : fetch(request);
   const response = await orNothing(fetched);
   // The new page closes the old one's links, and dialling again takes longer than finishing on them.
   if (peer.links.open.length) {

@@ -1,16 +1,15 @@
-import type { InstallConfig } from '../../core/install';
-import type { Stats } from '../../core/stats';
-import { Peer } from '../../peer/peer';
-import type { Connect } from '../../peer/ports';
-import { seekRecords } from '../../peer/records/vouching';
-import { heldBytes } from '../../peer/store/store';
-import { delay, within } from '../../peer/waiting';
-import { LOOKUP } from '../built-in-lookup';
-import type { Database } from './database';
-import { DeliveryLog } from './delivery-log';
+import type { InstallConfig } from '../../../core/install';
+import type { Stats } from '../../../core/stats';
+import { Peer } from '../../../peer/peer';
+import type { Connect } from '../../../peer/ports';
+import { seekRecords } from '../../../peer/records/vouching';
+import { heldBytes } from '../../../peer/store/store';
+import { delay, within } from '../../../peer/waiting';
+import { LOOKUP } from '../../built-in-lookup';
+import { DeliveryLog } from '../delivery-log';
+import type { Database } from '../storage/database';
+import type { SavedState } from '../storage/saved-state';
 import { Pages } from './pages';
-import { Router } from './router';
-import type { SavedState } from './saved-state';
 
 const FAREWELL_MS = 300;
 const DELETE_TIMEOUT_MS = 3_000;
@@ -28,10 +27,9 @@ const connect: Connect = (url, onMessage, onClose) => {
 export class BrowserPeer {
   readonly peer: Peer;
   readonly pages: Pages;
-  readonly router: Router;
   readonly state: SavedState;
   #reportedKey: number | undefined;
-  readonly #deliveries = new DeliveryLog();
+  readonly deliveries = new DeliveryLog();
   readonly #database: Database;
 
   constructor(config: InstallConfig, scope: string, database: Database, state: SavedState) {
@@ -45,8 +43,7 @@ export class BrowserPeer {
       { serverUrl: config.server, siteUrl: scope, lookup: LOOKUP, storage: database, connect, onNews },
       state.peer,
     );
-    this.pages = new Pages(this.peer, scope, this.#deliveries, () => this.save());
-    this.router = new Router(this.peer, this.pages.prefetcher, this.#deliveries, state.media);
+    this.pages = new Pages(this.peer, scope, this.deliveries, () => this.save());
     this.state = state;
     this.#database = database;
   }
@@ -56,7 +53,7 @@ export class BrowserPeer {
     const { server, overlay } = this.peer;
     const key = overlay.status?.key;
     while (server.state === 'up') {
-      const files = this.#deliveries.takeUnreported();
+      const files = this.deliveries.takeUnreported();
       if (!files.length && key === this.#reportedKey) break;
       server.send({ type: 'REPORT', payload: { files, key } });
       this.#reportedKey = key;
@@ -65,6 +62,13 @@ export class BrowserPeer {
     this.state.peer = this.peer.snapshot();
     // Writing a download's chunks now would stall the worker for longer than the holders' windows last.
     return this.#database.saveState(this.state, this.peer.downloader.isNearlyDone);
+  }
+
+  invalidate(path: string): void {
+    const { store, records } = this.peer;
+    const file = store.get(path);
+    records.forget(path);
+    if (file) file.freshUntilMs = 0;
   }
 
   stats(): Stats {
@@ -86,13 +90,13 @@ export class BrowserPeer {
       members: status?.members ?? [],
       ring: status?.ring.map(({ peer }) => peer) ?? [],
       links: links.open,
-      bytes: { ...this.#deliveries.bytes, uploaded: uploader.bytes },
+      bytes: { ...this.deliveries.bytes, uploaded: uploader.bytes },
       stored: {
         files: offered.length,
         bytes: offered.reduce((sum, file) => sum + heldBytes(file), 0),
         paths: offered.map(({ path }) => path),
       },
-      files: this.#deliveries.files,
+      files: this.deliveries.files,
     };
   }
 

@@ -8,9 +8,9 @@ import {
   type StoreNames,
   type StoreValue,
 } from 'idb';
-import type { Bytes, Storage, StoredFile } from '../../peer/ports';
-import { type Deferred, deferred, orNothing, type Timer } from '../../peer/waiting';
-import { collectGarbage } from '../garbage';
+import type { Bytes, Storage, StoredFile } from '../../../peer/ports';
+import { type Deferred, deferred, orNothing, type Timer } from '../../../peer/waiting';
+import { collectGarbage } from '../../garbage';
 import type { SavedState } from './saved-state';
 
 /** The format of a visitor's store. A change needs a migration in `upgrade`. */

@@ -1,9 +1,9 @@
-import type { FileRecord } from '../../core/protocol/record';
-import { chunkCount } from '../../peer/chunks';
-import type { Peer } from '../../peer/peer';
-import { type Reading, readChunks } from '../../peer/reader/read-chunks';
-import { isComplete } from '../../peer/store/store';
-import { discard, fromHttpCache } from './http-cache';
+import type { FileRecord } from '../../../core/protocol/record';
+import { chunkCount } from '../../../peer/chunks';
+import type { Peer } from '../../../peer/peer';
+import { type Reading, readChunks } from '../../../peer/reader/read-chunks';
+import { isComplete } from '../../../peer/store/store';
+import { discard, fromHttpCache } from '../storage/http-cache';
 
 /** Fetches the next page's files from peers while the old page's links are still open. It never uses the origin. */
 export class Prefetcher {

@@ -1,8 +1,8 @@
-import { CHUNK_BYTES } from '../../core/protocol/record';
-import type { Source } from '../../core/stats';
-import { concat } from '../../peer/chunks';
-import type { Bytes } from '../../peer/ports';
-import { orNothing, type Timer } from '../../peer/waiting';
+import { CHUNK_BYTES } from '../../../core/protocol/record';
+import type { Source } from '../../../core/stats';
+import { concat } from '../../../peer/chunks';
+import type { Bytes } from '../../../peer/ports';
+import { orNothing, type Timer } from '../../../peer/waiting';
 
 /** The longest that bytes wait for more to join them. */
 const MAX_HOLD_MS = 20;
@@ -60,3 +60,9 @@ export function streamOf(pieces: AsyncGenerator<Bytes, unknown>, onEnd: () => vo
     },
   });
 }
+
+/** The browser's memory cache, which a new worker starts afresh, then spares the next page even this step. */
+export const scriptResponse = (script: string): Response =>
+  new Response(script, {
+    headers: { 'content-type': 'text/javascript; charset=utf-8', 'cache-control': 'max-age=600' },
+  });

@@ -1,6 +1,6 @@
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { piecesOf } from '../../peer/chunks';
-import { deferred } from '../../peer/waiting';
+import { piecesOf } from '../../../peer/chunks';
+import { deferred } from '../../../peer/waiting';
 import { streamOf } from './responses';
 
 const numbered = (count, length) => Array.from({ length: count }, (_, index) => new Uint8Array(length).fill(index));

@@ -1,4 +1,4 @@
-import type { Snapshot } from '../../peer/ports';
+import type { Snapshot } from '../../../peer/ports';
 
 /** What the worker needs when the browser starts it again. */
 export interface SavedState {

@@ -1,11 +1,12 @@
-import { CHUNK_BYTES, type FileRecord } from '../../core/protocol/record';
-import type { OriginReason, Source } from '../../core/stats';
-import { chunkAt, concat } from '../../peer/chunks';
-import { headerOf } from '../../peer/http';
-import type { Bytes } from '../../peer/ports';
-import { type Reading, readChunks } from '../../peer/reader/read-chunks';
-import { deferred } from '../../peer/waiting';
-import type { Job } from './job';
+import { CHUNK_BYTES, type FileRecord } from '../../../core/protocol/record';
+import type { OriginReason, Source } from '../../../core/stats';
+import { chunkAt, concat } from '../../../peer/chunks';
+import { headerOf } from '../../../peer/http';
+import type { Bytes } from '../../../peer/ports';
+import { type Reading, readChunks } from '../../../peer/reader/read-chunks';
+import { deferred } from '../../../peer/waiting';
+import type { Job } from '../job';
+import { refetch } from './from-origin';
 import { parseRange } from './range';
 import { labelled, streamOf } from './responses';
 
@@ -82,14 +83,3 @@ export async function fromChunks(job: Job, record: FileRecord, skipBytes = 0): P
   };
   return new Response(streamOf(body(), ended.resolve), init);
 }
-
-/** The page's request with more headers, past the HTTP cache. */
-export const refetch = (request: Request, extra: Record<string, string>, signal?: AbortSignal): Promise<Response> =>
-  fetch(request.url, {
-    headers: { ...Object.fromEntries(request.headers), ...extra },
-    credentials: request.credentials,
-    referrer: request.referrer,
-    referrerPolicy: request.referrerPolicy,
-    cache: 'no-store',
-    signal,
-  });

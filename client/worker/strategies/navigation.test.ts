@@ -1,12 +1,12 @@
 import { afterEach, beforeEach, expect, test, vi } from 'vitest';
-import { CHUNK_BYTES } from '../../core/protocol/record';
-import { DEFAULT_SETTINGS } from '../../core/protocol/settings';
-import { Downloader } from '../../peer/transfer/downloader';
-import { Holders } from '../../peer/transfer/holders';
-import { delay } from '../../peer/waiting';
+import { CHUNK_BYTES } from '../../../core/protocol/record';
+import { DEFAULT_SETTINGS } from '../../../core/protocol/settings';
+import { Downloader } from '../../../peer/transfer/downloader';
+import { Holders } from '../../../peer/transfer/holders';
+import { delay } from '../../../peer/waiting';
 import { navigate } from './navigation';
 
-vi.mock('./scope', () => ({ worker: {} }));
+vi.mock('../scope', () => ({ worker: {} }));
 
 beforeEach(() => {
   vi.useFakeTimers();
@@ -29,7 +29,7 @@ async function heldMs({ chunks, filesMs, holdPageMs = DEFAULT_SETTINGS.holdPageM
 
   const startMs = Date.now();
   const job = { peer: { settings, links, downloader }, path: '/', request: new Request('http://localhost/') };
-  const shown = navigate(job, { page: async () => [delay(filesMs)] }).then(() => Date.now() - startMs);
+  const shown = navigate(job, fetch(job.request), Promise.resolve([delay(filesMs)])).then(() => Date.now() - startMs);
   await vi.advanceTimersByTimeAsync(1_000);
   return shown;
 }

@@ -1,0 +1,47 @@
+import { orNothing } from '../../../peer/waiting';
+import { type Call, PAGE_PROTOCOL_VERSION } from '../../messages';
+import { worker } from '../scope';
+import { install, isOwnWorker, readOwnScript } from './own-script';
+import type { PeerHost } from './peer-host';
+
+/** Every event of the worker but `fetch`. */
+export function listenToLifecycle(host: PeerHost): void {
+  worker.addEventListener('install', (event) => {
+    if (isOwnWorker()) event.waitUntil(install());
+  });
+  worker.addEventListener('activate', (event) => event.waitUntil(takeOver(host)));
+  worker.addEventListener('message', (event) => {
+    const call = event.data as Call | undefined;
+    if (call?.flower !== PAGE_PROTOCOL_VERSION) return;
+    event.stopImmediatePropagation();
+    host.greet();
+    event.waitUntil(answer(host, call, event));
+  });
+}
+
+async function takeOver(host: PeerHost): Promise<void> {
+  const open = await worker.clients.matchAll({ includeUncontrolled: true });
+  const controlled = new Set((await worker.clients.matchAll()).map(({ id }) => id));
+  const current = await host.current();
+  if (current) {
+    for (const { id } of open) if (!controlled.has(id)) current.state.media[id] = [];
+    if (isOwnWorker()) current.state.script = await orNothing(readOwnScript());
+    current.save();
+  }
+  await worker.clients.claim();
+  host.greet();
+}
+
+async function answer(host: PeerHost, call: Call, { ports: [port], source }: ExtendableMessageEvent): Promise<void> {
+  if (call.type === 'disable') {
+    await host.remove();
+    port?.postMessage(true);
+    return;
+  }
+  if (call.type === 'hello') host.onHello();
+  const current = await host.current();
+  if (current) current.peer.serves = call.serves;
+  if (call.type === 'hello' && port) current?.pages.onHello(call, source as Client, port);
+  if (call.type === 'stats') port?.postMessage(current?.stats());
+  await current?.save();
+}
