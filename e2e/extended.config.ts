@@ -5,7 +5,7 @@ import config from '../playwright.config';
 export default defineConfig({
   ...config,
   testDir: '.',
-  testMatch: '**/*.extended.ts',
-  globalSetup: undefined,
+  testMatch: `**/*${process.env.E2E_SUITE ?? ''}.extended.ts`,
+  globalSetup: './harness/build-client.ts',
   outputDir: '../test-results/extended',
 });

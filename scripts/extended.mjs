@@ -1,27 +1,31 @@
-// Sets up and runs one of the suites that `npm test` leaves out.
+// Sets up and runs one of the suites that `npm test` leaves out. Further arguments go to Playwright.
 import { installDebianPackages } from './debian.mjs';
 import { fail, run } from './programs.mjs';
 import { build, installBrowser, installDependencies } from './setup.mjs';
 
+/** Each suite, with the Debian packages that it needs. Its tests are the files that end in `SUITE.extended.ts`. */
 const PACKAGES = {
+  promises: '',
   wordpress: 'nginx-light php-fpm php-cli php-mysql php-gd mariadb-server wordpress wordpress-theme-twentytwentythree',
   webkit: 'webkit2gtk-driver xvfb',
   soak: '',
 };
 
-const [suite, minutes = '10'] = process.argv.slice(2);
-if (!(Number(minutes) >= 1)) fail(`"${minutes}" is not a number of minutes. Give 1 or more, as in: npm run soak -- 2`);
+const [suite, ...rest] = process.argv.slice(2);
+if (!Object.hasOwn(PACKAGES, suite)) fail(`Name a suite: ${Object.keys(PACKAGES).join(', ')}.`);
+const env = { ...process.env, E2E_SUITE: suite };
+if (suite === 'soak') {
+  const minutes = rest.shift() ?? '10';
+  if (!(Number(minutes) >= 1))
+    fail(`"${minutes}" is not a number of minutes. Give 1 or more, as in: npm run soak -- 2`);
+  env.SOAK_MINUTES = minutes;
+}
+
 const packages = PACKAGES[suite].split(' ').filter(Boolean);
 if (!installDebianPackages(packages)) fail(`This needs Debian's packages: ${packages.join(' ')}`);
 installDependencies();
 build();
 installBrowser();
 
-const args = [
-  'node_modules/@playwright/test/cli.js',
-  'test',
-  '--config',
-  'e2e/extended.config.ts',
-  `${suite}.extended`,
-];
-if (!run(process.execPath, args, { env: { ...process.env, SOAK_MINUTES: minutes } })) process.exit(1);
+const args = ['node_modules/@playwright/test/cli.js', 'test', '--config', 'e2e/extended.config.ts', ...rest];
+if (!run(process.execPath, args, { env })) process.exit(1);
