@@ -21,6 +21,12 @@ export default defineConfig(({ mode }) => ({
     target: 'es2022',
     // With no comment that names it: a site has no map beside its flower.js unless the owner asks for one.
     sourcemap: 'hidden',
+    rollupOptions: {
+      // A debugger lists the sources under this name, apart from the site's files, wherever the package was built.
+      output: {
+        sourcemapPathTransform: (path) => `flower-cdn:///${path.replace(/^(.*\/(?=node_modules\/)|\.\.\/)/, '')}`,
+      },
+    },
     emptyOutDir: false,
   },
 }));

@@ -2,6 +2,7 @@ import { spawn } from 'node:child_process';
 import { createSocket } from 'node:dgram';
 import { once } from 'node:events';
 import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { SourceMap } from 'node:module';
 import { createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -124,6 +125,21 @@ describe('init', () => {
       consent: 'notice',
       prompt: { text: expect.stringContaining('your IP address'), buttons: ['Turn off', 'OK'], lang: 'en' },
     });
+  });
+
+  it.each(['flower', 'kelips'])('writes a source map that leads from the %s build to its source', async (lookup) => {
+    expect((await run([...INIT, '--lookup', lookup, '--source-map'])).stdout).toContain('flower.js.map');
+    const lines = readFileSync(join(cwd, 'site/flower.js'), 'utf8').trimEnd().split('\n');
+    const [, name] = /^\/\/# sourceMappingURL=(.*)/.exec(lines.at(-1));
+    const map = new SourceMap(JSON.parse(readFileSync(join(cwd, 'site', name), 'utf8')));
+    const line = lines.findIndex((text) => text.includes('globalPrivacyControl'));
+    const found = map.findEntry(line, lines[line].indexOf('globalPrivacyControl'));
+
+    expect(found.originalSource).toBe('flower-cdn:///client/page/consent/device.ts');
+    const source = readFileSync('client/page/consent/device.ts', 'utf8');
+    expect(source.split('\n')[found.originalLine].slice(found.originalColumn)).toMatch(/^globalPrivacyControl/);
+    expect(map.payload.sourcesContent).toContain(source);
+    expect(map.payload.sources.filter((path) => path.includes('..'))).toEqual([]);
   });
 
   it('writes the build with Kelips when asked to', async () => {

@@ -4,7 +4,7 @@ import type { Command } from 'commander';
 import type { InstallConfig } from '../../core/install';
 import { parseChoice, parseFolder, parseLookup, parseServer } from '../flags';
 import { UsageError } from '../usage-error';
-import { buildScript } from './script';
+import { buildScript, buildSourceMap } from './script';
 import { readWords, WORD_NAMES } from './words-file';
 
 const CONSENT_MODES = ['notice', 'ask', 'manual'] as const;
@@ -19,18 +19,27 @@ Examples:
   flower-cdn init ./public --server https://flower.example.org
   flower-cdn init ./public --server https://flower.example.org --consent ask --words french.json`;
 
-async function init(dir: string, { server, consent, lookup, words }: Partial<InstallConfig>): Promise<void> {
-  const file = join(parseFolder(dir), 'flower.js');
-  if (!server) throw new UsageError('No server was named. Add its URL, like --server https://flower.example.org');
-  const script = await buildScript({ server, consent: consent ?? 'notice', lookup, words });
-  await writeFile(file, script).catch(({ code }) => {
+interface Flags extends Partial<InstallConfig> {
+  sourceMap?: boolean;
+}
+
+const write = (file: string, text: string): Promise<void> =>
+  writeFile(file, text).catch(({ code }) => {
     throw new UsageError(`"${file}" cannot be written (${code}). Give a folder that this user may write to.`);
   });
+
+async function init(dir: string, { server, consent = 'notice', sourceMap, ...rest }: Flags): Promise<void> {
+  const file = join(parseFolder(dir), 'flower.js');
+  if (!server) throw new UsageError('No server was named. Add its URL, like --server https://flower.example.org');
+  const script = await buildScript({ server, consent, ...rest });
+  if (sourceMap) await write(`${file}.map`, await buildSourceMap(rest.lookup));
+  await write(file, sourceMap ? `${script}//# sourceMappingURL=flower.js.map\n` : script);
   console.log(`Wrote ${file}. Publish it with the site, and add this to each page:\n`);
   console.log('  <script async src="/flower.js"></script>\n');
   console.log('If the site lives under a path, put the path in the tag: /club/flower.js');
   console.log('Then check it: flower-cdn doctor <the URL of any page>');
-  if (lookup === 'kelips') console.log('The server must run with --lookup kelips too.');
+  if (sourceMap) console.log('Publish flower.js.map beside it. Only developer tools download that file.');
+  if (rest.lookup === 'kelips') console.log('The server must run with --lookup kelips too.');
   if (/^http:\/\/(?!([^/]*\.)?localhost[:/]|127\.|\[::1\])/.test(server)) {
     console.log('An https:// site cannot reach an http:// server. For such a site, give --server an https:// URL.');
   }
@@ -47,6 +56,7 @@ export function addInitCommand(program: Command): void {
     )
     .option('--lookup <name>', 'how peers find files: flower (default) or kelips; give serve the same', parseLookup)
     .option('--words <file>', `a JSON file with the notice's words: ${WORD_NAMES.join(', ')}`, readWords)
+    .option('--source-map', "also write flower.js.map, so that a browser's debugger shows the source")
     .addHelpText('after', HELP)
     .action(init);
 }

@@ -9,20 +9,30 @@ import { promptFor } from './prompt';
 
 const BUNDLES: Record<LookupName, string> = { flower: 'dist/flower.js', kelips: 'dist/flower-kelips.js' };
 
+/** What stands before the bundle. It ends in a line break, so that the bundle's source map moves by whole lines. */
+const OPENING = `// Flower-CDN ${manifest.version}\n(FLOWER_CONFIG=>{/*protocol ${SIGNALING_VERSION}*/\n`;
+
+const readBuilt = (path: string): Promise<string> =>
+  readFile(packageFile(path), 'utf8').catch((error) => {
+    throw error.code === 'ENOENT' ? new UsageError(`${path} is missing. Run "npm run build" first.`) : error;
+  });
+
 /** The text of one site's `flower.js`. */
 export async function buildScript({ lookup = 'flower', words, ...common }: InstallConfig): Promise<string> {
-  const path = BUNDLES[lookup];
   // The owner's words come first, so that `readScript`, which takes the last match, is not misled by them.
   const config: ScriptConfig = {
     prompt: promptFor(common.consent, words),
     ...common,
     ...(lookup !== 'flower' && { lookup }),
   };
-  const bundle = await readFile(packageFile(path), 'utf8').catch((error) => {
-    throw error.code === 'ENOENT' ? new UsageError(`${path} is missing. Run "npm run build" first.`) : error;
-  });
-  const protocol = `/*protocol ${SIGNALING_VERSION}*/`;
-  return `// Flower-CDN ${manifest.version}\n(FLOWER_CONFIG=>{${protocol}${bundle}\n})(${asciiJson(config)});\n`;
+  return `${OPENING}${await readBuilt(BUNDLES[lookup])}\n})(${asciiJson(config)});\n`;
+}
+
+/** The source map of any `flower.js` with this lookup. It holds the sources' text. */
+export async function buildSourceMap(lookup: LookupName = 'flower'): Promise<string> {
+  const map = JSON.parse(await readBuilt(`${BUNDLES[lookup]}.map`));
+  const emptyLines = ';'.repeat(OPENING.split('\n').length - 1);
+  return JSON.stringify({ ...map, file: 'flower.js', mappings: emptyLines + map.mappings });
 }
 
 export interface ScriptFacts {

@@ -7,7 +7,8 @@ import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { ROOT } from '../../scripts/programs.mjs';
 
-const NEEDED = /^(package\.json|README\.md|LICENSE|(dist|deploy|demo-site\/public)\/.*(?<!\.ts|\.map))$/;
+const NEEDED =
+  /^(package\.json|README\.md|LICENSE|(dist|deploy|demo-site\/public)\/.*(?<!\.ts|(?<!flower(-kelips)?\.js)\.map))$/;
 
 const scratch = mkdtempSync(join(tmpdir(), 'flower-package-'));
 // `npm run` hands its own settings down, and a user's shell has none of them.
@@ -58,6 +59,9 @@ try {
     mkdirSync(home);
     const command = WAYS[name](home);
     console.log(`${name}: installed version ${run(command, ['--version']).trim()}`);
+    for (const lookup of ['flower', 'kelips']) {
+      run(command, ['init', home, '--server', 'https://flower.example.org', '--lookup', lookup, '--source-map']);
+    }
     execFileSync(
       'npx',
       [
