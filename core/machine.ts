@@ -1,22 +1,24 @@
 import type { PeerId } from './ids';
 import type { Random } from './random';
 
-/** A protocol among mirrors. It has no I/O, clock or randomness of its own. */
+/** A protocol. It has no I/O, clock or randomness of its own. */
 export interface Machine<Input, Action> {
   handle(input: Input, nowMs: number): Action[];
 }
 
+/** Replaces any earlier timer of that name. */
+export type TimerAction = { type: 'timer'; name: string; afterMs: number };
+export type TimerInput = { type: 'timer'; name: string };
+
 export type NetworkInput<Message> =
   | { type: 'message'; from: PeerId; message: Message }
-  | { type: 'timer'; name: string }
+  | TimerInput
   /** A dial failed, or a link broke. Deadlines would show the same, later. */
   | { type: 'unreachable'; peer: PeerId };
 
 export type NetworkAction<Message> =
   /** The host dials first if there is no link. The message may be lost. */
-  | { type: 'send'; to: PeerId; message: Message }
-  /** Replaces any earlier timer of that name. */
-  | { type: 'timer'; name: string; afterMs: number };
+  { type: 'send'; to: PeerId; message: Message } | TimerAction;
 
 /** What the parts of one machine share while it handles an input. */
 export class Context<Settings, Message, Action> {

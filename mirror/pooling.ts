@@ -1,11 +1,13 @@
+import { Driver, Questions } from '../core/driver';
 import type { ObjectId, PeerId } from '../core/ids';
+import type { TimerAction } from '../core/machine';
 import type { PooledFile } from '../core/pool/cluster/files';
 import { type PoolMessage, poolCodec } from '../core/pool/messages';
 import { Pool } from '../core/pool/pool';
 import type { PoolAction, PoolInput, PoolStatus } from '../core/pool/protocol';
 import type { POOL_SETTINGS } from '../core/pool/settings';
 import type { Bytes } from '../peer/ports';
-import { deferred, type Timer } from '../peer/waiting';
+import { deferred, REAL_TIME } from '../peer/waiting';
 
 type Action = PoolAction<PoolMessage>;
 export type Found = Pick<Extract<Action, { type: 'found' }>, 'holder' | 'via'>;
@@ -16,23 +18,23 @@ export interface PoolingPorts {
   copy(from: PeerId, file: PooledFile): void;
 }
 
-/** Runs the cluster and the search tree in real time, as the peer's `Overlay` runs its lookup. */
+/** Joins the cluster and the search tree to a mirror's links and disk, as the peer's `Overlay` does its lookup. */
 export class Pooling {
   /** The site's mirrors that are online, this one among them. */
   mirrors = new Set<PeerId>();
   readonly #pool: Pool;
   readonly #ports: PoolingPorts;
-  readonly #inputs: PoolInput<PoolMessage>[] = [];
-  readonly #timers = new Map<string, Timer>();
-  readonly #finds = new Map<number, (found: Found) => void>();
+  readonly #driver: Driver<PoolInput<PoolMessage>, Action>;
+  readonly #finds = new Questions<Found>();
   readonly #reservations = new Map<ObjectId, (granted: boolean) => void>();
   readonly #left = deferred<void>();
-  #nextRequest = 0;
-  #isStopped = false;
 
   constructor(id: PeerId, capacityBytes: number, settings: typeof POOL_SETTINGS, ports: PoolingPorts) {
     this.#pool = new Pool(id, capacityBytes, settings, Math.random);
     this.#ports = ports;
+    // Round trips inside a cluster can be under a millisecond.
+    const time = { ...REAL_TIME, nowMs: () => performance.now() };
+    this.#driver = new Driver(this.#pool, time, (action) => this.#perform(action));
   }
 
   get status(): PoolStatus {
@@ -52,11 +54,7 @@ export class Pooling {
   }
 
   find(object: ObjectId, skip: PeerId[]): Promise<Found> {
-    const request = this.#nextRequest++;
-    return new Promise((resolve) => {
-      this.#finds.set(request, resolve);
-      this.feed({ type: 'find', request, object, skip });
-    });
+    return new Promise((resolve) => this.feed({ type: 'find', request: this.#finds.ask(resolve), object, skip }));
   }
 
   reserve(file: PooledFile): Promise<boolean> {
@@ -72,32 +70,20 @@ export class Pooling {
   }
 
   stop(): void {
-    this.#isStopped = true;
-    for (const timer of this.#timers.values()) clearTimeout(timer);
+    this.#driver.stop();
   }
 
-  /** An input that an action causes waits its turn. */
   feed(input: PoolInput<PoolMessage>): void {
-    if (this.#isStopped || this.#inputs.push(input) > 1) return;
-    try {
-      for (const next of this.#inputs)
-        for (const action of this.#pool.handle(next, performance.now())) this.#do(action);
-    } finally {
-      this.#inputs.length = 0;
-    }
+    this.#driver.feed(input);
   }
 
-  #do(action: Action): void {
+  #perform(action: Exclude<Action, TimerAction>): void {
     switch (action.type) {
       case 'send':
         this.#ports.send(action.to, poolCodec.encode(action.message));
         break;
-      case 'timer':
-        this.#setTimer(action.name, action.afterMs);
-        break;
       case 'found':
-        this.#finds.get(action.request)?.(action);
-        this.#finds.delete(action.request);
+        this.#finds.answer(action.request, action);
         break;
       case 'reserved':
         this.#reservations.get(action.object)?.(action.granted);
@@ -112,14 +98,5 @@ export class Pooling {
       case 'left':
         this.#left.resolve();
     }
-  }
-
-  #setTimer(name: string, afterMs: number): void {
-    clearTimeout(this.#timers.get(name));
-    const fire = (): void => {
-      this.#timers.delete(name);
-      this.feed({ type: 'timer', name });
-    };
-    this.#timers.set(name, setTimeout(fire, afterMs));
   }
 }

@@ -1,8 +1,9 @@
 import { randomBytes } from 'node:crypto';
+import { deflateSync } from 'node:zlib';
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { CHUNK_BYTES } from '../core/protocol/record';
-import { chunkCount, chunker, chunkLength, readWhole } from './chunks';
+import { CHUNK_BYTES, chunkCount, chunkLength } from '../core/protocol/record';
+import { chunker, readWhole, transform } from './chunks';
 
 const source = randomBytes(6 * CHUNK_BYTES);
 const nearAnEdge = fc
@@ -44,4 +45,11 @@ it('reads a stream up to a limit, and cancels one that passes it', async () => {
     },
   });
   expect([await readWhole(endless, 1_000), cancelled]).toEqual([undefined, true]);
+});
+
+it('stops inflating at the length that was asked for', async () => {
+  const inflate = (size: number) =>
+    transform(deflateSync(Buffer.alloc(size)), new DecompressionStream('deflate'), 65_536);
+  expect(await inflate(65_536)).toHaveLength(65_536);
+  expect(await inflate(65_537)).toBeUndefined();
 });

@@ -1,10 +1,6 @@
-import { CHUNK_BYTES } from '../core/protocol/record';
+import { CHUNK_BYTES, chunkCount, chunkLength } from '../core/protocol/record';
 import type { Bytes } from './ports';
 import { orNothing } from './waiting';
-
-export const chunkCount = (size: number): number => Math.ceil(size / CHUNK_BYTES);
-export const chunkAt = (offset: number): number => Math.floor(offset / CHUNK_BYTES);
-export const chunkLength = (size: number, index: number): number => Math.min(CHUNK_BYTES, size - index * CHUNK_BYTES);
 
 export function concat(parts: Uint8Array[]): Bytes {
   const whole = new Uint8Array(parts.reduce((sum, part) => sum + part.length, 0));
@@ -38,6 +34,13 @@ export async function readWhole(stream: ReadableStream<Bytes> | null, maxBytes: 
   }
   return concat(pieces);
 }
+
+/** Undefined if the result would be longer than `maxBytes`. */
+export const transform = (
+  input: Bytes,
+  through: CompressionStream | DecompressionStream,
+  maxBytes: number,
+): Promise<Bytes | undefined> => readWhole(new Response(input).body?.pipeThrough(through) ?? null, maxBytes);
 
 /** Cuts the bytes of a file of `size`, fed in any pieces from `offset` on, into its whole chunks. */
 export function chunker(size: number, offset: number): (piece: Bytes) => [index: number, bytes: Bytes][] {

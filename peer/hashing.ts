@@ -1,8 +1,7 @@
 import type { ObjectId, PeerId } from '../core/ids';
 import { VERSION_LENGTH } from '../core/protocol/record';
+import { PROOF_BYTES } from '../core/protocol/transfer-frames';
 import type { Bytes } from './ports';
-
-export const PROOF_BYTES = 16;
 
 const utf8 = (text: string): Bytes => new TextEncoder().encode(text);
 const digest = async (bytes: Bytes): Promise<Bytes> => new Uint8Array(await crypto.subtle.digest('SHA-256', bytes));

@@ -1,18 +1,21 @@
+import { Driver, Questions } from '../core/driver';
 import type { ObjectId, PeerId } from '../core/ids';
 import type {
   BootstrapRequest,
   FoundVia,
   Identity,
   Lookup,
+  LookupAction,
   LookupInput,
   LookupProtocol,
   LookupStatus,
 } from '../core/lookup/lookup';
 import type { Key } from '../core/lookup/ring/keys';
+import type { TimerAction } from '../core/machine';
 import type { Settings } from '../core/protocol/settings';
 import { allowance } from './allowance';
 import type { Bytes } from './ports';
-import type { Timer } from './waiting';
+import { REAL_TIME } from './waiting';
 
 export interface Found {
   holders: PeerId[];
@@ -25,17 +28,17 @@ export interface OverlayPorts {
   bootstrap(request: BootstrapRequest): void;
 }
 
-/** Runs the lookup machine in real time: it feeds it inputs one by one, and carries out its actions. */
+type Action = LookupAction<unknown>;
+
+/** Joins the lookup machine to a peer's links and to the server. */
 export class Overlay {
   /** Named by the server. It gets any file that it lacks, so it is the last holder of every result. */
   mirror: PeerId | undefined;
   #lookup: Lookup<unknown> | undefined;
-  #nextRequest = 0;
+  #driver: Driver<LookupInput<unknown>, Action> | undefined;
   /** A short message can draw a long answer, or ask to be passed on, so lookups have an upload cap of their own. */
   readonly #mayUpload = allowance(1_500_000, 50_000);
-  readonly #inputs: LookupInput<unknown>[] = [];
-  readonly #timers = new Map<string, Timer>();
-  readonly #finds = new Map<number, (found: Found) => void>();
+  readonly #finds = new Questions<Found>();
   readonly #ports: OverlayPorts;
 
   constructor(ports: OverlayPorts) {
@@ -49,22 +52,19 @@ export class Overlay {
 
   create(identity: Identity, settings: Settings, claim: Key | undefined): void {
     this.#lookup = this.#ports.lookup.create(identity, settings, Math.random, claim);
+    this.#driver = new Driver(this.#lookup, REAL_TIME, (action) => this.#perform(action));
   }
 
   stop(): void {
     this.#lookup = undefined;
-    for (const timer of this.#timers.values()) clearTimeout(timer);
-    for (const resolve of this.#finds.values()) resolve({ holders: [] });
-    this.#timers.clear();
-    this.#finds.clear();
+    this.#driver?.stop();
+    this.#finds.answerAll({ holders: [] });
   }
 
   find(object: ObjectId, skip: PeerId[], speculative: boolean): Promise<Found> {
     if (!this.#lookup) return Promise.resolve({ holders: [] });
-    const request = this.#nextRequest++;
     return new Promise((resolve) => {
-      this.#finds.set(request, resolve);
-      this.feed({ type: 'find', request, object, skip, speculative });
+      this.feed({ type: 'find', request: this.#finds.ask(resolve), object, skip, speculative });
     });
   }
 
@@ -79,37 +79,19 @@ export class Overlay {
     return !!message;
   }
 
-  /** An input that an action causes waits its turn. */
   feed(input: LookupInput<unknown>): void {
-    if (this.#inputs.push(input) > 1) return;
-    try {
-      for (const next of this.#inputs) this.#handle(next);
-    } finally {
-      this.#inputs.length = 0;
-    }
+    this.#driver?.feed(input);
   }
 
-  #handle(input: LookupInput<unknown>): void {
-    for (const action of this.#lookup?.handle(input, Date.now()) ?? []) {
-      if (action.type === 'send') {
-        const frame = this.#ports.lookup.codec.encode(action.message);
-        if (this.#mayUpload(frame.length)) this.#ports.send(action.to, frame);
-      } else if (action.type === 'bootstrap') {
-        this.#ports.bootstrap(action);
-      } else if (action.type === 'found') {
-        if (this.mirror && !action.holders.includes(this.mirror)) action.holders.push(this.mirror);
-        this.#finds.get(action.request)?.(action);
-        this.#finds.delete(action.request);
-      } else this.#setTimer(action.name, action.afterMs);
+  #perform(action: Exclude<Action, TimerAction>): void {
+    if (action.type === 'send') {
+      const frame = this.#ports.lookup.codec.encode(action.message);
+      if (this.#mayUpload(frame.length)) this.#ports.send(action.to, frame);
+    } else if (action.type === 'bootstrap') {
+      this.#ports.bootstrap(action);
+    } else {
+      if (this.mirror && !action.holders.includes(this.mirror)) action.holders.push(this.mirror);
+      this.#finds.answer(action.request, action);
     }
-  }
-
-  #setTimer(name: string, afterMs: number): void {
-    clearTimeout(this.#timers.get(name));
-    const fire = (): void => {
-      this.#timers.delete(name);
-      this.feed({ type: 'timer', name });
-    };
-    this.#timers.set(name, setTimeout(fire, afterMs));
   }
 }

@@ -1,25 +1,21 @@
 import type { PeerId } from '../core/ids';
 import type { LookupProtocol } from '../core/lookup/lookup';
 import { type Settings, unpackSettings } from '../core/protocol/settings';
-import { type PeersOnline, type ServerMessage, SIGNALING_VERSION, type Welcome } from '../core/protocol/signaling';
-import { randomHex } from './hashing';
-import { dialLikelyDownloads } from './links/dial-ahead';
+import { type ServerMessage, SIGNALING_VERSION } from '../core/protocol/signaling';
+import { type TransferMessage, transferCodec } from '../core/protocol/transfer-frames';
+import { linkEvents } from './from-links';
+import { onServerMessage } from './from-server';
+import { renewIdentity, restore } from './identity';
 import { Links } from './links/links';
 import { SignalingClient } from './links/signaling-client';
 import { Overlay } from './overlay';
-import type { Bytes, Connect, Snapshot, Storage, Transport } from './ports';
+import type { PeerParts } from './parts';
+import type { Connect, Snapshot, Storage, Transport } from './ports';
 import { Records } from './records/records';
-import { seekRecords } from './records/vouching';
 import { Store } from './store/store';
 import { Downloader } from './transfer/downloader';
-import { type TransferMessage, transferCodec } from './transfer/messages';
 import { Uploader } from './transfer/uploader';
 import { deferred, type Timer } from './waiting';
-
-/** After this long away a visitor gets a new id, so that other peers cannot follow them from visit to visit. */
-const IDENTITY_LIFETIME_MS = 1_800_000;
-/** A peer stopped for less than this carries on where it was. */
-const RESUME_WITHIN_MS = 15_000;
 
 export interface PeerPorts {
   serverUrl: string;
@@ -33,7 +29,7 @@ export interface PeerPorts {
 }
 
 /** A running peer: its parts, how they are joined, and when it is online. */
-export class Peer {
+export class Peer implements PeerParts {
   readonly settings: Settings;
   readonly store: Store;
   readonly server: SignalingClient;
@@ -48,19 +44,15 @@ export class Peer {
   readonly welcomed = deferred<void>();
   locality = 0;
   serves = true;
-  readonly #state: Snapshot;
+  readonly state: Snapshot;
   #stunPort = 0;
   #offlineTimer: Timer | undefined;
   readonly #ports: PeerPorts;
 
   constructor(ports: PeerPorts, saved: Snapshot | undefined) {
-    const awayMs = Date.now() - (saved?.activeAtMs ?? 0);
     this.#ports = ports;
-    this.#state = {
-      ...(saved ?? { ...newIdentity(), activeAtMs: 0, settings: {}, quota: { day: 0, bytes: 0 } }),
-      ...(saved && awayMs < RESUME_WITHIN_MS ? { alone: saved.alone } : { alone: true, claim: undefined }),
-    };
-    const settings = unpackSettings(this.#state.settings);
+    this.state = restore(saved);
+    const settings = unpackSettings(this.state.settings);
     this.settings = settings;
     const id = (): PeerId => this.id;
     const send = (to: PeerId, message: TransferMessage): void => {
@@ -99,38 +91,23 @@ export class Peer {
         return settings.maxLinks + (status ? status.members.length + status.ring.length : 0);
       },
       signal: (dst, signal) => this.server.send({ ...signal, dst }),
-      onProgress: (peer) => this.downloader.patience.onProgress(peer),
-      onFrame: (from, frame) => this.#onFrame(from, frame),
-      onLinked: (peer, rttMs) => {
-        this.overlay.feed({ type: 'linked', peer, rttMs });
-        this.downloader.pump();
-      },
-      onUnlinked: (peer) => {
-        this.overlay.feed({ type: 'unlinked', peer });
-        this.uploader.onUnlinked(peer);
-        this.downloader.onUnlinked(peer);
-      },
-      onUnreachable: (peer, because) => {
-        this.overlay.feed({ type: 'unreachable', peer, because });
-        this.uploader.onUnlinked(peer);
-        this.downloader.avoid(peer);
-      },
+      ...linkEvents(this),
     });
     this.downloader = new Downloader({ settings, links: this.links, id, send });
-    const { quota } = this.#state;
+    const { quota } = this.state;
     this.uploader = new Uploader({ settings, store: this.store, quota, id, send, serves: () => this.serves });
   }
 
   get id(): PeerId {
-    return this.#state.id;
+    return this.state.id;
   }
 
   get alone(): boolean {
-    return this.#state.alone;
+    return this.state.alone;
   }
 
   get paused(): boolean {
-    return !!this.#state.paused;
+    return !!this.state.paused;
   }
 
   get othersOnline(): boolean {
@@ -139,9 +116,9 @@ export class Peer {
 
   snapshot(): Snapshot {
     const status = this.overlay.status;
-    if (status) this.#state.claim = status.role === 'directory' ? status.key : undefined;
-    if (this.server.state !== 'off') this.#state.activeAtMs = Date.now();
-    return this.#state;
+    if (status) this.state.claim = status.role === 'directory' ? status.key : undefined;
+    if (this.server.state !== 'off') this.state.activeAtMs = Date.now();
+    return this.state;
   }
 
   /** The new page dials again at once what the old one found useful. */
@@ -164,8 +141,7 @@ export class Peer {
   /** With no transport the peer stays online only for `graceMs`, in which the next page may bring one. */
   goOnline(graceMs = this.settings.pageGraceMs): void {
     if (this.server.state === 'off') {
-      if (Date.now() - this.#state.activeAtMs > IDENTITY_LIFETIME_MS) Object.assign(this.#state, newIdentity());
-      this.#state.activeAtMs = Date.now();
+      renewIdentity(this.state);
       this.connected = deferred();
       this.server.start();
     }
@@ -183,7 +159,7 @@ export class Peer {
     this.overlay.stop();
     this.links.closeAll();
     this.server.stop();
-    Object.assign(this.#state, { alone: true, claim: undefined, activeAtMs: Date.now() });
+    Object.assign(this.state, { alone: true, claim: undefined, activeAtMs: Date.now() });
     this.#ports.onNews();
   }
 
@@ -203,7 +179,7 @@ export class Peer {
   }
 
   #socketUrl(): string {
-    const { id, token } = this.#state;
+    const { id, token } = this.state;
     const url = new URL('peerjs', this.#ports.serverUrl.replace(/^http/, 'ws'));
     const query = {
       key: 'peerjs',
@@ -217,84 +193,12 @@ export class Peer {
   }
 
   #onServerMessage(message: ServerMessage): void {
-    switch (message.type) {
-      case 'WELCOME':
-        this.#onWelcome(message.payload);
-        break;
-      case 'COMPANY':
-        this.#onPeersOnline(message.payload);
-        break;
-      case 'PURGE':
-        this.#state.purges = message.payload.purges;
-        this.#purge(message.payload.path, message.payload.prefix);
-        break;
-      case 'CONTACTS':
-        this.overlay.feed({ type: 'contacts', ...message.payload });
-        break;
-      case 'RECORDS':
-        this.records.onRecords(message.payload.records, message.payload.refusals);
-        break;
-      case 'PAGE':
-        this.records.onPage(message.payload);
-        dialLikelyDownloads(this, message.payload.tips);
-        break;
-      case 'EXPIRE':
-        this.links.onSignal(message.src, { type: 'LEAVE' });
-        break;
-      default:
-        if ('src' in message) this.links.onSignal(message.src, message);
+    if (message.type === 'WELCOME') {
+      this.#stunPort = message.payload.stunPort;
+      this.welcomed.resolve();
+      this.connected.resolve();
     }
-  }
-
-  #onWelcome(welcome: Welcome): void {
-    const { site, stunPort, settings, purges, paused } = welcome;
-    const { overlay, id, locality, serves } = this;
-    if (purges !== (this.#state.purges ?? purges)) this.#purge('/', true);
-    this.#state.purges = purges;
-    this.#state.paused = paused;
-    this.welcomed.resolve();
-    this.#stunPort = stunPort;
-    // No dial could succeed without the server.
-    this.downloader.avoidedUntilMs.clear();
-    this.#state.settings = settings;
-    Object.assign(this.settings, unpackSettings(settings));
-    if (paused) {
-      overlay.stop();
-      this.links.closeAll();
-    } else if (!overlay.status) {
-      overlay.create({ id, site, locality, serves }, this.settings, this.#state.claim);
-      overlay.feed({ type: 'announce', added: serves ? [...this.store.offered.keys()] : [], removed: [] });
-      for (const link of this.links.open) overlay.feed({ type: 'linked', ...link });
-    }
-    overlay.feed({ type: 'start' });
-    this.#onPeersOnline(welcome);
-    this.connected.resolve();
-  }
-
-  #purge(path: string, prefix: boolean): void {
-    for (const file of this.store.files)
-      if (prefix ? file.path.startsWith(path) : file.path === path) this.store.remove(file);
-    this.records.forgetAll();
-  }
-
-  #onPeersOnline({ alone, mirror }: PeersOnline): void {
-    this.#state.alone = alone;
-    this.overlay.mirror = mirror;
-    if (mirror) this.links.dial(mirror);
-    this.#ports.onNews();
-    seekRecords(this);
-  }
-
-  #onFrame(from: PeerId, frame: Bytes): void {
-    const { links, uploader } = this;
-    const message = transferCodec.decode(frame);
-    if (!message || message.type === 'get') {
-      if (!(message ? uploader.onGet(from, message) : this.overlay.onFrame(from, frame))) links.refuse(from);
-    } else if (message.type === 'cancel') uploader.onCancel(from, message.request);
-    else if (message.type !== 'echo') this.downloader.onReply(from, message);
-    else if (message.reply) uploader.onEcho(message.request, links.rttMs(from));
-    else links.send(from, transferCodec.encode({ ...message, reply: true }));
+    onServerMessage(this, message);
+    if (message.type === 'WELCOME' || message.type === 'COMPANY') this.#ports.onNews();
   }
 }
-
-const newIdentity = (): Pick<Snapshot, 'id' | 'token'> => ({ id: randomHex(8), token: randomHex(16) });

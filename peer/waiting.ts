@@ -1,4 +1,15 @@
+import type { Time } from '../core/driver';
+
 export type Timer = ReturnType<typeof setTimeout>;
+
+/** For a machine's driver. */
+export const REAL_TIME: Time = {
+  nowMs: () => Date.now(),
+  after(delayMs, run) {
+    const timer = setTimeout(run, delayMs);
+    return () => clearTimeout(timer);
+  },
+};
 
 export const delay = (ms: number): Promise<void> => new Promise((resolve) => setTimeout(resolve, ms));
 

@@ -1,4 +1,5 @@
 import type { ObjectId, PeerId } from '../ids';
+import type { Machine, TimerAction, TimerInput } from '../machine';
 import type { Codec } from '../protocol/codec';
 import type { Settings } from '../protocol/settings';
 import type { BootstrapRequest, Contacts } from '../protocol/signaling';
@@ -18,9 +19,8 @@ export interface LookupProtocol<Message = unknown> {
   create(identity: Identity, settings: Settings, random: Random, claim?: Key): Lookup<Message>;
 }
 
-/** A protocol that finds who holds an object. It has no I/O, clock or randomness of its own. */
-export interface Lookup<Message> {
-  handle(input: LookupInput<Message>, nowMs: number): LookupAction<Message>[];
+/** A protocol that finds who holds an object. */
+export interface Lookup<Message> extends Machine<LookupInput<Message>, LookupAction<Message>> {
   status(): LookupStatus;
   /** Holders that are known without asking anyone. */
   likelyHolders(object: ObjectId): PeerId[];
@@ -37,7 +37,7 @@ export type LookupInput<Message> =
   | { type: 'unlinked'; peer: PeerId }
   /** A dial failed, and the messages queued for it are lost. `gone`: it left. `blocked`: no path to it was found. */
   | { type: 'unreachable'; peer: PeerId; because: 'gone' | 'blocked' }
-  | { type: 'timer'; name: string }
+  | TimerInput
   /**
    * Answered by exactly one `found`. To try again after holders failed, name them in `skip`.
    * A `speculative` asker will not go to the origin on a miss, so nobody should expect it to hold the object.
@@ -51,8 +51,7 @@ export type LookupInput<Message> =
 export type LookupAction<Message> =
   /** The host dials first if there is no link. */
   | { type: 'send'; to: PeerId; message: Message }
-  /** Replaces any earlier timer of that name. */
-  | { type: 'timer'; name: string; afterMs: number }
+  | TimerAction
   | ({ type: 'bootstrap' } & BootstrapRequest)
   /** Holders come nearest first, and are empty for a miss. */
   | { type: 'found'; request: number; holders: PeerId[]; via: FoundVia };

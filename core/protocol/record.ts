@@ -23,6 +23,10 @@ export interface FileRecord {
 export const CHUNK_BYTES = 64 * 1024;
 export const VERSION_LENGTH = 16;
 
+export const chunkCount = (size: number): number => Math.ceil(size / CHUNK_BYTES);
+export const chunkAt = (offset: number): number => Math.floor(offset / CHUNK_BYTES);
+export const chunkLength = (size: number, index: number): number => Math.min(CHUNK_BYTES, size - index * CHUNK_BYTES);
+
 export type RefusalReason =
   /** Nobody else is online, so the notary rests. */
   | 'alone'

@@ -1,3 +1,5 @@
+import type { Time } from '../driver';
+
 /** Virtual time: a heap of events, run in order of time and then of scheduling. */
 export class Clock {
   nowMs = 0;
@@ -6,6 +8,10 @@ export class Clock {
   readonly #orders: number[] = [];
   readonly #runs: (() => void)[] = [];
   #scheduled = 0;
+  /** For a machine's driver. */
+  readonly time: Time = { nowMs: () => this.nowMs, after: (delayMs, run) => void this.after(delayMs, run) };
+  /** In whole milliseconds, as a browser's clock gives. They also take less memory. */
+  readonly browserTime: Time = { ...this.time, nowMs: () => Math.floor(this.nowMs) };
 
   after(delayMs: number, run: () => void): void {
     this.at(this.nowMs + delayMs, run);

@@ -1,3 +1,4 @@
+import { Driver, Questions } from '../driver';
 import type { ObjectId, PeerId } from '../ids';
 import type { Machine, NetworkAction, NetworkInput } from '../machine';
 import { Clock } from './clock';
@@ -37,14 +38,12 @@ export class MachineNetwork<Message, Input, Action extends { type: string }> {
 /** Carries one machine's messages, timers and finds. It runs until it is taken out of the network's `nodes`. */
 export class MachineNode<Message, Input, Action extends { type: string }> {
   readonly id: PeerId;
-  #requests = 0;
-  readonly #timers = new Map<string, unknown>();
-  readonly #finds = new Map<number, (found: Found) => void>();
+  readonly #finds = new Questions<Found>();
   readonly #network: MachineNetwork<Message, Input, Action>;
-  readonly #machine: Machine<Input | Find | NetworkInput<Message>, Action>;
+  readonly #driver: Driver<Input | Find | NetworkInput<Message>, Action>;
   readonly #onAction: (action: Action) => void;
 
-  /** `onAction` gets all other actions, and must not call `input` before it returns. */
+  /** `onAction` gets all other actions. */
   constructor(
     network: MachineNetwork<Message, Input, Action>,
     id: PeerId,
@@ -52,7 +51,8 @@ export class MachineNode<Message, Input, Action extends { type: string }> {
     onAction: (action: Action) => void = () => {},
   ) {
     this.#network = network;
-    this.#machine = machine;
+    const handle: typeof machine.handle = (input, nowMs) => (this.running ? machine.handle(input, nowMs) : []);
+    this.#driver = new Driver({ handle }, network.clock.time, (action) => this.#perform(action));
     this.#onAction = onAction;
     this.id = id;
     network.nodes.set(id, this);
@@ -63,24 +63,24 @@ export class MachineNode<Message, Input, Action extends { type: string }> {
   }
 
   get unansweredFinds(): number {
-    return this.#finds.size;
+    return this.#finds.unanswered;
   }
 
   find(object: ObjectId, skip: PeerId[], onFound: (found: Found) => void): void {
-    const request = this.#requests++;
-    this.#finds.set(request, onFound);
+    const request = this.#finds.ask((found) => this.#network.clock.after(0, () => onFound(found)));
     this.input({ type: 'find', request, object, skip });
   }
 
   input(input: Input | Find | NetworkInput<Message>): void {
-    if (!this.running) return;
-    for (const action of this.#machine.handle(input, this.#network.clock.nowMs)) {
-      const known = action as unknown as NetworkAction<Message> | Found;
-      if (known.type === 'send') this.#send(known.to, known.message);
-      else if (known.type === 'timer') this.#setTimer(known);
-      else if (known.type === 'found') this.#answer(known);
-      else this.#onAction(action);
-    }
+    this.#driver.feed(input);
+  }
+
+  #perform(action: Action): void {
+    const known = action as unknown as NetworkAction<Message> | Found;
+    if (known.type === 'send') this.#send(known.to, known.message);
+    else if (known.type !== 'found') this.#onAction(action);
+    else if (!this.#finds.answer(known.request, known))
+      throw new Error(`Mirror ${this.id} answered request ${known.request} twice, or unasked.`);
   }
 
   #send(to: PeerId, sent: Message): void {
@@ -88,21 +88,5 @@ export class MachineNode<Message, Input, Action extends { type: string }> {
     const message = wires.carry(sent, this.id, to);
     if (!message) return;
     clock.after(wires.delayMs(this.id, to), () => nodes.get(to)?.input({ type: 'message', from: this.id, message }));
-  }
-
-  #setTimer(timer: { name: string; afterMs: number }): void {
-    this.#timers.set(timer.name, timer);
-    this.#network.clock.after(timer.afterMs, () => {
-      if (this.#timers.get(timer.name) !== timer) return;
-      this.#timers.delete(timer.name);
-      this.input({ type: 'timer', name: timer.name });
-    });
-  }
-
-  #answer(found: Found): void {
-    const onFound = this.#finds.get(found.request);
-    if (!onFound) throw new Error(`Mirror ${this.id} answered request ${found.request} twice, or unasked.`);
-    this.#finds.delete(found.request);
-    this.#network.clock.after(0, () => onFound(found));
   }
 }

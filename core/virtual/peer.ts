@@ -1,5 +1,7 @@
+import { Driver, Questions } from '../driver';
 import type { ObjectId, PeerId } from '../ids';
 import type { BootstrapRequest, FoundVia, Lookup, LookupAction, LookupInput } from '../lookup/lookup';
+import type { TimerAction } from '../machine';
 import { HEARTBEAT_PERIOD_MS } from '../protocol/signaling';
 import { VirtualLinks } from './links';
 import type { VirtualNetwork } from './network';
@@ -18,9 +20,8 @@ export class VirtualPeer<Message, Place> {
   readonly place: Place;
   readonly links: VirtualLinks<Message, Place>;
   readonly #network: VirtualNetwork<Message, Place>;
-  readonly #timers = new Map<string, LookupAction<Message>>();
-  readonly #finds = new Map<number, OnFound>();
-  #requests = 0;
+  readonly #driver: Driver<LookupInput<Message>, LookupAction<Message>>;
+  readonly #finds = new Questions<{ holders: PeerId[]; via: FoundVia }>();
 
   constructor(network: VirtualNetwork<Message, Place>, id: PeerId, machine: Lookup<Message>, place: Place) {
     this.#network = network;
@@ -28,24 +29,19 @@ export class VirtualPeer<Message, Place> {
     this.machine = machine;
     this.place = place;
     this.links = new VirtualLinks(network, this);
+    this.#driver = new Driver(machine, network.clock.browserTime, (action) => this.#perform(action));
   }
 
   get unansweredFinds(): number {
-    return this.#finds.size;
+    return this.#finds.unanswered;
   }
 
   input(input: LookupInput<Message>): void {
-    if (this.state !== 'online') return;
-    // Whole milliseconds, as a browser's clock gives. They also take less memory.
-    const actions = this.machine.handle(input, Math.floor(this.#network.clock.nowMs));
-    // A caller that hears `found` may ask again, which must not overtake the rest of these actions.
-    for (const action of actions) if (action.type !== 'found') this.#perform(action);
-    for (const action of actions) if (action.type === 'found') this.#answer(action.request, action.holders, action.via);
+    this.#driver.feed(input);
   }
 
   find(object: ObjectId, skip: PeerId[], onFound: OnFound, speculative = false): void {
-    const request = this.#requests++;
-    this.#finds.set(request, onFound);
+    const request = this.#finds.ask(({ holders, via }) => onFound(holders, via));
     this.input({ type: 'find', request, object, skip, speculative });
   }
 
@@ -59,6 +55,7 @@ export class VirtualPeer<Message, Place> {
   /** The visitor closes the tab. Its links end, and it says nothing. */
   close(): void {
     this.state = 'closed';
+    this.#driver.stop();
     this.links.closeAll(Infinity);
     this.#network.remove(this, CLOSED_NOTICE_MS);
   }
@@ -66,27 +63,15 @@ export class VirtualPeer<Message, Place> {
   /** Its links still read open at the other end. */
   unplug(): void {
     this.state = 'unplugged';
+    this.#driver.stop();
     this.#network.remove(this, UNPLUGGED_NOTICE_MS);
   }
 
-  #perform(action: Exclude<LookupAction<Message>, { type: 'found' }>): void {
+  #perform(action: Exclude<LookupAction<Message>, TimerAction>): void {
     if (action.type === 'send') this.links.send(action.to, action.message);
     else if (action.type === 'bootstrap') this.#bootstrap(action);
-    else {
-      this.#timers.set(action.name, action);
-      this.#network.clock.after(action.afterMs, () => {
-        if (this.#timers.get(action.name) !== action) return;
-        this.#timers.delete(action.name);
-        this.input({ type: 'timer', name: action.name });
-      });
-    }
-  }
-
-  #answer(request: number, holders: PeerId[], via: FoundVia): void {
-    const onFound = this.#finds.get(request);
-    if (!onFound) throw new Error(`Peer ${this.id} answered request ${request} twice, or unasked.`);
-    this.#finds.delete(request);
-    onFound(holders, via);
+    else if (!this.#finds.answer(action.request, action))
+      throw new Error(`Peer ${this.id} answered request ${action.request} twice, or unasked.`);
   }
 
   #bootstrap(request: BootstrapRequest): void {

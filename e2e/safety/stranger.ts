@@ -8,7 +8,7 @@ import { baseKey, peerKey } from '../../core/lookup/ring/keys';
 import { WIRE_VERSION } from '../../core/protocol/codec';
 import { CHUNK_BYTES } from '../../core/protocol/record';
 import { SIGNALING_VERSION } from '../../core/protocol/signaling';
-import { PART_BYTES, type TransferMessage, transferCodec, versionTag } from '../../peer/transfer/messages';
+import { PART_BYTES, type TransferMessage, transferCodec, versionTag } from '../../core/protocol/transfer-frames';
 import type { World } from '../harness/world';
 import { addLibrary } from './libraries';
 

@@ -1,5 +1,5 @@
 import { beforeEach, expect, it, vi } from 'vitest';
-import { PART_BYTES, transferCodec } from '../../peer/transfer/messages';
+import { PART_BYTES, transferCodec } from '../../core/protocol/transfer-frames';
 import { Uplink } from './uplink';
 
 const BPS = 25_000_000;

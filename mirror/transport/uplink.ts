@@ -1,5 +1,5 @@
+import { PART_BYTES, transferCodec } from '../../core/protocol/transfer-frames';
 import type { Bytes, Transport, TransportCommand, TransportEvent } from '../../peer/ports';
-import { PART_BYTES, transferCodec } from '../../peer/transfer/messages';
 
 /** No frame but a part is longer, and parts that come in need not be decoded twice. */
 export const MAX_CONTROL_BYTES = 64;

@@ -1,9 +1,9 @@
 import { CappedMap } from '../../core/capped-map';
 import type { PeerId } from '../../core/ids';
+import { type TransferMessage, transferCodec, versionTag } from '../../core/protocol/transfer-frames';
 import { allowance } from '../../peer/allowance';
 import type { Peer } from '../../peer/peer';
 import type { Bytes } from '../../peer/ports';
-import { type TransferMessage, transferCodec, versionTag } from '../../peer/transfer/messages';
 import type { FillQueue } from '../fill/fill-queue';
 import type { Pooling } from '../pooling';
 import { MAX_CONTROL_BYTES, type Uplink } from './uplink';

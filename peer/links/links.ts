@@ -32,19 +32,22 @@ interface Link {
   mayReceive(): boolean;
 }
 
-export interface LinkHost {
-  readonly settings: Settings;
-  id(): PeerId;
-  stunUrl(): string;
-  maxLinks(): number;
-  /** Says whether the server took it. */
-  signal(to: PeerId, signal: Signal): boolean;
+export interface LinkEvents {
   onFrame(from: PeerId, frame: Bytes): void;
   /** A link has come a step nearer to being open. */
   onProgress(peer: PeerId): void;
   onLinked(peer: PeerId, rttMs: number): void;
   onUnlinked(peer: PeerId): void;
   onUnreachable(peer: PeerId, because: 'gone' | 'blocked'): void;
+}
+
+export interface LinkHost extends LinkEvents {
+  readonly settings: Settings;
+  id(): PeerId;
+  stunUrl(): string;
+  maxLinks(): number;
+  /** Says whether the server took it. */
+  signal(to: PeerId, signal: Signal): boolean;
 }
 
 /** At most one link to each peer, dialled on demand over whichever transport there is. */

@@ -1,5 +1,5 @@
 import { versionOf } from '../hashing';
-import type { Peer } from '../peer';
+import type { PeerParts } from '../parts';
 import type { StoredFile } from '../ports';
 
 /** A refusal may pass, as when a second visitor proves the URL, so a copy is put forward again, ever less often. */
@@ -8,14 +8,14 @@ const FIRST_RETRY_MS = 4_000;
 const attempts = new WeakMap<StoredFile, { atMs: number; waitMs: number }>();
 
 /** Asks the notary about copies that came from the origin, since none is shared before it matches a record. */
-export function seekRecords(peer: Peer): void {
+export function seekRecords(peer: PeerParts): void {
   for (const file of peer.store.files) {
     const last = attempts.get(file);
     if (!last || Date.now() > last.atMs + last.waitMs) seekRecord(peer, file, last && 2 * last.waitMs);
   }
 }
 
-export async function seekRecord(peer: Peer, file: StoredFile, waitMs = FIRST_RETRY_MS): Promise<void> {
+export async function seekRecord(peer: PeerParts, file: StoredFile, waitMs = FIRST_RETRY_MS): Promise<void> {
   const { path, receivedAtMs, record, hashes } = file;
   if (record || !peer.othersOnline) return;
   const { records, store } = peer;

@@ -1,4 +1,5 @@
-import { chunkAt, chunker, piecesOf, readWhole } from '../chunks';
+import { chunkAt } from '../../core/protocol/record';
+import { chunker, piecesOf, readWhole } from '../chunks';
 import { hashChunk } from '../hashing';
 import { bodySpan, headerOf, validatorOf } from '../http';
 import type { Peer } from '../peer';

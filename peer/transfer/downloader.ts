@@ -1,14 +1,15 @@
 import { CappedMap } from '../../core/capped-map';
 import type { PeerId } from '../../core/ids';
+import { chunkLength } from '../../core/protocol/record';
 import type { Settings } from '../../core/protocol/settings';
+import { type TransferMessage, versionTag } from '../../core/protocol/transfer-frames';
 import type { OriginReason } from '../../core/stats';
-import { chunkLength, concat } from '../chunks';
+import { concat, transform } from '../chunks';
 import { hashChunk, proofOf } from '../hashing';
 import type { Links } from '../links/links';
 import type { Bytes } from '../ports';
 import { type Deferred, deferred, orNothing, type Timer } from '../waiting';
 import type { Holders } from './holders';
-import { type TransferMessage, transform, versionTag } from './messages';
 import { Patience } from './patience';
 
 const TICK_MS = 40;

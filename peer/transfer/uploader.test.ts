@@ -1,7 +1,7 @@
 import { afterEach, beforeEach, expect, test, vi } from 'vitest';
 import { CHUNK_BYTES } from '../../core/protocol/record';
 import { DEFAULT_SETTINGS } from '../../core/protocol/settings';
-import { versionTag } from './messages';
+import { versionTag } from '../../core/protocol/transfer-frames';
 import { Uploader } from './uploader';
 
 beforeEach(() => {

@@ -1,11 +1,12 @@
 import { CappedMap } from '../../core/capped-map';
 import type { PeerId } from '../../core/ids';
 import type { Settings } from '../../core/protocol/settings';
+import { PART_BYTES, type TransferMessage, versionTag } from '../../core/protocol/transfer-frames';
+import { transform } from '../chunks';
 import { proofOf } from '../hashing';
 import type { Bytes, StoredFile } from '../ports';
 import type { Store } from '../store/store';
 import { delay, orNothing } from '../waiting';
-import { PART_BYTES, type TransferMessage, transform, versionTag } from './messages';
 
 const MAX_QUEUED_GETS = 64;
 const BURST_MS = 100;

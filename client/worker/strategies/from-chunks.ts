@@ -1,6 +1,6 @@
-import { CHUNK_BYTES, type FileRecord } from '../../../core/protocol/record';
+import { CHUNK_BYTES, chunkAt, type FileRecord } from '../../../core/protocol/record';
 import type { OriginReason, Source } from '../../../core/stats';
-import { chunkAt, concat } from '../../../peer/chunks';
+import { concat } from '../../../peer/chunks';
 import { headerOf } from '../../../peer/http';
 import type { Bytes } from '../../../peer/ports';
 import { type Reading, readChunks } from '../../../peer/reader/read-chunks';

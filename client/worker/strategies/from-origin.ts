@@ -1,5 +1,5 @@
+import { chunkAt } from '../../../core/protocol/record';
 import type { OriginReason } from '../../../core/stats';
-import { chunkAt } from '../../../peer/chunks';
 import type { Job } from '../job';
 
 /** Sends the page's own request. */

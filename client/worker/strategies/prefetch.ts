@@ -1,5 +1,5 @@
 import type { FileRecord } from '../../../core/protocol/record';
-import { chunkCount } from '../../../peer/chunks';
+import { chunkCount } from '../../../core/protocol/record';
 import type { Peer } from '../../../peer/peer';
 import { type Reading, readChunks } from '../../../peer/reader/read-chunks';
 import { isComplete } from '../../../peer/store/store';

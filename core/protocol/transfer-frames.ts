@@ -1,8 +1,7 @@
-import { bytes, codec, flag, type Tagged, uint } from '../../core/protocol/codec';
-import { readWhole } from '../chunks';
-import { PROOF_BYTES } from '../hashing';
-import type { Bytes } from '../ports';
+import { bytes, codec, flag, type Tagged, uint } from './codec';
 
+/** Of the HMAC with which an asker shows that it knows the file's path. */
+export const PROOF_BYTES = 16;
 /** Small enough that progress shows several times within `stallMs`, even on a slow link. */
 export const PART_BYTES = 16 * 1024;
 
@@ -25,10 +24,3 @@ export const transferCodec = codec(1, shapes);
 
 export const versionTag = (hash: string): number =>
   [...hash.slice(0, 4)].reduce((tag, letter) => tag * 128 + letter.charCodeAt(0), 0);
-
-/** Undefined if the result would be longer than `maxBytes`. */
-export const transform = (
-  input: Bytes,
-  through: CompressionStream | DecompressionStream,
-  maxBytes: number,
-): Promise<Bytes | undefined> => readWhole(new Response(input).body?.pipeThrough(through) ?? null, maxBytes);

@@ -1,8 +1,7 @@
-import { deflateSync } from 'node:zlib';
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { flowerCodec } from '../../core/lookup/flower/messages';
-import { PART_BYTES, transferCodec, transform } from './messages';
+import { flowerCodec } from '../lookup/flower/messages';
+import { PART_BYTES, transferCodec } from './transfer-frames';
 
 const number = fc.nat(2 ** 48 - 1);
 const message = (type: string, fields = {}) => fc.record({ type: fc.constant(type), request: number, ...fields });
@@ -44,11 +43,4 @@ it.each([
   });
   fc.assert(survives, { seed: 1, numRuns: 30_000 });
   expect(accepted.size).toBeGreaterThanOrEqual(leastTypes);
-});
-
-it('stops inflating at the length that was asked for', async () => {
-  const inflate = (size: number) =>
-    transform(deflateSync(Buffer.alloc(size)), new DecompressionStream('deflate'), 65_536);
-  expect(await inflate(65_536)).toHaveLength(65_536);
-  expect(await inflate(65_537)).toBeUndefined();
 });

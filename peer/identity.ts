@@ -1,0 +1,22 @@
+import { randomHex } from './hashing';
+import type { Snapshot } from './ports';
+
+/** After this long away a visitor gets a new id, so that other peers cannot follow them from visit to visit. */
+const IDENTITY_LIFETIME_MS = 1_800_000;
+/** A peer stopped for less than this carries on where it was. */
+const RESUME_WITHIN_MS = 15_000;
+
+const newIdentity = (): Pick<Snapshot, 'id' | 'token'> => ({ id: randomHex(8), token: randomHex(16) });
+
+/** What a peer starts from: what it saved, less what it can no longer rely on. */
+export function restore(saved: Snapshot | undefined): Snapshot {
+  if (!saved) return { ...newIdentity(), activeAtMs: 0, alone: true, settings: {}, quota: { day: 0, bytes: 0 } };
+  const resumes = Date.now() - saved.activeAtMs < RESUME_WITHIN_MS;
+  return resumes ? { ...saved } : { ...saved, alone: true, claim: undefined };
+}
+
+/** The peer is about to go online. */
+export function renewIdentity(state: Snapshot): void {
+  if (Date.now() - state.activeAtMs > IDENTITY_LIFETIME_MS) Object.assign(state, newIdentity());
+  state.activeAtMs = Date.now();
+}
