@@ -4,7 +4,7 @@ import type { TransportCommand, TransportEvent } from '../peer/ports';
 export const PAGE_PROTOCOL_VERSION = 1;
 
 /** Sent with `ServiceWorker.postMessage`, which wakes a stopped worker and keeps it awake. Each but `ping` has a port. */
-export type Call = { flower: typeof PAGE_PROTOCOL_VERSION; serves: boolean } & (
+export type Call = { flower: typeof PAGE_PROTOCOL_VERSION; serves: boolean; logs?: boolean } & (
   | ({ type: 'hello' } & Hello)
   | { type: 'ping' | 'stats' | 'disable' }
 );

@@ -1,5 +1,6 @@
 import { MAX_REPORTED_FILES, type Report } from '../../core/protocol/signaling';
 import type { Delivery, Source } from '../../core/stats';
+import { logDecision } from '../../peer/decision-log';
 
 const MAX_DELIVERIES = 200;
 
@@ -14,7 +15,11 @@ export class DeliveryLog {
     const delivery: Delivery = { path, from: 'origin', bytes: 0 };
     const bySource = { peers: 0, origin: 0, cache: 0 };
     let listed = false;
+    let logged = '';
     return (from, bytes, details) => {
+      const decision = `from ${from}${details?.because ? `, because ${details.because}` : ''}`;
+      if (decision !== logged) logDecision(path, decision);
+      logged = decision;
       if (!listed && this.files.push(delivery) > MAX_DELIVERIES) this.files.shift();
       listed = true;
       this.bytes[from] += bytes;

@@ -3,6 +3,7 @@ import { zoneLocality } from '../../../peer/locality';
 import { deferred, orNothing, type Timer, within } from '../../../peer/waiting';
 import { type Call, type Hello, PAGE_PROTOCOL_VERSION, type PageMessage, type WorkerMessage } from '../../messages';
 import { mayUpload } from '../consent/device';
+import { wantsLog } from '../log-switch';
 import { PageTransport } from './page-transport';
 
 /** Well under the half minute after which browsers stop an idle worker. */
@@ -70,7 +71,7 @@ export class WorkerLine {
 
   #call(call: { type: Call['type'] } & Partial<Hello>, port?: MessagePort): void {
     this.#registration.active?.postMessage(
-      { flower: PAGE_PROTOCOL_VERSION, serves: mayUpload(), ...call },
+      { flower: PAGE_PROTOCOL_VERSION, serves: mayUpload(), logs: wantsLog(), ...call },
       port ? [port] : [],
     );
   }

@@ -1,5 +1,6 @@
 import type { InstallConfig } from '../../../core/install';
 import type { Stats } from '../../../core/stats';
+import { decisionLog } from '../../../peer/decision-log';
 import { Peer } from '../../../peer/peer';
 import type { Connect } from '../../../peer/ports';
 import { seekRecords } from '../../../peer/records/vouching';
@@ -45,6 +46,7 @@ export class BrowserPeer {
     );
     this.pages = new Pages(this.peer, scope, this.deliveries, () => this.save());
     this.state = state;
+    decisionLog.enabled = !!state.logs;
     this.#database = database;
   }
 
@@ -60,6 +62,7 @@ export class BrowserPeer {
     }
     seekRecords(this.peer);
     this.state.peer = this.peer.snapshot();
+    this.state.logs = decisionLog.enabled;
     // Writing a download's chunks now would stall the worker for longer than the holders' windows last.
     return this.#database.saveState(this.state, this.peer.downloader.isNearlyDone);
   }

@@ -1,3 +1,4 @@
+import { decisionLog } from '../../../peer/decision-log';
 import { orNothing } from '../../../peer/waiting';
 import { type Call, PAGE_PROTOCOL_VERSION } from '../../messages';
 import { worker } from '../scope';
@@ -41,6 +42,7 @@ async function answer(host: PeerHost, call: Call, { ports: [port], source }: Ext
   if (call.type === 'hello') host.onHello();
   const current = await host.current();
   if (current) current.peer.serves = call.serves;
+  decisionLog.enabled = !!call.logs;
   if (call.type === 'hello' && port) current?.pages.onHello(call, source as Client, port);
   if (call.type === 'stats') port?.postMessage(current?.stats());
   await current?.save();

@@ -1,4 +1,5 @@
 import { CappedMap } from '../../../core/capped-map';
+import { logDecision } from '../../../peer/decision-log';
 import { orNothing, within } from '../../../peer/waiting';
 import { type Job, jobFor } from '../job';
 import type { BrowserPeer } from '../lifecycle/browser-peer';
@@ -28,6 +29,7 @@ export function onFetch(event: FetchEvent, host: PeerHost): void {
   if (route.opensPage) event.waitUntil(host.onNavigation());
   if (route.invalidates) host.current().then((current) => current?.invalidate(path));
   if (route.isOurs) event.respondWith(answer(event, route, host).catch(() => handBack(request)));
+  else logDecision(path, 'left to the browser');
 }
 
 async function answer(event: FetchEvent, route: Route, host: PeerHost): Promise<Response> {

@@ -6,6 +6,8 @@ export interface SavedState {
   media: MediaState;
   /** The text of `flower.js`, which is served to pages without a round trip. */
   script?: string;
+  /** Decisions are logged, from the worker's first request on, which comes before any page can say so. */
+  logs?: boolean;
 }
 
 /** For each page that was open before the worker was: the media that it has started since. */
