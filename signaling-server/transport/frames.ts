@@ -1,3 +1,5 @@
+import { isUtf8 } from 'node:buffer';
+
 /** RFC 6455, 5.2. */
 export const OPCODE = { continuation: 0, text: 1, binary: 2, close: 8, ping: 9, pong: 10 } as const;
 export const FINAL = 0x80;
@@ -9,6 +11,17 @@ export const CLOSE_BAD_FRAME = 1002;
 export const CLOSE_BAD_TEXT = 1007;
 export const CLOSE_VIOLATION = 1008;
 export const CLOSE_TOO_LARGE = 1009;
+
+/** RFC 6455, 7.4. The others are unassigned, or stand only in an API for a close that had no frame or no code. */
+const isLegalCloseCode = (code: number): boolean =>
+  (code >= 1000 && code <= 1003) || (code >= 1007 && code <= 1014) || (code >= 3000 && code <= 4999);
+
+/** The code with which to answer a close frame: its own, if the frame is sound. */
+export function answerToClose(payload: Buffer): number {
+  if (!payload.length) return CLOSE_NORMAL;
+  if (payload.length < 2 || !isLegalCloseCode(payload.readUInt16BE())) return CLOSE_BAD_FRAME;
+  return isUtf8(payload.subarray(2)) ? payload.readUInt16BE() : CLOSE_BAD_TEXT;
+}
 
 const headerBytes = (length: number): number => (length <= MAX_SHORT_LENGTH ? 2 : length < 65_536 ? 4 : 10);
 

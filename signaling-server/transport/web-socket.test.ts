@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import { connect } from 'node:net';
-import { text } from 'node:stream/consumers';
+import { buffer, text } from 'node:stream/consumers';
 import { expect, it } from 'vitest';
 import { Sender } from 'ws';
 import { TestPeer } from '../testing/test-peer';
@@ -37,6 +37,25 @@ it('answers a ping, and a close with its own code', async () => {
   expect(`${await once(socket, 'pong')}`).toBe('there?');
   socket.close(4321);
   expect((await closed).code).toBe(4321);
+});
+
+it.each([
+  ['', 1000],
+  ['03e9', 1001],
+  ['03', 1002],
+  ['0000', 1002],
+  ['03ed', 1002],
+  ['03ee', 1002],
+  ['03f7', 1002],
+  ['0bb7', 1002],
+  ['1388', 1002],
+  ['03e8ff', 1007],
+])('answers a close frame that holds 0x%s with the code %i', async (hex, code) => {
+  const { port } = await startTestServer();
+  const frame = Sender.frame(Buffer.from(hex, 'hex'), { fin: true, mask: true, opcode: 8 });
+  const socket = connect(port, '127.0.0.1');
+  socket.write(Buffer.concat([Buffer.from(UPGRADE), ...frame]));
+  expect([...(await buffer(socket)).subarray(-4)]).toEqual([0x88, 2, code >> 8, code & 0xff]);
 });
 
 it('frees the place of a peer that ends its side with no goodbye', async () => {

@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import type { IncomingMessage } from 'node:http';
 import type { Duplex } from 'node:stream';
 import { FrameReader } from './frame-reader';
-import { CLOSE_NORMAL, closeFrame, controlFrame, OPCODE } from './frames';
+import { answerToClose, closeFrame, controlFrame, OPCODE } from './frames';
 
 /** How long a peer has to agree to a close. */
 export const CLOSE_TIMEOUT_MS = 1_000;
@@ -26,7 +26,13 @@ export function refuseUpgrade(stream: Duplex, status: string, header = ''): void
   stream.end(`HTTP/1.1 ${status}\r\nConnection: close\r\n${header}Content-Length: 0\r\n\r\n`, () => stream.destroy());
 }
 
-/** The server's end of a WebSocket. It takes text only, and agrees to no extension. */
+/**
+ * The server's end of a WebSocket. It takes text only, and agrees to no extension.
+ *
+ * It is not the `ws` library's, because on `ws` this server relays more slowly than the stock PeerServer. With 15,000
+ * visitors, side by side, a message took 121 µs of CPU on `ws`, 89 on PeerServer and 73 on this. Memory would allow it:
+ * 9.0 kB a visitor against 7.1. docs/scaling.md has the method.
+ */
 export class WebSocketEnd extends FrameReader {
   isOpen = true;
   listener: SocketListener | undefined;
@@ -83,7 +89,7 @@ export class WebSocketEnd extends FrameReader {
   }
 
   protected onOtherFrame(opcode: number, payload: Buffer): void {
-    if (opcode === OPCODE.close) this.onFault(payload.length < 2 ? CLOSE_NORMAL : payload.readUInt16BE());
+    if (opcode === OPCODE.close) this.onFault(answerToClose(payload));
     else if (this.isOpen) this.listener?.onOtherFrame(payload.length);
     if (opcode === OPCODE.ping) this.write(controlFrame(OPCODE.pong, payload));
   }

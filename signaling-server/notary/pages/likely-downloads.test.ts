@@ -9,67 +9,67 @@ async function siteLinkingTo(files, page = Object.keys(files).map((path) => `<a 
   const site = await startSite();
   site.origin.put('/', page.join(''));
   for (const [path, body] of Object.entries(files)) site.origin.put(path, body);
-  const tipsOf = async (views) => {
+  const namedIn = async (views) => {
     const named = [];
     for (let view = 0; view < views; view++) named.push(...((await site.second.askPage('/')).tips ?? []));
     return named;
   };
-  return { ...site, advance, tipsOf };
+  return { ...site, advance, namedIn };
 }
 
 test("each download of a large file pays for the page's next visitors to dial ahead, with a hundredth of its size", async () => {
-  const { first, second, tipsOf } = await siteLinkingTo({ '/report.pdf': report });
-  expect(await tipsOf(1)).toEqual([]);
+  const { first, second, namedIn } = await siteLinkingTo({ '/report.pdf': report });
+  expect(await namedIn(1)).toEqual([]);
   await first.ask('/report.pdf');
-  expect(await tipsOf(5)).toEqual(['/report.pdf', '/report.pdf']);
+  expect(await namedIn(5)).toEqual(['/report.pdf', '/report.pdf']);
   await second.ask('/report.pdf');
-  expect(await tipsOf(5)).toHaveLength(2);
+  expect(await namedIn(5)).toHaveLength(2);
 });
 
 test('a holder that only confirms its copy pays for none', async () => {
-  const { first, tipsOf } = await siteLinkingTo({ '/report.pdf': report });
+  const { first, namedIn } = await siteLinkingTo({ '/report.pdf': report });
   await first.ask('/report.pdf', { known: expectedDigest(report).version });
-  expect(await tipsOf(1)).toEqual([]);
+  expect(await namedIn(1)).toEqual([]);
 });
 
 test('a hover is told of no likely download, and uses up no credit', async () => {
-  const { first, second, tipsOf } = await siteLinkingTo({ '/report.pdf': report });
+  const { first, second, namedIn } = await siteLinkingTo({ '/report.pdf': report });
   await first.ask('/report.pdf');
   expect((await second.askPage('/', true)).tips).toBeUndefined();
-  expect(await tipsOf(3)).toHaveLength(2);
+  expect(await namedIn(3)).toHaveLength(2);
 });
 
-test('a small file, an embedded one and one that only another page links to are never tipped', async () => {
+test('a small file, an embedded one and one that only another page links to are never named', async () => {
   const files = { '/small.pdf': report.subarray(0, 1_000_000), '/big.png': report, '/other.pdf': report };
-  const { first, second, tipsOf } = await siteLinkingTo(files, ['<a href=small.pdf><img src=big.png>']);
+  const { first, second, namedIn } = await siteLinkingTo(files, ['<a href=small.pdf><img src=big.png>']);
   for (const path of Object.keys(files)) {
     await first.ask(path);
     expect(await second.ask(path)).toHaveProperty('hashes');
   }
-  expect(await tipsOf(1)).toEqual([]);
+  expect(await namedIn(1)).toEqual([]);
 });
 
-test('a file that is not public is never tipped', async () => {
-  const { origin, first, tipsOf } = await siteLinkingTo({ '/report.pdf': report });
+test('a file that is not public is never named', async () => {
+  const { origin, first, namedIn } = await siteLinkingTo({ '/report.pdf': report });
   origin.put('/report.pdf', report, { 'cache-control': 'private' });
   expect(await first.ask('/report.pdf')).toHaveProperty('because');
-  expect(await tipsOf(1)).toEqual([]);
+  expect(await namedIn(1)).toEqual([]);
 });
 
 test('a page gets the two latest downloads', async () => {
   const files = { '/1.pdf': report, '/2.pdf': report, '/3.pdf': report };
-  const { first, tipsOf } = await siteLinkingTo(files);
+  const { first, namedIn } = await siteLinkingTo(files);
   for (const path of Object.keys(files)) await first.ask(path);
-  expect(await tipsOf(1)).toEqual(['/3.pdf', '/2.pdf']);
+  expect(await namedIn(1)).toEqual(['/3.pdf', '/2.pdf']);
 });
 
 test('a crowd saves up credit for 32 visitors at most, and it lasts ten minutes', async () => {
-  const { first, advance, tipsOf } = await siteLinkingTo({ '/report.pdf': report });
+  const { first, advance, namedIn } = await siteLinkingTo({ '/report.pdf': report });
   for (let download = 0; download < 20; download++) await first.ask('/report.pdf');
-  expect(await tipsOf(40)).toHaveLength(32);
+  expect(await namedIn(40)).toHaveLength(32);
   await first.ask('/report.pdf');
   advance(600_000);
-  expect(await tipsOf(1)).toEqual([]);
+  expect(await namedIn(1)).toEqual([]);
   await first.ask('/report.pdf');
-  expect(await tipsOf(3)).toHaveLength(2);
+  expect(await namedIn(3)).toHaveLength(2);
 });
