@@ -1,4 +1,7 @@
 import type { FileRecord } from '../core/protocol/record';
+import { CACHING_HEADERS, type CachingHeaders } from '../core/protocol/signaling';
+
+const MAX_HEADER_LENGTH = 128;
 
 export const headerOf = ({ headers }: FileRecord, name: string): string | undefined =>
   headers.find(([other]) => other === name)?.[1];
@@ -9,6 +12,10 @@ export function bodySpan({ headers, status }: Response): { offset: number; size?
   const size = status === 206 ? total : !headers.has('content-encoding') && headers.get('content-length');
   return { offset: Number(offset), size: size ? Number(size) : undefined };
 }
+
+/** Cut short, so that a full batch of asks stays within the size of a message. */
+export const cachingHeadersOf = ({ headers }: Response): CachingHeaders =>
+  Object.fromEntries(CACHING_HEADERS.map((name) => [name, headers.get(name)?.slice(0, MAX_HEADER_LENGTH)]));
 
 const has = ({ headers }: Response, name: string, pattern: RegExp): boolean => pattern.test(headers.get(name) ?? '');
 

@@ -2,7 +2,7 @@ import type { ObjectId, PeerId } from '../core/ids';
 import type { Key } from '../core/lookup/ring/keys';
 import type { FileRecord } from '../core/protocol/record';
 import type { PackedSettings } from '../core/protocol/settings';
-import type { Signal } from '../core/protocol/signaling';
+import type { CachingHeaders, Signal } from '../core/protocol/signaling';
 
 export type Bytes = Uint8Array<ArrayBuffer>;
 
@@ -39,6 +39,8 @@ export interface StoredFile {
   receivedAtMs?: number;
   /** Its `ETag` or `Last-Modified`, which tells a later response's version from this one without hashing. */
   validator?: string;
+  /** As the origin sent them. They show the notary that it may ask for the file too. */
+  headers?: CachingHeaders;
 }
 
 /** What outlives the process. */

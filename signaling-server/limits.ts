@@ -9,8 +9,8 @@ const rate = (burst: number, perSecond: number): Rate => ({ burst, perSecond });
 /** Every limit of the server. An address is an IPv4 address or an IPv6 /64; it may be a whole school. */
 export const DEFAULT_LIMITS = {
   // Sockets.
-  /** The largest honest message is an `ASK` for 64 of the longest paths. */
-  maxMessageBytes: 160 * KB,
+  /** The largest honest message is an `ASK` for 64 of the longest paths, each with its headers. */
+  maxMessageBytes: 192 * KB,
   /** Unread by the other side. It holds several of the largest records. */
   maxBufferedBytes: 4 * MB,
   maxBufferedBytesInAll: 64 * MB,

@@ -12,6 +12,8 @@ export interface FileRecord {
   headers: [string, string][];
   /** How much longer the record may be used to take the file from peers: a minute at most. */
   validForMs: number;
+  /** How long ago the notary sent the request that last showed this version current. Release 0.1.0 does not say. */
+  checkedAgoMs?: number;
   /** How much longer a browser's own cache would use the file without asking again. */
   freshForMs: number;
   /** The origin must confirm each use (`no-cache`, `max-age=0`). */

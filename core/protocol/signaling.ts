@@ -48,18 +48,26 @@ export interface Contacts {
   siteMembers?: number;
 }
 
+/** The response headers by which the notary judges whether a URL can bear a second request. */
+export const CACHING_HEADERS = ['cache-control', 'content-type', 'etag', 'expires', 'last-modified'] as const;
+export type CachingHeaders = Partial<Record<(typeof CACHING_HEADERS)[number], string>>;
+
 export interface FileAsk {
   path: string;
   /** The version of a record that the asker already has. If it is still current, `hashes` comes back empty. */
   known?: string;
-  /** The asker received the whole file from the origin, with shareable headers, this long ago. */
+  /** The asker received the whole file from the origin, not marked as personal, this long ago. */
   received?: { version: string; ageMs: number };
+  /** What came with the asker's copy, which without `received` is still arriving. Release 0.1.0 sends none. */
+  headers?: CachingHeaders;
 }
 
 export interface PageAsk {
   path: string;
   /** The visitor is only likely to go there: this proves nothing about the URL, and no file is fetched for it. */
   speculative: boolean;
+  /** The page is open in a tab, so its URL is no download and no redirect. Release 0.1.0 does not say. */
+  shown?: boolean;
 }
 
 export const MAX_REPORTED_FILES = 64;

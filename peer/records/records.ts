@@ -1,6 +1,12 @@
 import { CappedMap } from '../../core/capped-map';
 import type { FileRecord, Refusal, RefusalReason } from '../../core/protocol/record';
-import { type ClientMessage, type FileAsk, MAX_ASKS_PER_MESSAGE, type PageAnswer } from '../../core/protocol/signaling';
+import {
+  type ClientMessage,
+  type FileAsk,
+  MAX_ASKS_PER_MESSAGE,
+  type PageAnswer,
+  type PageAsk,
+} from '../../core/protocol/signaling';
 import type { Store } from '../store/store';
 import { type Deferred, deferred, within } from '../waiting';
 
@@ -16,7 +22,7 @@ export class Records {
   readonly #known = new CappedMap<string, { verdict: Verdict; untilMs: number }>(MAX_KNOWN);
   /** `base` is the record whose hashes the answer may leave out. */
   readonly #asked = new Map<string, Deferred<Verdict> & { base?: FileRecord }>();
-  readonly #pages = new CappedMap<string, Deferred<FileRecord[]> & { atMs: number; speculative: boolean }>(32);
+  readonly #pages = new CappedMap<string, Deferred<FileRecord[]> & PageAsk & { atMs: number }>(32);
   #batch: FileAsk[] = [];
   readonly #send: (message: ClientMessage) => boolean;
   readonly #store: Store;
@@ -62,16 +68,19 @@ export class Records {
   }
 
   /** The records of the files that a page loads at once. */
-  async page(path: string, speculative: boolean): Promise<FileRecord[]> {
+  async page(path: string, speculative: boolean, shown = false): Promise<FileRecord[]> {
     if (!this.#mayAsk(path)) return [];
     let page = this.#pages.get(path);
     if (page && Date.now() - page.atMs < PAGE_REUSE_MS) {
       const records = (await within(ANSWER_TIMEOUT_MS, page.promise)) ?? [];
-      // An empty answer to a guess may only mean that the notary has no proof of the page yet.
-      if (records.length || speculative || !this.#pages.get(path)?.speculative) return records;
+      // An empty answer may only mean that the notary has no proof of the page yet.
+      const last = this.#pages.get(path);
+      const isNews = shown ? !last?.shown : !speculative && last?.speculative;
+      if (records.length || !isNews) return records;
     }
-    this.#send({ type: 'ASK-PAGE', payload: { path, speculative } });
-    page = { ...deferred<FileRecord[]>(), atMs: Date.now(), speculative };
+    const payload = { path, speculative, shown };
+    this.#send({ type: 'ASK-PAGE', payload });
+    page = { ...deferred<FileRecord[]>(), ...payload, atMs: Date.now() };
     this.#pages.set(path, page);
     return (await within(ANSWER_TIMEOUT_MS, page.promise)) ?? [];
   }

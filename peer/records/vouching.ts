@@ -16,7 +16,7 @@ export function seekRecords(peer: PeerParts): void {
 }
 
 export async function seekRecord(peer: PeerParts, file: StoredFile, waitMs = FIRST_RETRY_MS): Promise<void> {
-  const { path, receivedAtMs, record, hashes } = file;
+  const { path, receivedAtMs, record, hashes, headers } = file;
   if (record || !peer.othersOnline) return;
   const { records, store } = peer;
   attempts.set(file, { atMs: Date.now(), waitMs });
@@ -26,6 +26,7 @@ export async function seekRecord(peer: PeerParts, file: StoredFile, waitMs = FIR
   else
     records.ask({
       path,
+      headers,
       received: receivedAtMs ? { version, ageMs: Math.max(0, Date.now() - receivedAtMs) } : undefined,
     });
 }

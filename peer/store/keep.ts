@@ -1,7 +1,7 @@
 import { chunkAt } from '../../core/protocol/record';
 import { chunker, piecesOf, readWhole } from '../chunks';
 import { hashChunk } from '../hashing';
-import { bodySpan, headerOf, validatorOf } from '../http';
+import { bodySpan, cachingHeadersOf, headerOf, validatorOf } from '../http';
 import type { Peer } from '../peer';
 import type { Bytes, StoredFile } from '../ports';
 import { seekRecord } from '../records/vouching';
@@ -43,6 +43,7 @@ export async function* keeping(
   const { offset } = bodySpan(response);
   const file = await store.open(path, size, (held) => isSameVersion(held, response));
   file.validator = validatorOf((name) => response.headers.get(name));
+  file.headers = cachingHeadersOf(response);
   const cut = chunker(size, offset);
   let bytes = 0;
   store.arriving.set(file, chunkAt(offset));

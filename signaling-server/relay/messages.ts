@@ -3,6 +3,7 @@ import { KEY_BITS } from '../../core/lookup/ring/keys';
 import { MAX_MIRROR_NAME_LENGTH } from '../../core/protocol/mirrors';
 import { VERSION_LENGTH } from '../../core/protocol/record';
 import {
+  CACHING_HEADERS,
   type ClientMessage,
   MAX_ASKS_PER_MESSAGE,
   MAX_PATH_LENGTH,
@@ -56,6 +57,8 @@ const fileAsk = v.object({
       ageMs: v.pipe(v.number(), v.finite(), v.toMinValue(0)),
     }),
   ),
+  // An origin may send a header of any length, so only the message's size bounds these.
+  headers: v.optional(v.object(v.entriesFromList(CACHING_HEADERS, v.optional(v.string())))),
 });
 
 const reportedFile = v.object({
@@ -87,7 +90,10 @@ const flowerMessage = v.variant('type', [
     type: v.literal('REPORT'),
     payload: v.object({ files: v.pipe(v.array(reportedFile), v.maxLength(MAX_REPORTED_FILES)), key: v.optional(key) }),
   }),
-  v.object({ type: v.literal('ASK-PAGE'), payload: v.object({ path, speculative: v.boolean() }) }),
+  v.object({
+    type: v.literal('ASK-PAGE'),
+    payload: v.object({ path, speculative: v.boolean(), shown: v.optional(v.boolean()) }),
+  }),
   v.object({
     type: v.literal('STATUS'),
     payload: v.object({

@@ -45,13 +45,13 @@ export class Pages {
     this.#paths.set(transport, path);
     if (!this.#measured) peer.relocate(locality);
     peer.attach(transport);
-    if (path) peer.records.page(path, false);
+    if (path) peer.records.page(path, false, true);
   }
 
   /** The notary reads the open pages before it is asked about their files, which that proves public. */
   async onNews(): Promise<void> {
     const peer = this.#peer;
-    for (const path of this.#paths.values()) if (path) peer.records.page(path, false);
+    for (const path of this.#paths.values()) if (path) peer.records.page(path, false, true);
     const { landmarks } = peer.settings;
     if (this.#measured === `${landmarks}`) return;
     this.#measured = `${landmarks}`;

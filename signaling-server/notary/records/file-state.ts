@@ -60,7 +60,7 @@ export function toRecord(
   grant: { validForMs: number; embedded: boolean },
   nowMs: number,
 ): FileRecord {
-  const { size, hashes, version, headers, terms, confirmedAtMs } = attestation;
+  const { size, hashes, version, headers, terms, requestedAtMs, confirmedAtMs } = attestation;
   return {
     path,
     size,
@@ -68,6 +68,7 @@ export function toRecord(
     version,
     headers: recordedHeaders(headers),
     validForMs: Math.floor(grant.validForMs),
+    checkedAgoMs: Math.max(0, nowMs - requestedAtMs),
     freshForMs: Math.max(0, Math.floor(terms.freshMs - Math.max(0, nowMs - confirmedAtMs))),
     revalidate: terms.revalidate,
     embedded: grant.embedded,

@@ -18,7 +18,11 @@ describe('a record in use', () => {
   it('is given without a fetch at first, and past half its validity is confirmed behind the answer', async () => {
     const { origin, second, advance } = await vouched();
     advance(20_000);
-    expect(await second.ask('/a.png')).toMatchObject({ validForMs: 40_000, freshForMs: 3_580_000 });
+    expect(await second.ask('/a.png')).toMatchObject({
+      validForMs: 40_000,
+      checkedAgoMs: 20_000,
+      freshForMs: 3_580_000,
+    });
     expect(origin.statuses('/a.png')).toEqual([200]);
     advance(20_000);
     expect(await second.ask('/a.png')).toMatchObject({ validForMs: 20_000 });
@@ -68,7 +72,11 @@ describe('while the origin fails', () => {
     const { origin, second, advance } = await vouched();
     origin.handle('/a.png', (_, response) => response.writeHead(status).end());
     advance(600_000);
-    expect(await second.ask('/a.png')).toMatchObject({ ...expectedDigest('one'), validForMs: 5_000 });
+    expect(await second.ask('/a.png')).toMatchObject({
+      ...expectedDigest('one'),
+      validForMs: 5_000,
+      checkedAgoMs: 600_000,
+    });
     origin.put('/a.png', 'two');
     advance(2_000);
     await eventually(() => second.ask('/a.png')).toMatchObject(expectedDigest('two'));
