@@ -1,28 +1,25 @@
 import type { PeerId } from '../core/ids';
 import { transferCodec } from '../core/protocol/transfer-frames';
+import type { LinkInput } from '../core/transfer/protocol';
 import type { LinkEvents } from './links/links';
 import type { PeerParts } from './parts';
 import type { Bytes } from './ports';
 
 /** Hands what happens on a link to the parts that it concerns. */
-export const linkEvents = (parts: PeerParts): LinkEvents => ({
-  onFrame: (from, frame) => onFrame(parts, from, frame),
-  onProgress: (peer) => parts.downloader.patience.onProgress(peer),
-  onLinked(peer, rttMs) {
-    parts.overlay.feed({ type: 'linked', peer, rttMs });
-    parts.downloader.pump();
-  },
-  onUnlinked(peer) {
-    parts.overlay.feed({ type: 'unlinked', peer });
-    parts.uploader.onUnlinked(peer);
-    parts.downloader.onUnlinked(peer);
-  },
-  onUnreachable(peer, because) {
-    parts.overlay.feed({ type: 'unreachable', peer, because });
-    parts.uploader.onUnlinked(peer);
-    parts.downloader.avoid(peer);
-  },
-});
+export function linkEvents(parts: PeerParts): LinkEvents {
+  const tell = (input: Exclude<LinkInput, { type: 'progress' }>): void => {
+    parts.overlay.feed(input);
+    if (input.type !== 'linked') parts.uploader.onUnlinked(input.peer);
+    parts.downloader.feed(input);
+  };
+  return {
+    onFrame: (from, frame) => onFrame(parts, from, frame),
+    onProgress: (peer) => parts.downloader.feed({ type: 'progress', peer }),
+    onLinked: (peer, rttMs) => tell({ type: 'linked', peer, rttMs }),
+    onUnlinked: (peer) => tell({ type: 'unlinked', peer }),
+    onUnreachable: (peer, because) => tell({ type: 'unreachable', peer, because }),
+  };
+}
 
 /** A peer that sends what no part can read, or asks for too much at once, loses its link. */
 function onFrame({ links, overlay, uploader, downloader }: PeerParts, from: PeerId, frame: Bytes): void {

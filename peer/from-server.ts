@@ -41,8 +41,7 @@ function onWelcome(peer: PeerParts, welcome: Welcome): void {
   if (purges !== (state.purges ?? purges)) purge(peer, '/', true);
   Object.assign(state, { purges, paused, settings });
   Object.assign(peer.settings, unpackSettings(settings));
-  // No dial could succeed without the server.
-  peer.downloader.avoidedUntilMs.clear();
+  peer.downloader.feed({ type: 'server-up' });
   if (paused) {
     overlay.stop();
     links.closeAll();

@@ -128,7 +128,7 @@ export class Peer implements PeerParts {
     const status = this.overlay.status;
     if (status?.role === 'idle') this.overlay.feed({ type: 'start' });
     if (!this.othersOnline) return;
-    for (const peer of [status?.directory, this.overlay.mirror, ...this.downloader.recentHolders.keys()]) {
+    for (const peer of [status?.directory, this.overlay.mirror, ...this.downloader.machine.recentHolders]) {
       if (peer && peer !== this.id) this.links.dial(peer);
     }
   }

@@ -1,5 +1,5 @@
+import type { Urgency } from '../../core/transfer/protocol';
 import type { Peer } from '../../peer/peer';
-import type { Urgency } from '../../peer/transfer/holders';
 import type { DeliveryLog } from './delivery-log';
 import { worker } from './scope';
 import { isPersonalPage } from './storage/http-cache';

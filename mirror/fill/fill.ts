@@ -2,26 +2,22 @@ import type { ObjectId, PeerId } from '../../core/ids';
 import type { FileRecord } from '../../core/protocol/record';
 import type { Peer } from '../../peer/peer';
 import type { StoredFile } from '../../peer/ports';
+import { type Reading, readChunks } from '../../peer/reader/read-chunks';
+import { FileChanged } from '../../peer/reader/read-from-origin';
 import type { Verdict } from '../../peer/records/records';
 import { isComplete } from '../../peer/store/store';
-import type { Want } from '../../peer/transfer/downloader';
-import { Holders } from '../../peer/transfer/holders';
 import { delay } from '../../peer/waiting';
 import { causeOf, type Warn } from '../mirror-error';
 import type { Found, Pooling } from '../pooling';
 import { diskBytesOf } from '../storage/disk';
 import type { FreeSpace } from '../storage/free-space';
 import type { Transit } from '../storage/transit';
-import { Mismatch, type Origin } from './origin';
+import type { Origin } from './origin';
 import type { OriginBudget } from './origin-budget';
 
 /** As long as the notary may take over a large file. */
 const MAX_PENDING_MS = 30 * 60_000;
 const PENDING_POLL_MS = 100;
-const MAX_HOLDERS_TRIED = 3;
-const READ_AHEAD_CHUNKS = 16;
-/** A download that breaks is taken up again where it broke, if it had got anywhere. */
-const MAX_ORIGIN_TRIES = 5;
 
 /** One file to get. A visitor who asks meanwhile may change its terms. */
 export interface FillRequest {
@@ -74,8 +70,7 @@ export async function fill(host: FillHost, request: FillRequest): Promise<Outcom
   const bytes = diskBytesOf(record.size);
   if (request.copy && request.copy.bytes !== bytes) return 'missed';
 
-  const tried = [peer.id];
-  let found: Found = request.copy ? { via: 'nobody' } : await pooling.find(object, tried);
+  let found: Found = request.copy ? { via: 'nobody' } : await pooling.find(object, [peer.id]);
   // The pool may have asked for it while we looked.
   const { copy } = request;
   if (copy) found = { holder: copy.from, via: 'cluster' };
@@ -90,15 +85,10 @@ export async function fill(host: FillHost, request: FillRequest): Promise<Outcom
   if (!hasPlace && !isRelayed && !relay()) return 'no-room';
 
   const file = await peer.store.openFor(record);
-  const isOpen = (): boolean => !signal.aborted && peer.store.get(path) === file && !isComplete(file);
+  const source = { found, mayLookFurther: !copy, mayUseOrigin: () => hasPlace && mayUseOrigin() };
   peer.store.arriving.set(file, 0);
   try {
-    while (found.holder && isOpen()) {
-      await fromMirror(host, file, record, found, isOpen);
-      const mayRetry = isOpen() && !copy && tried.push(found.holder) <= MAX_HOLDERS_TRIED;
-      found = mayRetry ? await pooling.find(object, tried) : { via: 'nobody' };
-    }
-    if (isOpen() && hasPlace && mayUseOrigin()) await fromOrigin(host, file, record, signal, isOpen);
+    await download(host, { file, record, signal }, source);
   } finally {
     peer.store.arriving.delete(file);
     transit.onArrived(path);
@@ -108,69 +98,46 @@ export async function fill(host: FillHost, request: FillRequest): Promise<Outcom
   return 'missed';
 }
 
-async function fromMirror(
-  { peer: { downloader, store }, onFetched }: FillHost,
-  file: StoredFile,
-  record: FileRecord,
-  { holder, via }: Found,
-  isOpen: () => boolean,
+/** Reads the file into the store, through the peer's own reader. The pool names the holders, one at a time. */
+async function download(
+  { peer, pooling, origin, budget, warn, onFetched }: FillHost,
+  { file, record, signal }: { file: StoredFile; record: FileRecord; signal: AbortSignal },
+  source: { found: Found; mayLookFurther: boolean; mayUseOrigin(): boolean },
 ): Promise<void> {
-  const holders = new Holders(
-    { find: async () => ({ holders: holder ? [holder] : [] }) },
-    record,
-    file.object,
-    'normal',
-  );
-  const wants: Want[] = [];
-  try {
-    for (let next = file.hashes.length; isOpen(); ) {
-      while (next < record.hashes.length && wants.length < READ_AHEAD_CHUNKS) {
-        wants.push(downloader.want(holders, next++, Date.now()));
-      }
-      const want = wants.shift() as Want;
-      const chunk = await want.promise;
-      downloader.release(want);
-      if (typeof chunk === 'string') return;
-      await store.write(file, want.index, chunk, record.hashes[want.index] as string);
-      store.arriving.set(file, want.index + 1);
-      onFetched(via, chunk.length);
-    }
-  } finally {
-    for (const want of wants) downloader.release(want);
-  }
-}
-
-async function fromOrigin(
-  { peer: { store, records }, origin, budget, warn, onFetched }: FillHost,
-  file: StoredFile,
-  record: FileRecord,
-  signal: AbortSignal,
-  isOpen: () => boolean,
-): Promise<void> {
+  const { store, records } = peer;
   const { path } = record;
-  for (let tries = 1; isOpen(); tries++) {
-    const first = file.hashes.length;
-    try {
-      for await (const [index, chunk] of origin.chunks(record, first, signal)) {
-        if (!isOpen()) return;
-        budget.spend(record, chunk.length);
-        await store.write(file, index, chunk, record.hashes[index] as string);
-        store.arriving.set(file, index + 1);
-        onFetched('nobody', chunk.length);
-      }
-    } catch (error) {
-      if (error instanceof Mismatch) {
-        budget.spend(record, Number.POSITIVE_INFINITY);
-        records.forget(path);
-        warn(
-          'mismatch',
-          `The site sent other bytes for ${path} than the server vouched for, so it is not kept. That is normal just after a change.`,
-        );
-        return;
-      }
-      if (file.hashes.length > first && tries < MAX_ORIGIN_TRIES) continue;
-      if (isOpen()) warn('origin', `The site did not send ${path} (${causeOf(error)}). It is tried again when wanted.`);
-      return;
-    }
+  const isOpen = (): boolean => !signal.aborted && store.get(path) === file;
+  let { found } = source;
+  const reading: Reading = {
+    record,
+    first: 0,
+    last: record.hashes.length - 1,
+    urgency: 'background',
+    sinceMs: Date.now(),
+    signal,
+    async find(skip) {
+      if (skip.length && source.mayLookFurther) found = await pooling.find(file.object, [peer.id, ...skip]);
+      return { holders: found.holder ? [found.holder] : [] };
+    },
+    get origin() {
+      return isOpen() && source.mayUseOrigin() ? origin.rangesOf(path, signal) : undefined;
+    },
+    onChunk(from, bytes) {
+      if (from === 'origin') budget.spend(record, bytes);
+      if (from !== 'cache') onFetched(from === 'origin' ? 'nobody' : found.via, bytes);
+    },
+  };
+  try {
+    for await (const _ of readChunks(peer, reading)) if (!isOpen()) return;
+  } catch (error) {
+    if (error instanceof FileChanged) {
+      budget.spend(record, Number.POSITIVE_INFINITY);
+      records.forget(path);
+      warn(
+        'mismatch',
+        `The site sent other bytes for ${path} than the server vouched for, so it is not kept. That is normal just after a change.`,
+      );
+    } else if (isOpen())
+      warn('origin', `The site did not send ${path} (${causeOf(error)}). It is tried again when wanted.`);
   }
 }

@@ -1,15 +1,11 @@
-import { CHUNK_BYTES, type FileRecord } from '../../core/protocol/record';
+import { ReadableStream } from 'node:stream/web';
 import manifest from '../../package.json' with { type: 'json' };
-import { chunker, piecesOf } from '../../peer/chunks';
-import { hashChunk } from '../../peer/hashing';
-import { bodySpan } from '../../peer/http';
+import { piecesOf } from '../../peer/chunks';
 import type { Bytes } from '../../peer/ports';
+import type { AskOrigin } from '../../peer/reader/read-from-origin';
 
 const SILENCE_MS = 15_000;
 const MAX_REDIRECTS = 4;
-
-/** The origin sent the mirror something else than it sent the notary. */
-export class Mismatch extends Error {}
 
 const bareHost = ({ host }: URL): string => host.replace(/^www\./, '');
 
@@ -28,21 +24,13 @@ export class Origin {
     return /^https?:$/.test(url.protocol) && bareHost(url) === bareHost(this.site);
   }
 
-  /** The file's chunks from `first` on, each checked against the record. It throws rather than end early. */
-  async *chunks(record: FileRecord, first: number, signal: AbortSignal): AsyncGenerator<[number, Bytes]> {
-    const headers: Record<string, string> = first ? { range: `bytes=${first * CHUNK_BYTES}-` } : {};
-    const { response, pieces } = await this.get(new URL(this.site.origin + record.path), signal, headers);
-    const cut = chunker(record.size, bodySpan(response).offset);
-    let next = first;
-    for await (const piece of pieces) {
-      for (const [index, bytes] of cut(piece)) {
-        if (index < next) continue;
-        if (index > next || (await hashChunk(bytes)) !== record.hashes[index]) throw new Mismatch();
-        yield [next++, bytes];
-      }
-      if (next === record.hashes.length) return;
-    }
-    throw new Mismatch();
+  /** For the peer's reader. The whole of a file is asked for as a browser would, with no range. */
+  rangesOf(path: string, signal: AbortSignal): AskOrigin {
+    return async (headers) => {
+      const url = new URL(this.site.origin + path);
+      const { response, pieces } = await this.get(url, signal, headers.range === 'bytes=0-' ? {} : headers);
+      return new Response(ReadableStream.from(pieces) as BodyInit, response);
+    };
   }
 
   /** It throws for any status but success, and for silence before the body or in it. */

@@ -125,7 +125,7 @@ export class Disk implements Storage {
   putChunk(path: string, index: number, bytes: Bytes): Promise<unknown> {
     return this.#change(async () => {
       // Somebody may have emptied the data folder to make room.
-      if (!index) await mkdir(this.#dir, { recursive: true, mode: 0o700 });
+      await mkdir(this.#dir, { recursive: true, mode: 0o700 });
       const handle = await open(`${this.#base(path)}.body`, constants.O_WRONLY | constants.O_CREAT);
       try {
         const { bytesWritten } = await handle.write(bytes, 0, bytes.length, index * CHUNK_BYTES);

@@ -64,7 +64,7 @@ export class BrowserPeer {
     this.state.peer = this.peer.snapshot();
     this.state.logs = decisionLog.enabled;
     // Writing a download's chunks now would stall the worker for longer than the holders' windows last.
-    return this.#database.saveState(this.state, this.peer.downloader.isNearlyDone);
+    return this.#database.saveState(this.state, this.peer.downloader.machine.isNearlyDone);
   }
 
   invalidate(path: string): void {

@@ -70,7 +70,10 @@ export class Pages {
         else if (path) this.prefetcher.page(path, true);
         break;
       case 'starved':
-        if (path) peer.downloader.abandon(path);
+        {
+          const file = path && peer.store.get(path);
+          if (file) peer.downloader.feed({ type: 'starved', object: file.object });
+        }
         break;
       case 'resting':
         if (this.#paths.size === 1) peer.leave();

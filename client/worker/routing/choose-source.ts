@@ -1,5 +1,6 @@
 import type { FileRecord } from '../../../core/protocol/record';
 import type { OriginReason } from '../../../core/stats';
+import { firstBytePatienceMs, mayAwaitLink } from '../../../core/transfer/patience';
 import { headerOf } from '../../../peer/http';
 import { dialHolders } from '../../../peer/links/dial-ahead';
 import { isComplete } from '../../../peer/store/store';
@@ -67,12 +68,12 @@ async function recordFor({ peer, path, urgency, sinceMs }: Job): Promise<FileRec
   const { records, settings, server, links } = peer;
   const known = records.peek(path);
   if (known) return known;
-  const leftMs = (): number => sinceMs + settings.firstByteMs - Date.now();
-  if (server.state === 'starting' && !peer.alone && urgency !== 'blocking')
+  const leftMs = (): number => sinceMs + firstBytePatienceMs(settings, urgency) - Date.now();
+  if (server.state === 'starting' && !peer.alone && mayAwaitLink(urgency))
     await within(leftMs(), peer.connected.promise);
   if (server.state !== 'up') return 'no-server';
   if (peer.alone) return 'alone';
-  if (urgency === 'blocking' && !links.open.length) return 'no-link';
+  if (!mayAwaitLink(urgency) && !links.open.length) return 'no-link';
   // Links are made while the record is on its way.
   dialHolders(peer, path);
   return (await within(leftMs(), records.get(path))) ?? 'no-record';

@@ -1,4 +1,4 @@
-import type { Urgency } from '../../../peer/transfer/holders';
+import type { Urgency } from '../../../core/transfer/protocol';
 import { isOwnWorker } from '../lifecycle/own-script';
 import { isStaticPath } from '../paths';
 

@@ -38,10 +38,10 @@ export async function fromChunks(job: Job, record: FileRecord, skipBytes = 0): P
     sinceMs,
     signal: stopped.signal,
     // The rest of a body is worth taking over only if peers have its start.
-    origin: streamed && !skipBytes ? origin : undefined,
-    onChunk(from, bytes, { used, via }, because) {
+    origin: skipBytes ? undefined : origin,
+    onChunk(from, bytes, detail) {
       if (from !== 'cache') source = from;
-      uncounted.push([from, bytes, from === 'peers' ? { holders: [...used], via } : because && { because }]);
+      uncounted.push([from, bytes, detail]);
     },
   };
   const chunks = readChunks(peer, reading);

@@ -1,5 +1,6 @@
 import { chunkAt } from '../../../core/protocol/record';
 import type { OriginReason } from '../../../core/stats';
+import { mayAwaitLink } from '../../../core/transfer/patience';
 import type { Job } from '../job';
 
 /** Sends the page's own request. */
@@ -7,8 +8,9 @@ export async function fromOrigin(job: Job, because: OriginReason | 'cached'): Pr
   const { peer, path, request } = job;
   const { store } = peer;
   const record = peer.records.peek(path);
+  const isNeededHere = because === 'no-holder' || (because === 'no-link' && mayAwaitLink(job.urgency));
   // Announced before the origin answers, so that visitors who ask meanwhile follow this download.
-  const file = because === 'no-holder' && typeof record === 'object' && (await store.openFor(record));
+  const file = isNeededHere && typeof record === 'object' && (await store.openFor(record));
   if (file) {
     store.arriving.set(file, chunkAt(Number(request.headers.get('range')?.match(/=(\d+)/)?.[1] ?? 0)));
     store.touch(file);

@@ -2,7 +2,6 @@ import { afterEach, beforeEach, expect, test, vi } from 'vitest';
 import { CHUNK_BYTES } from '../../../core/protocol/record';
 import { DEFAULT_SETTINGS } from '../../../core/protocol/settings';
 import { Downloader } from '../../../peer/transfer/downloader';
-import { Holders } from '../../../peer/transfer/holders';
 import { delay } from '../../../peer/waiting';
 import { navigate } from './navigation';
 
@@ -21,11 +20,13 @@ afterEach(() => {
 /** For how long the origin's page is held, while one linked holder owes some chunks and takes `filesMs` over them. */
 async function heldMs({ chunks, filesMs, holdPageMs = DEFAULT_SETTINGS.holdPageMs }) {
   const settings = { ...DEFAULT_SETTINGS, holdPageMs, stallMs: 5_000 };
-  const links = { open: [{ peer: 'holder' }], rttMs: () => 20 };
+  const links = { dial: vi.fn() };
   const downloader = new Downloader({ settings, links, id: () => 'visitor', send: vi.fn() });
   const record = { path: '/a.png', size: chunks * CHUNK_BYTES, hashes: Array(chunks).fill('hash'), version: 'v' };
-  const holders = new Holders({ find: async () => ({ holders: ['holder'] }) }, record, 1, 'speculative');
-  for (let index = 0; index < chunks; index++) downloader.want(holders, index, Date.now());
+  const file = { object: 1, ...record, record, find: async () => ({ holders: ['holder'] }) };
+  const terms = { file, first: 0, last: chunks - 1, urgency: 'speculative', sinceMs: Date.now(), holds: () => false };
+  downloader.feed({ type: 'linked', peer: 'holder', rttMs: 20 });
+  downloader.feed({ type: 'need', read: downloader.open(terms, { onStep: vi.fn() }), index: 0 });
 
   const startMs = Date.now();
   const job = { peer: { settings, links, downloader }, path: '/', request: new Request('http://localhost/') };

@@ -18,18 +18,23 @@ export async function navigate(
   prefetches: Promise<Promise<void>[]>,
 ): Promise<Response> {
   const { peer } = job;
-  const { pages, holdPageMs } = peer.settings;
+  const { pages } = peer.settings;
   const response = await orNothing(fetched);
-  // The new page closes the old one's links, and dialling again takes longer than finishing on them.
-  if (peer.links.open.length) {
-    const files = Promise.all((await within(0, prefetches)) ?? []);
-    await within(holdPageMs, files);
-    if (peer.downloader.isNearlyDone) await within(holdPageMs / 2, files);
-  }
+  await holdForFiles(job, prefetches);
   if (pages === 'never' || (response && !OVERLOADED.includes(response.status))) return fetched;
   const standIn = await orNothing(fromPeers(job));
   if (standIn) discard(response);
   return standIn ?? fetched;
+}
+
+async function holdForFiles({ peer }: Job, prefetches: Promise<Promise<void>[]>): Promise<void> {
+  const { machine } = peer.downloader;
+  if (!machine.holdPageMs(0)) return;
+  const files = Promise.allSettled((await within(0, prefetches)) ?? []);
+  for (let heldMs = 0, ms = machine.holdPageMs(0); ms; ms = machine.holdPageMs(heldMs)) {
+    if (await within(ms, files)) return;
+    heldMs += ms;
+  }
 }
 
 async function fromPeers(job: Job): Promise<Response | undefined> {

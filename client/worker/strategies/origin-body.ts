@@ -29,7 +29,7 @@ export async function* originBody(
     yield piece;
     // A player reads at its own pace, would run dry while peers are tried, and asks anew often enough.
     if (!size || urgency === 'media' || request.headers.has('range')) continue;
-    peer.downloader.patience.onOriginMeasured(bytes, Date.now() - sinceMs);
+    peer.downloader.feed({ type: 'origin-measured', bytes, ms: Date.now() - sinceMs });
     if (Date.now() < retryAtMs || size - bytes < peer.settings.largeFileBytes) continue;
     const record = peer.store.get(path)?.record;
     if (!record || !isVersionOf(record, response)) continue;

@@ -1,5 +1,5 @@
-import type { FileRecord } from '../../../core/protocol/record';
-import { chunkCount } from '../../../core/protocol/record';
+import { chunkCount, type FileRecord } from '../../../core/protocol/record';
+import { GuessBudget } from '../../../core/transfer/guess-budget';
 import type { Peer } from '../../../peer/peer';
 import { type Reading, readChunks } from '../../../peer/reader/read-chunks';
 import { isComplete } from '../../../peer/store/store';
@@ -7,21 +7,21 @@ import { discard, fromHttpCache } from '../storage/http-cache';
 
 /** Fetches the next page's files from peers while the old page's links are still open. It never uses the origin. */
 export class Prefetcher {
-  /** Spent on guesses since the last navigation. */
-  #guessedBytes = 0;
+  readonly #budget: GuessBudget;
   readonly #underWay = new Map<string, Promise<void>>();
   readonly #peer: Peer;
   readonly #origin: string;
 
   constructor(peer: Peer, origin: string) {
     this.#peer = peer;
+    this.#budget = new GuessBudget(peer.settings);
     this.#origin = origin;
   }
 
   /** `speculative` until the navigation has started. Gives a promise for each file, which settles when it is here or will not come. */
   async page(path: string, speculative: boolean): Promise<Promise<void>[]> {
     const peer = this.#peer;
-    if (!speculative) this.#guessedBytes = 0;
+    if (!speculative) this.#budget.renew();
     const records = await peer.records.page(path, speculative);
     return records.map((record) => {
       const underWay = this.#underWay.get(record.path) ?? this.#file(record);
@@ -37,8 +37,7 @@ export class Prefetcher {
     if (file && isComplete(file)) return;
     const cached = await fromHttpCache(this.#origin + path);
     discard(cached);
-    if (cached || this.#guessedBytes + size > peer.settings.maxSpeculativeBytes) return;
-    this.#guessedBytes += size;
+    if (cached || !this.#budget.spend(size)) return;
     let missingBytes = size;
     const reading: Reading = {
       record,
@@ -48,6 +47,6 @@ export class Prefetcher {
       sinceMs: Date.now(),
     };
     for await (const chunk of readChunks(peer, reading)) missingBytes -= chunk.length;
-    this.#guessedBytes = Math.max(0, this.#guessedBytes - missingBytes);
+    this.#budget.refund(missingBytes);
   }
 }

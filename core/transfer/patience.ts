@@ -1,0 +1,100 @@
+import { CappedMap } from '../capped-map';
+import type { PeerId } from '../ids';
+import type { Settings } from '../protocol/settings';
+import type { Holders } from './holders';
+import type { TransferContext, Urgency } from './protocol';
+
+/** Long enough to see past a link's slow start. */
+const RATE_WINDOW_MS = 800;
+const MAX_SPARED_BYTES = 500_000;
+
+/** How long a request may see no progress before the origin answers it. Nobody waits for a guess, so it gets longer. */
+export const firstBytePatienceMs = ({ firstByteMs }: Settings, urgency: Urgency): number =>
+  firstByteMs * (urgency === 'speculative' ? 3 : 1);
+
+/** Whether a file may wait for a link that is not open yet. */
+export const mayAwaitLink = (urgency: Urgency): boolean => urgency !== 'blocking';
+
+/** Every rule of how long a visitor waits for peers, and the measurements that they rest on. */
+export class Patience {
+  readonly #progressAtMs = new CappedMap<PeerId, number>(256);
+  /** When each holder was last given work after having none. */
+  readonly #askedAtMs = new CappedMap<PeerId, number>(256);
+  /** What the origin was last measured to give. Peers need not beat it. */
+  #originBps = Number.POSITIVE_INFINITY;
+  /** All links count together, since they share the visitor's downlink. */
+  #window = { startMs: 0, bytes: 0 };
+  /** What holders have sent beyond the least rate. It carries followers over a pause of an overloaded origin. */
+  #sparedBytes = 0;
+  readonly #context: Pick<TransferContext<never>, 'nowMs' | 'settings'>;
+
+  constructor(context: Pick<TransferContext<never>, 'nowMs' | 'settings'>) {
+    this.#context = context;
+  }
+
+  onOriginMeasured(bytes: number, ms: number): void {
+    // A shorter transfer measures the round trip, not the rate.
+    if (bytes >= this.#context.settings.windowBytes || ms > RATE_WINDOW_MS) this.#originBps = (bytes * 8_000) / ms;
+  }
+
+  onFirstAsk(peer: PeerId): void {
+    this.#askedAtMs.set(peer, this.#context.nowMs);
+  }
+
+  /** A step towards a link, or a reply on it. */
+  onProgress(peer: PeerId, bytes = 0): void {
+    this.#progressAtMs.set(peer, this.#context.nowMs);
+    this.#window.bytes += bytes;
+  }
+
+  /** Time in which nothing was asked of anyone does not count against the rate. */
+  restartWindow(): void {
+    this.#window = { startMs: this.#context.nowMs, bytes: 0 };
+  }
+
+  /** A holder that waits for the origin says so only now and then, behind what it sends to its other followers. */
+  stallMs(holders: Holders, rttMs = 0): number {
+    const { settings, nowMs } = this.#context;
+    return Math.max(settings.stallMs, 4 * rttMs) * (holders.areFollowed(nowMs) ? 2.5 : 1);
+  }
+
+  quietMs(peer: PeerId): number {
+    return this.#context.nowMs - Math.max(this.#progressAtMs.get(peer) ?? 0, this.#askedAtMs.get(peer) ?? 0);
+  }
+
+  /** A chunk may queue for as long as one of its holders is sending others. */
+  hasWaitedEnough(sinceMs: number, candidates: PeerId[], urgency: Urgency): boolean {
+    const { settings, nowMs } = this.#context;
+    const isLongAgo = (atMs = Number.NEGATIVE_INFINITY): boolean =>
+      nowMs - atMs > firstBytePatienceMs(settings, urgency);
+    return isLongAgo(sinceMs) && candidates.every((peer) => isLongAgo(this.#progressAtMs.get(peer)));
+  }
+
+  /** At the end of each window, gives the test of whether its rate was too low for a file. */
+  closeWindow(): ((holders: Holders) => boolean) | undefined {
+    const { settings, nowMs } = this.#context;
+    const { firstByteMs, largeFileBytes, minFollowBps, minLargeBps, minSmallBps } = settings;
+    const { startMs, bytes } = this.#window;
+    const ms = nowMs - startMs;
+    if (ms < Math.max(RATE_WINDOW_MS, firstByteMs)) return undefined;
+    const sparedBytes = this.#sparedBytes;
+    this.#sparedBytes = Math.min(MAX_SPARED_BYTES, Math.max(0, sparedBytes + bytes - (minFollowBps * ms) / 8_000));
+    this.restartWindow();
+    return (holders) => {
+      const followed = holders.areFollowed(nowMs);
+      const large = holders.file.size > largeFileBytes && holders.urgency === 'normal';
+      const minBps = followed ? minFollowBps : large ? minLargeBps : minSmallBps;
+      return ((followed ? bytes + sparedBytes : bytes) * 8_000) / ms < Math.min(minBps, this.#originBps);
+    };
+  }
+
+  /**
+   * How much longer a page that has arrived, and has been held for `heldMs`, waits for its files. The new page closes
+   * the old one's links, and dialling again takes longer than finishing on them.
+   */
+  holdPageMs(heldMs: number, isNearlyDone: boolean): number {
+    const { holdPageMs } = this.#context.settings;
+    if (heldMs < holdPageMs) return holdPageMs - heldMs;
+    return isNearlyDone ? Math.max(0, 1.5 * holdPageMs - heldMs) : 0;
+  }
+}
