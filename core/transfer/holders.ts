@@ -18,6 +18,8 @@ export class Holders<File extends FileVersion = FileVersion> {
   /** A request that follows a guess takes over what the guess has learnt, at its own urgency. */
   urgency: Urgency;
   isSearching = false;
+  /** The latest search ended with no link to ask over, so it says nothing of who holds the file. */
+  wasCutOff = false;
   /** When one of them last said that it is itself waiting for the origin. */
   waitedAtMs = Number.NEGATIVE_INFINITY;
   #via: FoundVia | undefined;
@@ -63,9 +65,10 @@ export class Holders<File extends FileVersion = FileVersion> {
     return true;
   }
 
-  onFound(peers: PeerId[], via: FoundVia | undefined): void {
+  onFound(peers: PeerId[], via: FoundVia | undefined, wasCutOff: boolean): void {
     const added = peers.filter((peer) => !this.peers.includes(peer));
     this.isSearching = false;
+    this.wasCutOff = wasCutOff;
     this.peers.push(...added);
     if (via === 'neighbour') for (const peer of added) this.#far.add(peer);
     if (added.length) this.#via ??= via;

@@ -58,7 +58,7 @@ export class Scheduler<File extends FileVersion> {
   }
 
   onFound(request: number, peers: PeerId[], via: FoundVia | undefined): void {
-    this.#searches.get(request)?.onFound(peers, via);
+    this.#searches.get(request)?.onFound(peers, via, this.#parts.standing.isCutOff);
     this.#searches.delete(request);
     this.#parts.wants.hasChanged = true;
   }
@@ -229,6 +229,6 @@ export class Scheduler<File extends FileVersion> {
     if (gravest) return gravest;
     // A lookup needs a link too.
     if (holders.isSearching) return standing.rttMs.size ? 'too-slow' : 'no-link';
-    return !holders.peers.length && standing.isCutOff ? 'no-link' : 'no-holder';
+    return !holders.peers.length && holders.wasCutOff ? 'no-link' : 'no-holder';
   }
 }

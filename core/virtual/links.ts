@@ -11,9 +11,6 @@ type OnSettled = (opened: boolean) => void;
 
 interface Dial {
   waiting: OnSettled[];
-  offeredAtMs: number;
-  /** When ICE finds a path, which may be still to come. */
-  reachedAtMs: number;
 }
 
 /** The server's word that an offer went nowhere, with its packets' headers. */
@@ -42,12 +39,6 @@ export class VirtualLinks<Message, Place> {
     return this.#links.size;
   }
 
-  /** When a dial under way last sent an offer or found a path, or 0. */
-  progressAtMs(to: PeerId): number {
-    const { offeredAtMs = 0, reachedAtMs = 0 } = this.#dials.get(to) ?? {};
-    return Math.max(offeredAtMs, reachedAtMs <= this.#network.clock.nowMs ? reachedAtMs : 0);
-  }
-
   /** Keeps an open link from idling, and gives a test of whether it has stayed open since. */
   use(to: PeerId): () => boolean {
     const link = this.#links.get(to);
@@ -73,14 +64,22 @@ export class VirtualLinks<Message, Place> {
   }
 
   /** Uses the link to a peer, and dials if there is none. */
-  open(to: PeerId, onSettled: OnSettled = () => {}): void {
+  open(to: PeerId, onSettled?: OnSettled): void {
     const link = this.#links.get(to);
     const dial = this.#dials.get(to);
     if (link) {
       link.usedAtMs = this.#network.clock.nowMs;
-      onSettled(true);
-    } else if (dial) dial.waiting.push(onSettled);
-    else this.#dial(to, { waiting: [onSettled], offeredAtMs: 0, reachedAtMs: 0 });
+      onSettled?.(true);
+    } else if (!dial) this.#dial(to, { waiting: onSettled ? [onSettled] : [] });
+    else if (onSettled) dial.waiting.push(onSettled);
+  }
+
+  /** The peer has lied. */
+  refuse(to: PeerId): void {
+    const { clock, options } = this.#network;
+    const link = this.#links.get(to);
+    this.#blockedUntilMs.set(to, clock.nowMs + options.settings.blockedForMs);
+    if (link) this.#close(link);
   }
 
   closeAll(gapMs: number): void {
@@ -96,6 +95,7 @@ export class VirtualLinks<Message, Place> {
     const serverTripMs = 2 * paths.serverDelayMs(self.place);
     const next = (atMs: number, step: () => void): void =>
       clock.at(atMs, () => self.state === 'online' && this.#dials.get(to) === dial && step());
+    const progress = (): void => self.onLink?.({ type: 'progress', peer: to });
     const block = (): void => {
       this.#blockedUntilMs.set(to, clock.nowMs + settings.blockedForMs);
       this.#fail(to, 'blocked');
@@ -106,7 +106,7 @@ export class VirtualLinks<Message, Place> {
     };
     const offer = (): void => {
       const other = online.get(to);
-      dial.offeredAtMs = clock.nowMs;
+      progress();
       server.handshakeBytes += Math.min(links.handshakeBytes, other || missing.has(to) ? Infinity : EXPIRE_BYTES);
       if (!other) awaitLoss();
       else if (other === self || paths.connects?.(self.place, other.place) === false) next(deadlineMs, block);
@@ -118,7 +118,8 @@ export class VirtualLinks<Message, Place> {
       const rttMs = 2 * paths.delayMs(self.place, other.place);
       const answeredAtMs = startMs + links.serverRoundTrips * viaServerMs;
       const openMs = answeredAtMs + links.peerRoundTrips * rttMs;
-      dial.reachedAtMs = answeredAtMs + rttMs;
+      // ICE finds a path in the first round trip.
+      if (self.onLink) next(answeredAtMs + rttMs, progress);
       next(Math.min(openMs, deadlineMs), () => {
         if (other.state !== 'online') awaitLoss();
         else if (openMs > deadlineMs) block();
@@ -135,7 +136,7 @@ export class VirtualLinks<Message, Place> {
   #fail(to: PeerId, because: 'gone' | 'blocked'): void {
     const waiting = this.#dials.get(to)?.waiting ?? [];
     this.#dials.delete(to);
-    this.#self.input({ type: 'unreachable', peer: to, because });
+    this.#self.tell({ type: 'unreachable', peer: to, because });
     for (const onSettled of waiting) onSettled(false);
   }
 
@@ -147,7 +148,7 @@ export class VirtualLinks<Message, Place> {
       const waiting = end.links.#dials.get(peer)?.waiting ?? [];
       end.links.#dials.delete(peer);
       end.links.#blockedUntilMs.delete(peer);
-      end.input({ type: 'linked', peer, rttMs });
+      end.tell({ type: 'linked', peer, rttMs });
       for (const onSettled of waiting) onSettled(true);
     }
     if (this.#network.options.links.idleMs < Infinity) this.#closeWhenIdle(link);
@@ -174,7 +175,7 @@ export class VirtualLinks<Message, Place> {
     const peer = this.#otherEnd(link).id;
     if (this.#links.get(peer) !== link) return;
     this.#links.delete(peer);
-    this.#self.input({ type: 'unlinked', peer });
+    this.#self.tell({ type: 'unlinked', peer });
   }
 
   #otherEnd({ ends }: Link<Message, Place>): VirtualPeer<Message, Place> {

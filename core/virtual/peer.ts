@@ -3,6 +3,7 @@ import type { ObjectId, PeerId } from '../ids';
 import type { BootstrapRequest, FoundVia, Lookup, LookupAction, LookupInput } from '../lookup/lookup';
 import type { TimerAction } from '../machine';
 import { HEARTBEAT_PERIOD_MS } from '../protocol/signaling';
+import type { LinkInput } from '../transfer/protocol';
 import { VirtualLinks } from './links';
 import type { VirtualNetwork } from './network';
 
@@ -15,6 +16,8 @@ type OnFound = (holders: PeerId[], via: FoundVia) => void;
 /** Drives one machine as a browser does. */
 export class VirtualPeer<Message, Place> {
   state: 'online' | 'closed' | 'unplugged' = 'online';
+  /** Set by a peer that downloads too. */
+  onLink: ((input: LinkInput) => void) | undefined;
   readonly id: PeerId;
   readonly machine: Lookup<Message>;
   readonly place: Place;
@@ -38,6 +41,12 @@ export class VirtualPeer<Message, Place> {
 
   input(input: LookupInput<Message>): void {
     this.#driver.feed(input);
+  }
+
+  /** A link has opened, closed or failed. */
+  tell(input: Exclude<LinkInput, { type: 'progress' }>): void {
+    this.input(input);
+    this.onLink?.(input);
   }
 
   find(object: ObjectId, skip: PeerId[], onFound: OnFound, speculative = false): void {

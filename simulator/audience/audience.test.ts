@@ -27,7 +27,7 @@ describe('the owner’s account', () => {
 
   it('explains all of the gap between the oracle and the product', () => {
     const { offload, idealOffload, fixedCost, signalingCost, missed, lateLookup, lateLink } = savings;
-    expect(Math.min(offload, fixedCost, signalingCost, lateLink)).toBeGreaterThan(0);
+    expect(Math.min(offload, fixedCost, signalingCost, missed + lateLookup + lateLink)).toBeGreaterThan(0);
     expect(offload + fixedCost + signalingCost + missed + lateLookup + lateLink).toBeCloseTo(idealOffload, 9);
   });
 

@@ -31,7 +31,7 @@ export type Savings = {
   signalingCost: number;
   /** The oracle had a copy, but the lookup gave no holder that could send it. */
   missed: number;
-  /** The oracle had a copy, but patience ran out during the lookup, or during the dial. */
+  /** The oracle had a copy, but patience ran out during the lookup, or while linking to a holder or reading from it. */
   lateLookup: number;
   lateLink: number;
   /** What the visitor pays: how much later a later view has all its files, on average. */

@@ -1,6 +1,3 @@
-/** 10 Mbit/s: a holder's uplink, and what the origin gives one visitor. */
-export const BYTES_PER_MS = 1_250;
-
 export interface Device {
   /** A pointer rests on a link, or a finger presses it, this long before the click. */
   noticeMs: number;

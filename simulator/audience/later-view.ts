@@ -1,5 +1,7 @@
-import { BYTES_PER_MS } from './devices';
-import { Download, type Outcome } from './download';
+import type { FileVersion } from '../../core/transfer/protocol';
+import type { Outcome } from '../../core/virtual/downloader';
+import { BYTES_PER_MS } from '../network/virtual-worker';
+import type { Loss } from './byte-counts';
 import type { Visitor } from './visitor';
 import type { Page, SiteFile } from './workload';
 import type { World } from './world';
@@ -12,6 +14,7 @@ const REQUEST_AFTER_MS = 100;
 const TRANSFER_MS = 800;
 
 const bytesOf = (files: SiteFile[]): number => files.reduce((sum, { bytes }) => sum + bytes, 0);
+const versionOf = ({ object, bytes }: SiteFile): FileVersion => ({ object, version: '', size: bytes });
 
 /** Plays a click, from the first hint of it until the new page has `files`, those of its files that the visitor lacks. */
 export function playLaterView<Message>(
@@ -20,55 +23,44 @@ export function playLaterView<Message>(
   page: Page,
   files: SiteFile[],
 ): void {
-  const { counts, network, settings } = world;
+  const { counts, network } = world;
   const { clock } = network;
-  const { peer, device } = visitor;
+  const { peer, worker, device } = visitor;
   const serverTripMs = 2 * network.options.paths.serverDelayMs(peer.place);
   const arrivalMs = clock.nowMs + device.noticeMs + serverTripMs + PAGE_BUILD_MS;
-  const fromOriginMs = (bytes: number): number => bytes && serverTripMs + bytes / BYTES_PER_MS;
-  const plainLoadMs = arrivalMs + REQUEST_AFTER_MS + fromOriginMs(bytesOf(files));
-  const settled: { bytes: number; outcome: Outcome; atMs: number }[] = [];
-  const download = new Download(world, visitor, files, settle);
+  const plainLoadMs = arrivalMs + REQUEST_AFTER_MS + (files.length && serverTripMs + bytesOf(files) / BYTES_PER_MS);
+  const mayAskPeers = (): boolean => visitor.started && network.online.size > 1;
   let oracleFiles: SiteFile[] = [];
-  let stage: 'coming' | 'held' | 'shown' | 'asked' = 'coming';
-  let askedAtMs = 0;
+  let unsettled = files.length;
+  let originFreeAtMs = 0;
 
-  function settle(file: SiteFile, outcome: Outcome): void {
-    const { bytes } = file;
-    if (outcome === 'peers') counts.peerBytes += bytes;
-    else if (oracleFiles.includes(file)) counts.lostBytes[outcome] += bytes;
-    if (outcome === 'peers' || oracleFiles.includes(file)) counts.oracleBytes += bytes;
-    settled.push({ bytes, outcome, atMs: clock.nowMs });
-    proceed();
+  function lossOf({ object }: SiteFile, outcome?: Outcome): Loss {
+    if ([...(outcome?.holders ?? [])].some((holder) => world.canServe(holder, object, peer))) return 'lateLink';
+    return outcome?.searchesUnderWay ? 'lateLookup' : 'missed';
   }
 
-  function show(): void {
-    if (stage !== 'held') return;
-    stage = 'shown';
-    if (peer.state === 'online') {
-      peer.click(device.linklessMs);
-      for (const holder of visitor.recentHolders.keys()) download.dial(holder);
-    }
-    clock.after(REQUEST_AFTER_MS, () => {
-      stage = 'asked';
-      askedAtMs = clock.nowMs;
-      proceed();
-      download.request();
-    });
+  /** With no outcome, peers were not asked. */
+  function settle(file: SiteFile, outcome?: Outcome): void {
+    const peerBytes = outcome?.peerBytes ?? 0;
+    const oracleBytes = oracleFiles.includes(file) ? file.bytes : peerBytes;
+    counts.peerBytes += peerBytes;
+    counts.oracleBytes += oracleBytes;
+    counts.lostBytes[lossOf(file, outcome)] += oracleBytes - peerBytes;
+    if (!outcome?.isRead)
+      originFreeAtMs = Math.max(originFreeAtMs, clock.nowMs + serverTripMs) + file.bytes / BYTES_PER_MS;
+    if (!--unsettled) endLoad();
   }
 
-  function proceed(): void {
-    if (settled.length < files.length) return;
-    show();
-    if (stage !== 'asked') return;
-    let originFreeAtMs = 0;
-    let loadMs = askedAtMs;
-    for (const { bytes, outcome, atMs } of settled) {
-      if (outcome !== 'peers')
-        originFreeAtMs = Math.max(originFreeAtMs, Math.max(atMs, askedAtMs) + serverTripMs) + bytes / BYTES_PER_MS;
-      loadMs = Math.max(loadMs, atMs, originFreeAtMs);
+  function endLoad(): void {
+    counts.extraLoadMs.add(Math.max(clock.nowMs, originFreeAtMs) - plainLoadMs);
+  }
+
+  function askForFiles(): void {
+    if (!files.length) endLoad();
+    for (const file of files) {
+      if (mayAskPeers()) worker.fetch(versionOf(file), 'normal', (outcome) => settle(file, outcome));
+      else settle(file);
     }
-    counts.extraLoadMs.add(loadMs - plainLoadMs);
   }
 
   counts.click();
@@ -76,14 +68,13 @@ export function playLaterView<Message>(
   // The page's records say which files it has.
   clock.after(serverTripMs, () => {
     oracleFiles = files.filter(({ object }) => !world.reachableHolders(object, peer).next().done);
-    if (visitor.started && network.online.size > 1) download.pump();
-    else download.abandon();
+    if (mayAskPeers()) worker.prefetch(files.map(versionOf));
   });
-  clock.at(arrivalMs, () => {
-    stage = 'held';
-    const holdMs = peer.links.size && settings.holdPageMs;
-    clock.after(holdMs, () => (holdMs && download.isNearlyDone ? clock.after(holdMs / 2, show) : show()));
-    proceed();
-  });
+  clock.at(arrivalMs, () =>
+    worker.holdPage(() => {
+      worker.replacePage(device.linklessMs);
+      clock.after(REQUEST_AFTER_MS, askForFiles);
+    }),
+  );
   clock.at(arrivalMs + REQUEST_AFTER_MS + TRANSFER_MS, () => visitor.keep(files));
 }

@@ -1,7 +1,8 @@
-import { CappedMap } from '../../core/capped-map';
-import type { ObjectId, PeerId } from '../../core/ids';
+import type { ObjectId } from '../../core/ids';
 import type { VirtualPeer } from '../../core/virtual/peer';
-import { BYTES_PER_MS, DESKTOP, type Device, PHONE } from './devices';
+import { VirtualUploader } from '../../core/virtual/uploader';
+import { BYTES_PER_MS, VirtualWorker } from '../network/virtual-worker';
+import { DESKTOP, type Device, PHONE } from './devices';
 import { playLaterView } from './later-view';
 import type { Page, SiteFile, Visit } from './workload';
 import type { Position, World } from './world';
@@ -14,12 +15,11 @@ export class Visitor<Message> {
   readonly held = new Set<ObjectId>();
   readonly peer: VirtualPeer<Message, Position>;
   readonly device: Device;
-  /** Each new page dials them again. */
-  readonly recentHolders = new CappedMap<PeerId, true>(3);
+  readonly worker: VirtualWorker<Message, Position>;
+  readonly uploader: VirtualUploader;
   started = false;
   readonly #world: World<Message>;
   readonly #visit: Visit;
-  #uplinkFreeAtMs = 0;
 
   constructor(world: World<Message>, visit: Visit, peer: VirtualPeer<Message, Position>) {
     this.#world = world;
@@ -27,6 +27,10 @@ export class Visitor<Message> {
     this.peer = peer;
     this.device = visit.phone ? PHONE : DESKTOP;
     const { clock } = world.network;
+    this.worker = new VirtualWorker(world, peer);
+    this.uploader = new VirtualUploader(clock, BYTES_PER_MS, ({ file }) =>
+      this.held.has(file.object) ? 'sends' : 'lacks',
+    );
     let atMs = visit.startMs;
     visit.views.forEach(({ page, stayMs }, index) => {
       if (index) clock.at(atMs - this.device.noticeMs, () => playLaterView(world, this, page, this.#missing(page)));
@@ -42,12 +46,6 @@ export class Visitor<Message> {
     this.started = true;
     this.peer.input({ type: 'start' });
     if (!this.#visit.phone) this.peer.input({ type: 'announce', added: [...this.held], removed: [] });
-  }
-
-  /** Queues bytes on its uplink, and says when the last will have left. */
-  upload(bytes: number, fromMs: number): number {
-    this.#uplinkFreeAtMs = Math.max(this.#uplinkFreeAtMs, fromMs) + bytes / BYTES_PER_MS;
-    return this.#uplinkFreeAtMs;
   }
 
   #missing(page: Page): SiteFile[] {

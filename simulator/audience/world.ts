@@ -5,7 +5,9 @@ import type { Settings } from '../../core/protocol/settings';
 import type { Random } from '../../core/random';
 import { BROWSER_LINKS, randomPeerId, VirtualNetwork } from '../../core/virtual/network';
 import type { VirtualPeer } from '../../core/virtual/peer';
+import type { VirtualUploader } from '../../core/virtual/uploader';
 import { delayMs, type Place } from '../network/topology';
+import { BYTES_PER_MS } from '../network/virtual-worker';
 import { ByteCounts } from './byte-counts';
 import { Visitor } from './visitor';
 import type { Visit } from './workload';
@@ -39,6 +41,8 @@ export class World<Message> {
   readonly settings: Settings;
   readonly random: Random;
   readonly visitors = new Map<PeerId, Visitor<Message>>();
+  readonly originBytesPerMs = BYTES_PER_MS;
+  readonly uploaderOf = (peer: PeerId): VirtualUploader | undefined => this.visitors.get(peer)?.uploader;
   /** Replaced to start a measurement. */
   counts = new ByteCounts();
   readonly #kind: LookupKind<Message>;
@@ -73,7 +77,7 @@ export class World<Message> {
   }
 
   depart(visitor: Visitor<Message>): void {
-    visitor.peer.close();
+    visitor.worker.close();
     this.visitors.delete(visitor.peer.id);
     for (const object of visitor.held) this.#holders.get(object)?.delete(visitor);
   }

@@ -1,11 +1,14 @@
-import type { PeerId } from '../../core/ids';
+import type { ObjectId } from '../../core/ids';
 import type { FlowerMessage } from '../../core/lookup/flower/messages';
-import { DEFAULT_SETTINGS } from '../../core/protocol/settings';
-import type { VirtualNetwork } from '../../core/virtual/network';
+import { CHUNK_BYTES } from '../../core/protocol/record';
+import type { FileVersion, Urgency } from '../../core/transfer/protocol';
+import type { DownloadWorld } from '../../core/virtual/downloader';
 import type { VirtualPeer } from '../../core/virtual/peer';
+import { type Answer, type ChunkRequest, VirtualUploader } from '../../core/virtual/uploader';
 import type { Place } from '../network/topology';
+import { BYTES_PER_MS, VirtualWorker } from '../network/virtual-worker';
 import { broughtBy, type Holdings, hold, obstacleTo, type Step, stepsOf } from './steps';
-import type { FileRequest } from './traffic';
+import type { FileRequest, StaticFile } from './traffic';
 import type { Visit } from './visits';
 
 /** Fetching starts when the pointer rests on a link, this long before the origin logs the page. */
@@ -14,28 +17,40 @@ const HOVER_LEAD_MS = 250;
 const NEW_PAGE_MS = 130;
 const FILES_ASKED_MS = 230;
 const LINKLESS_MS = 300;
-/** The downloader dials one more holder for each. */
-const BYTES_PER_DIAL = 128 * 1024;
-const MAX_SEARCHES = 3;
-/** A home's uplink, 10 Mbit/s. */
-const UPLOAD_BYTES_PER_MS = 1_250;
+const URGENCIES: Record<StaticFile['kind'], Urgency> = {
+  blocking: 'blocking',
+  picture: 'normal',
+  download: 'normal',
+  media: 'media',
+};
+
+/** A log does not say which part of a file was asked for, so every request counts from the file's start. */
+const versionOf = ({ file, bytes }: FileRequest): FileVersion => ({
+  object: file.object,
+  version: `${bytes}`,
+  size: bytes,
+});
 
 export type Seat = Place & { router: number };
 
-export interface Stage {
-  network: VirtualNetwork<FlowerMessage, Seat>;
-  players: Map<PeerId, Player>;
-  /** Hears of the bytes that peers send for a step. */
-  count(step: Step, bytes: number): void;
+export interface Stage extends DownloadWorld<FlowerMessage, Seat> {
+  /** Hears of each request as it is made, and gives what is to hear of the bytes that peers sent for it. */
+  onRequest(step: Step): (peerBytes: number) => void;
 }
 
-/** Plays one logged visit on a real lookup machine, as the worker would. */
+/** Plays one logged visit on the real lookup and transfer machines, as the worker would. */
 export class Player {
+  readonly uploader: VirtualUploader;
+  readonly #worker: VirtualWorker<FlowerMessage, Seat>;
   readonly #stage: Stage;
   readonly #visit: Visit;
   readonly #peer: VirtualPeer<FlowerMessage, Seat>;
   readonly #holdings: Holdings;
-  #quotaBytes = DEFAULT_SETTINGS.maxUploadBytesPerDay;
+  /** Those that it has announced. */
+  readonly #filesByObject = new Map<ObjectId, StaticFile>();
+  #quotaBytes: number;
+  #requestsUnderWay = 0;
+  #isLeaving = false;
 
   /** The peer starts now. What the visit did before is already in its store. */
   constructor(stage: Stage, visit: Visit, peer: VirtualPeer<FlowerMessage, Seat>) {
@@ -44,6 +59,9 @@ export class Player {
     this.#peer = peer;
     this.#holdings = broughtBy(visit);
     const { clock } = stage.network;
+    this.#quotaBytes = stage.settings.maxUploadBytesPerDay;
+    this.#worker = new VirtualWorker(stage, peer);
+    this.uploader = new VirtualUploader(clock, BYTES_PER_MS, (request) => this.#answer(request));
     const startMs = clock.nowMs;
     for (const step of stepsOf(visit)) {
       if (step.heldAtMs <= startMs) {
@@ -56,77 +74,69 @@ export class Player {
       });
       this.#schedule(step);
     }
+    clock.at(visit.endMs, () => {
+      this.#isLeaving = true;
+      this.#leaveIfDone();
+    });
     peer.input({ type: 'start' });
     this.#announce([...this.#holdings.keys()]);
   }
 
-  #announce(files: FileRequest['file'][]): void {
+  #announce(files: StaticFile[]): void {
     if (!this.#visit.uploads || !files.length) return;
+    for (const file of files) this.#filesByObject.set(file.object, file);
     this.#peer.input({ type: 'announce', added: files.map(({ object }) => object), removed: [] });
   }
 
   #schedule(step: Step): void {
-    const { clock, options } = this.#stage.network;
-    const peer = this.#peer;
-    const isClick = step.kind === 'click';
-    const heldMs = isClick && step.requests.length ? DEFAULT_SETTINGS.holdPageMs : 0;
-    const askedMs = step.atMs + heldMs + (step.page ? FILES_ASKED_MS : 0);
+    const { network } = this.#stage;
+    const { clock, options } = network;
+    const worker = this.#worker;
+    const requests = step.requests.filter((request) => request.bytes && !obstacleTo(step, request));
+    const serverTripMs = 2 * options.paths.serverDelayMs(this.#peer.place);
+    const askForFiles = (): void => {
+      for (const request of requests) this.#fetch(step, request);
+    };
+    clock.at(step.atMs, () => {
+      this.#requestsUnderWay += requests.length;
+    });
+    if (step.kind !== 'click') {
+      // The record comes first. Those of lazy pictures came with the page's.
+      const hasRecords = !step.page && requests.every(({ file }) => file.kind === 'picture');
+      clock.at(step.atMs + (step.page ? FILES_ASKED_MS : 0) + (hasRecords ? 0 : serverTripMs), askForFiles);
+      return;
+    }
     // A finger gives no notice, so a phone starts with the navigation.
-    const wantedMs = isClick ? step.atMs - (this.#visit.uploads ? HOVER_LEAD_MS : 0) : askedMs;
-    if (isClick) clock.at(step.atMs + heldMs + NEW_PAGE_MS, () => peer.state === 'online' && peer.click(LINKLESS_MS));
-    // The record comes first. Those of lazy pictures came with the page's.
-    const hasRecords = !step.page && step.requests.every(({ file }) => file.kind === 'picture');
-    clock.at(wantedMs + (hasRecords ? 0 : 2 * options.paths.serverDelayMs(peer.place)), () => {
-      for (const request of step.requests) {
-        if (!request.bytes || obstacleTo(step, request)) continue;
-        const patienceMs = request.file.kind === 'blocking' ? 0 : DEFAULT_SETTINGS.firstByteMs;
-        this.#download(step, request, askedMs + patienceMs);
-      }
+    const recordsAtMs = step.atMs - (this.#visit.uploads ? HOVER_LEAD_MS : 0) + serverTripMs;
+    const embedded = requests.filter(({ file }) => file.kind === 'picture' || file.kind === 'blocking');
+    clock.at(recordsAtMs, () => worker.prefetch(embedded.map(versionOf)));
+    clock.at(step.atMs, () =>
+      worker.holdPage(() => {
+        clock.after(NEW_PAGE_MS, () => worker.replacePage(LINKLESS_MS));
+        clock.at(Math.max(clock.nowMs + FILES_ASKED_MS, recordsAtMs), askForFiles);
+      }),
+    );
+  }
+
+  #fetch(step: Step, request: FileRequest): void {
+    const count = this.#stage.onRequest(step);
+    this.#worker.fetch(versionOf(request), URGENCIES[request.file.kind], ({ peerBytes }) => {
+      count(peerBytes);
+      this.#requestsUnderWay--;
+      this.#leaveIfDone();
     });
   }
 
-  #download(step: Step, request: FileRequest, firstByteByMs: number): void {
-    const { network, players, count } = this.#stage;
-    const peer = this.#peer;
-    const tried: PeerId[] = [];
-    const worthDialling = 1 + Math.ceil(request.bytes / BYTES_PER_DIAL);
-    let gotBytes = 0;
-    const isOver = (afterMs = 0): boolean =>
-      gotBytes ? gotBytes >= request.bytes : network.clock.nowMs + afterMs > firstByteByMs;
-    const takeFrom = (holder: Player | undefined): void => {
-      if (!holder || isOver(2 * network.options.paths.delayMs(peer.place, holder.#peer.place))) return;
-      const bytes = holder.#give(request, gotBytes);
-      gotBytes += bytes;
-      count(step, bytes);
-    };
-    const search = (searchesLeft: number): void => {
-      if (!searchesLeft || isOver()) return;
-      peer.find(request.file.object, [...tried], (holders) => {
-        if (isOver()) return;
-        const warm = holders.filter((holder) => peer.links.has(holder));
-        const chosen = warm.length ? warm : holders.slice(0, worthDialling);
-        // With too few holders, it looks for more while it dials those.
-        const wantsMore = !warm.length && chosen.length > 0 && chosen.length < worthDialling;
-        let unsettled = wantsMore ? Infinity : chosen.length;
-        tried.push(...chosen);
-        if (wantsMore) search(searchesLeft - 1);
-        for (const holder of chosen) {
-          peer.links.open(holder, (opened) => {
-            if (opened) takeFrom(players.get(holder));
-            if (!--unsettled) search(searchesLeft - 1);
-          });
-        }
-      });
-    };
-    search(MAX_SEARCHES);
+  /** The log shows that the visitor got these bytes, so it stays until it has them. */
+  #leaveIfDone(): void {
+    if (this.#isLeaving && !this.#requestsUnderWay && this.#peer.state === 'online') this.#worker.close();
   }
 
-  /** As much as it has, may still upload today, and can send before it leaves. */
-  #give({ file, bytes }: FileRequest, fromByte: number): number {
-    const leftMs = this.#visit.endMs - this.#stage.network.clock.nowMs;
-    const heldBytes = Math.min(bytes, this.#holdings.get(file) ?? 0) - fromByte;
-    const given = Math.max(0, Math.min(heldBytes, this.#quotaBytes, Math.floor(leftMs * UPLOAD_BYTES_PER_MS)));
-    this.#quotaBytes -= given;
-    return given;
+  #answer({ file, index, bytes }: ChunkRequest): Answer {
+    if (this.#quotaBytes <= 0) return 'busy';
+    const held = this.#filesByObject.get(file.object);
+    if (!held || (this.#holdings.get(held) ?? 0) <= index * CHUNK_BYTES) return 'lacks';
+    this.#quotaBytes -= bytes;
+    return 'sends';
   }
 }

@@ -7,6 +7,8 @@ import type { Visit } from './visits';
 const WORK_BUDGET = 300_000;
 const WORK_PER_JOIN = 30;
 const WORK_PER_REQUEST = 3;
+/** Peers send a file chunk by chunk. */
+const WORK_PER_MB = 2;
 /** Outside a scene, a visit's requests only fill its store. */
 const WORK_PER_SKIPPED_REQUEST = 0.1;
 const WARM_UP_MS = 90_000;
@@ -21,7 +23,9 @@ function workOf(visits: Visit[], fromMs = 0, untilMs = Infinity): number {
   for (const visit of visits) {
     const onlineMs = overlapMs(visit, fromMs, untilMs);
     const playedShare = onlineMs / (visit.endMs - visit.startMs);
+    const megabytes = visit.requests.reduce((sum, { bytes }) => sum + bytes, 0) / 1e6;
     work +=
+      WORK_PER_MB * megabytes * playedShare +
       WORK_PER_JOIN +
       onlineMs / 1000 +
       (WORK_PER_REQUEST * playedShare + WORK_PER_SKIPPED_REQUEST) * visit.requests.length;

@@ -1,4 +1,4 @@
-import { mix } from '../../core/ids';
+import { mix, type PeerId } from '../../core/ids';
 import { Flower } from '../../core/lookup/flower/flower';
 import type { FlowerMessage } from '../../core/lookup/flower/messages';
 import { siteHash } from '../../core/lookup/ring/keys';
@@ -6,6 +6,7 @@ import { DEFAULT_SETTINGS } from '../../core/protocol/settings';
 import type { Random } from '../../core/random';
 import { BROWSER_LINKS, randomPeerId, VirtualNetwork } from '../../core/virtual/network';
 import { delayMs, type Place, randomPlace, WEB_GEOGRAPHY } from '../network/topology';
+import { BYTES_PER_MS } from '../network/virtual-worker';
 import { playOffers } from './offers';
 import { Player, type Seat, type Stage } from './player';
 import type { Step } from './steps';
@@ -17,6 +18,10 @@ const NEXT_DOOR: Place = { ...SERVER, accessMs: 1 };
 const START_MS = { new: 1_000, returning: 200 };
 /** Those who are already on the site when a scene opens come online over this time. */
 const RAMP_MS = 20_000;
+
+/** A scene goes on until its last requests have been answered. */
+const OVERTIME_STEP_MS = 4_000;
+const MAX_OVERTIME_MS = 300_000;
 
 /** What a log cannot tell. */
 export interface Assumptions {
@@ -47,7 +52,7 @@ export interface SceneOutcome {
 export const overlapMs = ({ startMs, endMs }: Visit, fromMs: number, untilMs: number): number =>
   Math.max(0, Math.min(endMs, untilMs) - Math.max(startMs, fromMs));
 
-/** Runs the product's own lookup machines for a scene's visits, on a network where some pairs cannot connect. */
+/** Runs the product's own machines for a scene's visits, on a network where some pairs cannot connect. */
 export function playScene(scene: Scene, assumptions: Assumptions, random: Random): SceneOutcome {
   const { visits, opensMs, fromMs, untilMs } = scene;
   const isLocal = assumptions.network === 'local';
@@ -69,10 +74,23 @@ export function playScene(scene: Scene, assumptions: Assumptions, random: Random
     carry: (message) => message,
   });
   const { clock, server } = network;
-  const count = (step: Step, bytes: number): void => {
-    if (counts(step)) outcome.peerBytes += bytes;
+  let countedUnderWay = 0;
+  const onRequest: Stage['onRequest'] = (step) => {
+    if (!counts(step)) return () => {};
+    countedUnderWay++;
+    return (peerBytes) => {
+      countedUnderWay--;
+      outcome.peerBytes += peerBytes;
+    };
   };
-  const stage: Stage = { network, players: new Map(), count };
+  const players = new Map<PeerId, Player>();
+  const stage: Stage = {
+    network,
+    settings: DEFAULT_SETTINGS,
+    originBytesPerMs: BYTES_PER_MS,
+    uploaderOf: (id) => players.get(id)?.uploader,
+    onRequest,
+  };
   const enter = (visit: Visit): void => {
     const id = randomPeerId(random);
     const seat = {
@@ -82,11 +100,7 @@ export function playScene(scene: Scene, assumptions: Assumptions, random: Random
     const site = siteHash(sites.indexOf(visit.requests[0]?.site).toString());
     const machine = new Flower({ id, site, locality: seat.locality, serves: visit.uploads }, DEFAULT_SETTINGS, random);
     const peer = network.add(id, machine, seat);
-    stage.players.set(id, new Player(stage, visit, peer));
-    clock.at(visit.endMs, () => {
-      peer.close();
-      stage.players.delete(id);
-    });
+    players.set(id, new Player(stage, visit, peer));
   };
   const sites = [...new Set(visits.map(({ requests }) => requests[0]?.site))];
   for (const visit of visits) {
@@ -100,7 +114,7 @@ export function playScene(scene: Scene, assumptions: Assumptions, random: Random
   const beforeBytes = sentBytes();
   clock.advance(untilMs - fromMs);
   outcome.signalingBytes = sentBytes() - beforeBytes;
-  // The last requests need a moment to be answered.
-  clock.advance(DEFAULT_SETTINGS.dialTimeoutMs);
+  for (let ms = 0; ms < MAX_OVERTIME_MS && (!ms || countedUnderWay); ms += OVERTIME_STEP_MS)
+    clock.advance(OVERTIME_STEP_MS);
   return outcome;
 }
