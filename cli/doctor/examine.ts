@@ -1,10 +1,10 @@
-import { checkPolicies } from './csp';
-import { checkFiles } from './files';
-import { checkScript } from './flower-script';
-import { checkOwnWorker } from './own-worker';
-import { checkPage } from './page';
-import { checkServer } from './server';
-import { checkTag } from './tag';
+import { checkPolicies } from './checks/csp';
+import { checkFiles } from './checks/files';
+import { checkScript } from './checks/flower-script';
+import { checkOwnWorker } from './checks/own-worker';
+import { checkPage } from './checks/page';
+import { checkServer } from './checks/server';
+import { checkTag } from './checks/tag';
 import type { Verdict } from './verdict';
 
 /** Checks an installation in the order in which a visitor's browser meets it. It goes on past a fault where it can. */

@@ -8,7 +8,7 @@ import {
   type ServerMessage,
   SIGNALING_VERSION,
 } from '../../core/protocol/signaling';
-import { socketUrl } from './csp';
+import { socketUrl } from './checks/csp';
 import { explainFailure } from './visitor-client';
 
 export type Word = FileRecord | RefusalReason;

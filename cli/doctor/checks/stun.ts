@@ -2,7 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { createSocket } from 'node:dgram';
 import { lookup } from 'node:dns/promises';
 import { urlToHttpOptions } from 'node:url';
-import { fault, ok, type Verdict } from './verdict';
+import { fault, ok, type Verdict } from '../verdict';
 
 /** RFC 8489: a binding request with no attributes, and the magic cookie. */
 const REQUEST_START = Buffer.from('000100002112a442', 'hex');

@@ -1,4 +1,4 @@
-import type { RefusalReason } from '../../core/protocol/record';
+import type { RefusalReason } from '../../../core/protocol/record';
 
 export type Reason =
   | Exclude<RefusalReason, 'alone' | 'unproven' | 'pending' | 'over-limit'>

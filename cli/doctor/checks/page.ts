@@ -1,7 +1,7 @@
 import { Parser } from 'htmlparser2';
-import { isPageType } from '../../signaling-server/notary/pages/read-source';
-import { fault, ok, type Verdict } from './verdict';
-import { type Answer, isLocal, visit } from './visitor-client';
+import { isPageType } from '../../../signaling-server/notary/pages/read-source';
+import { fault, ok, type Verdict } from '../verdict';
+import { type Answer, isLocal, visit } from '../visitor-client';
 
 export interface ScriptTag {
   attributes: Record<string, string | undefined>;

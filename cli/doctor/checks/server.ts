@@ -1,10 +1,10 @@
 import * as v from 'valibot';
-import { SIGNALING_VERSION } from '../../core/protocol/signaling';
+import { SIGNALING_VERSION } from '../../../core/protocol/signaling';
+import { ProbePeer } from '../probe-peer';
+import { advice, fault, ok, type Verdict } from '../verdict';
+import { isLocal, visit } from '../visitor-client';
 import { type FlowerScript, INIT } from './flower-script';
-import { ProbePeer } from './probe-peer';
 import { checkStun } from './stun';
-import { advice, fault, ok, type Verdict } from './verdict';
-import { isLocal, visit } from './visitor-client';
 
 const INFO = v.pipe(
   v.string(),

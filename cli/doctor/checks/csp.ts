@@ -1,8 +1,8 @@
+import { advice, fault, ok, type Verdict } from '../verdict';
+import type { Answer } from '../visitor-client';
 import type { Page } from './page';
 import { forbiddenBy, type PolicyRequest, parsePolicies } from './policy';
 import type { FlowerTag } from './tag';
-import { advice, fault, ok, type Verdict } from './verdict';
-import type { Answer } from './visitor-client';
 
 export const socketUrl = (server: URL): URL => new URL('peerjs', server.href.replace(/^http/, 'ws'));
 

@@ -1,14 +1,14 @@
 import { Parser } from 'htmlparser2';
-import { DEFAULT_LIMITS } from '../../signaling-server/limits';
-import { type Finding, inspect } from '../../signaling-server/notary/fetching/inspect';
-import { pageReferences } from '../../signaling-server/notary/pages/page-references';
-import { readSource } from '../../signaling-server/notary/pages/read-source';
-import { isStaticPath } from '../../signaling-server/notary/permission/paths';
+import { DEFAULT_LIMITS } from '../../../signaling-server/limits';
+import { type Finding, inspect } from '../../../signaling-server/notary/fetching/inspect';
+import { pageReferences } from '../../../signaling-server/notary/pages/page-references';
+import { readSource } from '../../../signaling-server/notary/pages/read-source';
+import { isStaticPath } from '../../../signaling-server/notary/permission/paths';
+import type { ProbePeer, Word } from '../probe-peer';
+import { advice, fault, ok, type Verdict } from '../verdict';
+import { siteAt, VisitorClient } from '../visitor-client';
 import type { Page } from './page';
-import type { ProbePeer, Word } from './probe-peer';
 import { REASONS, type Reason } from './reasons';
-import { advice, fault, ok, type Verdict } from './verdict';
-import { siteAt, VisitorClient } from './visitor-client';
 
 const MAX_FILES = 100;
 /** A larger file is judged by its headers alone. */

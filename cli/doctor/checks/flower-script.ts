@@ -1,8 +1,8 @@
 import { Script } from 'node:vm';
-import { readScript, type ScriptFacts } from '../init/script';
+import { readScript, type ScriptFacts } from '../../init/script';
+import { advice, fault, ok, type Verdict } from '../verdict';
+import { type Answer, isLocal, visit } from '../visitor-client';
 import { SCRIPT_TYPE } from './tag';
-import { advice, fault, ok, type Verdict } from './verdict';
-import { type Answer, isLocal, visit } from './visitor-client';
 
 export const INIT = '"flower-cdn init DIR --server URL"';
 

@@ -1,7 +1,7 @@
+import { advice, fault, ok, type Verdict } from '../verdict';
+import { type Answer, visit } from '../visitor-client';
 import type { Page } from './page';
 import { type FlowerTag, isFlowerTag } from './tag';
-import { advice, fault, ok, type Verdict } from './verdict';
-import { type Answer, visit } from './visitor-client';
 
 const MAX_SCRIPTS = 24;
 /** The call, the URL if it is written out, and the options. */

@@ -1,5 +1,5 @@
+import { advice, fault, ok, type Verdict } from '../verdict';
 import type { Page, ScriptTag } from './page';
-import { advice, fault, ok, type Verdict } from './verdict';
 
 const TAG = '<script async src="/flower.js"></script>';
 
