@@ -123,8 +123,24 @@ describe('init', () => {
     expect(writtenConfig()).toEqual({
       server: 'https://flower.example.org/',
       consent: 'notice',
-      prompt: { text: expect.stringContaining('your IP address'), buttons: ['Turn off', 'OK'], lang: 'en' },
+      prompts: expect.objectContaining({
+        notice: {
+          text: expect.stringContaining('your IP address'),
+          noUpload: expect.stringContaining('uploads no files'),
+          buttons: ['Turn off', 'OK'],
+          lang: 'en',
+        },
+      }),
     });
+  });
+
+  it("writes the site's language and no other, with the link to its privacy policy", async () => {
+    const { stdout } = await run([...INIT, '--language', 'fr_CA', '--privacy-policy', '/vie-privée']);
+    expect(stdout).toContain('A language model translated');
+    const { prompts } = writtenConfig();
+    expect(prompts.notice).toMatchObject({ buttons: ['Désactiver', 'OK'], lang: 'fr' });
+    expect(prompts.privacy).toEqual({ text: 'Politique de confidentialité', url: '/vie-privée' });
+    expect(readFileSync(join(cwd, 'site/flower.js'), 'utf8')).not.toMatch(/Turn off|Ausschalten/);
   });
 
   it.each(['flower', 'kelips'])('writes a source map that leads from the %s build to its source', async (lookup) => {
@@ -154,10 +170,10 @@ describe('init', () => {
       ...INIT,
       ...'--server wss://example.org/cdn --consent ask --lookup flower --words words.json'.split(' '),
     ]);
-    expect(writtenConfig()).toEqual({
+    expect(writtenConfig()).toMatchObject({
       server: 'https://example.org/cdn/',
       consent: 'ask',
-      prompt: { text: words.ask, buttons: [words.agree, 'No, thanks'] },
+      prompts: { ask: { text: words.ask, buttons: [words.agree, 'No, thanks'] } },
     });
   });
 
@@ -196,6 +212,10 @@ describe('the command line', () => {
     [['init', 'no\nwhere', '--server', 'https://example.org'], /"no where" does not exist/],
     [['init', CLI, '--server', 'https://example.org'], /is a file/],
     [[...INIT, '--consent', 'never'], /notice, ask, manual/],
+    [[...INIT, '--language', 'Klingon!'], /--language.*ar, bn, de.*--words/],
+    [[...INIT, '--privacy-policy', 'javascript:alert(1)'], /--privacy-policy.*\/privacy/],
+    [[...INIT, '--privacy-policy', '//example.org'], /--privacy-policy.*\/privacy/],
+    [[...INIT, '--privacy-policy', 'privacy.html'], /--privacy-policy.*\/privacy/],
     [[...INIT, '--lookup', 'chord'], /"chord".*flower, kelips/],
     [[...SERVE, '--lookup', 'chord'], /"chord".*flower, kelips/],
     [[...INIT, '--words', 'none.json'], /"none.json" does not exist/],

@@ -7,31 +7,51 @@ export interface InstallConfig {
   consent: 'notice' | 'ask' | 'manual';
   /** Which build this is, for `doctor` to read. Flower, unless given. */
   lookup?: LookupName;
+  /** Which ready words the notice has. English, unless given. */
+  language?: string;
   /** The site's own words for the notice. */
   words?: Partial<NoticeWords>;
+  /** An http(s) URL, or a path on the site, that the notice links to. */
+  privacyPolicy?: string;
 }
 
 /** What `flower.js` holds of it. */
-export interface ScriptConfig extends Omit<InstallConfig, 'words'> {
-  prompt?: Prompt;
+export interface ScriptConfig extends Pick<InstallConfig, 'server' | 'consent' | 'lookup'> {
+  prompts: Prompts;
 }
 
-/** The notice or the question, whichever the consent mode shows. Without `lang` it is in the page's language. */
+/** Every mode has them all, since a link to `#flower-cdn` opens the one that fits the moment. */
+export interface Prompts {
+  notice: Prompt;
+  ask: Prompt;
+  unable: Prompt;
+  privacy?: { text: string; url: string };
+}
+
+/** Without `lang` it is in the page's language. */
 export interface Prompt {
   text: string;
+  /** In place of `text`, on a device that only takes from peers. */
+  noUpload?: string;
   buttons: string[];
   lang?: string;
 }
 
 export interface NoticeWords {
-  /** Shown in `notice` mode, with the buttons `off` and `dismiss`. */
+  /** Shown while sharing is on, with the buttons `off` and `dismiss`. */
   notice: string;
+  noticeNoUpload: string;
   off: string;
   dismiss: string;
-  /** Shown in `ask` mode, with the buttons `agree` and `decline`. */
+  /** Shown while it is off, with the buttons `agree` and `decline`. */
   ask: string;
+  askNoUpload: string;
   agree: string;
   decline: string;
+  /** Shown where the browser cannot share, or has asked not to. */
+  unable: string;
+  /** The link to the privacy policy. */
+  privacy: string;
 }
 
 /** Every visitor downloads `flower.js`, so this is the most that it may weigh, gzipped. */

@@ -4,6 +4,8 @@ import type { Command } from 'commander';
 import type { InstallConfig } from '../../core/install';
 import { parseChoice, parseFolder, parseLookup, parseServer } from '../flags';
 import { UsageError } from '../usage-error';
+import { parsePrivacyPolicy } from './privacy-policy';
+import { LANGUAGES, parseLanguage } from './prompt';
 import { buildScript, buildSourceMap } from './script';
 import { readWords, WORD_NAMES } from './words-file';
 
@@ -17,7 +19,7 @@ Consent modes:
 
 Examples:
   flower-cdn init ./public --server https://flower.example.org
-  flower-cdn init ./public --server https://flower.example.org --consent ask --words french.json`;
+  flower-cdn init ./public --server https://flower.example.org --consent ask --language fr --privacy-policy /vie-privee`;
 
 interface Flags extends Partial<InstallConfig> {
   sourceMap?: boolean;
@@ -38,6 +40,14 @@ async function init(dir: string, { server, consent = 'notice', sourceMap, ...res
   console.log('  <script async src="/flower.js"></script>\n');
   console.log('If the site lives under a path, put the path in the tag: /club/flower.js');
   console.log('Then check it: flower-cdn doctor <the URL of any page>');
+  console.log('Let visitors change their mind, with a link in the footer: <a href="#flower-cdn">File sharing</a>');
+  if (rest.language && rest.language !== 'en') {
+    console.log('A language model translated the notice. Read it on your site, and mend it with --words if need be.');
+  }
+  for (const name of ['notice', 'ask'] as const) {
+    if (!rest.words?.[name] || rest.words[`${name}NoUpload`]) continue;
+    console.log(`Phones upload nothing, and will show your "${name}" too. Add "${name}NoUpload" to tell them so.`);
+  }
   if (sourceMap) console.log('Publish flower.js.map beside it. Only developer tools download that file.');
   if (rest.lookup === 'kelips') console.log('The server must run with --lookup kelips too.');
   if (/^http:\/\/(?!([^/]*\.)?localhost[:/]|127\.|\[::1\])/.test(server)) {
@@ -55,7 +65,9 @@ export function addInitCommand(program: Command): void {
       parseChoice('--consent', text, CONSENT_MODES),
     )
     .option('--lookup <name>', 'how peers find files: flower (default) or kelips; give serve the same', parseLookup)
-    .option('--words <file>', `a JSON file with the notice's words: ${WORD_NAMES.join(', ')}`, readWords)
+    .option('--language <tag>', `the notice's language, en by default: ${LANGUAGES.join(', ')}`, parseLanguage)
+    .option('--privacy-policy <url>', 'a URL or a path like /privacy, for the notice to link to', parsePrivacyPolicy)
+    .option('--words <file>', `a JSON file with your own words for the notice: ${WORD_NAMES.join(', ')}`, readWords)
     .option('--source-map', "also write flower.js.map, so that a browser's debugger shows the source")
     .addHelpText('after', HELP)
     .action(init);

@@ -1,23 +1,50 @@
-import type { InstallConfig, NoticeWords, Prompt } from '../../core/install';
+import type { InstallConfig, NoticeWords, Prompt, Prompts } from '../../core/install';
+import { UsageError } from '../usage-error';
+import languages from './languages.json' with { type: 'json' };
 
-const DEFAULT_WORDS: NoticeWords = {
-  notice:
-    'You are helping this site: while it is open, your browser shares its public files with other visitors, who can see your IP address.',
-  off: 'Turn off',
-  dismiss: 'OK',
-  ask: 'Would you help this site? While it is open, your browser would share its public files with other visitors, who could see your IP address.',
-  agree: 'Yes, help',
-  decline: 'No, thanks',
-};
+/** All but the English were translated by a language model. */
+const READY_WORDS: Record<string, NoticeWords> = languages;
 
-/** Only the words that this consent mode shows go into `flower.js`. */
-export function promptFor(consent: InstallConfig['consent'], own: Partial<NoticeWords> = {}): Prompt | undefined {
-  if (consent === 'manual') return undefined;
-  const words = { ...DEFAULT_WORDS, ...own };
+export const LANGUAGES = Object.keys(READY_WORDS).sort();
+
+/** Takes a tag as a page or a system writes it, such as `pt-BR` or `zh_TW`, and gives the nearest of `LANGUAGES`. */
+export function parseLanguage(text: string): string {
+  const refusal = new UsageError(
+    `--language cannot be "${text}". Choose from: ${LANGUAGES.join(', ')}. For another, give your own --words.`,
+  );
+  let wanted: Intl.Locale;
+  try {
+    wanted = new Intl.Locale(text.trim().replaceAll('_', '-'));
+  } catch {
+    throw refusal;
+  }
+  const found = LANGUAGES.find((tag) => {
+    const { language, script } = new Intl.Locale(tag).maximize();
+    return language === wanted.language && script === wanted.maximize().script;
+  });
+  if (!found) throw refusal;
+  return found;
+}
+
+/** Only one language's words go into `flower.js`, with the owner's own laid over them. */
+export function promptsFor({
+  language = 'en',
+  words: own = {},
+  privacyPolicy,
+}: Pick<InstallConfig, 'language' | 'words' | 'privacyPolicy'>): Prompts {
+  const words = { ...(READY_WORDS[language] ?? languages.en), ...own };
+  const prompt = (name: 'notice' | 'ask' | 'unable', buttons: string[]): Prompt => ({
+    text: words[name],
+    buttons,
+    // Our words are in our language whatever the page's.
+    lang: own[name] ? undefined : language,
+  });
+  // The owner's text may be in a language that we lack, so ours never takes its place.
+  const noUpload = (name: 'notice' | 'ask'): string | undefined => (own[name] ? own : words)[`${name}NoUpload`];
   return {
-    text: words[consent],
-    buttons: consent === 'ask' ? [words.agree, words.decline] : [words.off, words.dismiss],
-    // Our words are English whatever the page's language.
-    lang: own[consent] ? undefined : 'en',
+    notice: { ...prompt('notice', [words.off, words.dismiss]), noUpload: noUpload('notice') },
+    ask: { ...prompt('ask', [words.agree, words.decline]), noUpload: noUpload('ask') },
+    unable: prompt('unable', [words.dismiss]),
+    privacy: privacyPolicy ? { text: words.privacy, url: privacyPolicy } : undefined,
   };
 }

@@ -5,7 +5,7 @@ import { SIGNALING_VERSION } from '../../core/protocol/signaling';
 import manifest from '../../package.json' with { type: 'json' };
 import { packageFile } from '../package-file';
 import { UsageError } from '../usage-error';
-import { promptFor } from './prompt';
+import { promptsFor } from './prompt';
 
 const BUNDLES: Record<LookupName, string> = { flower: 'dist/flower.js', kelips: 'dist/flower-kelips.js' };
 
@@ -18,11 +18,13 @@ const readBuilt = (path: string): Promise<string> =>
   });
 
 /** The text of one site's `flower.js`. */
-export async function buildScript({ lookup = 'flower', words, ...common }: InstallConfig): Promise<string> {
+export async function buildScript(install: InstallConfig): Promise<string> {
+  const { server, consent, lookup = 'flower' } = install;
   // The owner's words come first, so that `readScript`, which takes the last match, is not misled by them.
   const config: ScriptConfig = {
-    prompt: promptFor(common.consent, words),
-    ...common,
+    prompts: promptsFor(install),
+    server,
+    consent,
     ...(lookup !== 'flower' && { lookup }),
   };
   return `${OPENING}${await readBuilt(BUNDLES[lookup])}\n})(${asciiJson(config)});\n`;

@@ -2,8 +2,9 @@ import { isUtf8 } from 'node:buffer';
 import { readFileSync } from 'node:fs';
 import type { NoticeWords } from '../../core/install';
 import { UsageError } from '../usage-error';
+import languages from './languages.json' with { type: 'json' };
 
-export const WORD_NAMES: (keyof NoticeWords)[] = ['notice', 'off', 'dismiss', 'ask', 'agree', 'decline'];
+export const WORD_NAMES = Object.keys(languages.en);
 const MAX_WORD_LENGTH = 1_000;
 const EXAMPLE = '{"notice": "You help to serve this site.", "off": "Stop"}';
 
@@ -34,7 +35,7 @@ export function readWords(file: string): Partial<NoticeWords> {
     throw new UsageError(`--words "${file}" is not a JSON object. Write it like ${EXAMPLE}`);
   }
   for (const [name, value] of Object.entries(words)) {
-    if (!WORD_NAMES.some((known) => known === name)) {
+    if (!WORD_NAMES.includes(name)) {
       throw new UsageError(`--words "${file}" has the unknown entry "${name}". Choose from: ${WORD_NAMES.join(', ')}.`);
     }
     if (typeof value !== 'string' || !value.trim() || value.length > MAX_WORD_LENGTH) {

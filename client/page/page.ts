@@ -11,7 +11,7 @@ import { activeWorker, loaded } from './registration';
 import { Session } from './session';
 
 /** The page's side of `flower.js`: consent, the notice, and `window.flowerCDN`. */
-export function startPage({ consent, prompt }: ScriptConfig): void {
+export function startPage({ consent, prompts }: ScriptConfig): void {
   if (window.flowerCDN) return;
   const scriptUrl = (document.currentScript as HTMLScriptElement | null)?.src || `${location.origin}/flower.js`;
   const scope = new URL('.', scriptUrl).href;
@@ -63,7 +63,7 @@ export function startPage({ consent, prompt }: ScriptConfig): void {
   window.flowerCDN = { stats, enable, disable };
 
   const show = (acts: (() => void)[], onExpired?: () => void): void => {
-    hideNotice = prompt && showNotice(prompt, acts, onExpired);
+    if (consent !== 'manual') hideNotice = showNotice(prompts[consent], prompts.privacy, acts, onExpired);
   };
   const tell = (): void => {
     const told = (): void => choice.set('told');

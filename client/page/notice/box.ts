@@ -1,5 +1,6 @@
-import type { Prompt } from '../../../core/install';
+import type { Prompt, Prompts } from '../../../core/install';
 import type { Timer } from '../../../peer/waiting';
+import { mayUpload } from '../consent/device';
 
 const SHOWN_MS = 12_000;
 
@@ -17,7 +18,14 @@ const BUTTON =
  * Shows a small box that takes no focus and blocks nothing. Returns the function that removes it.
  * It goes away by itself after being in view for a while, and then calls `onExpired`.
  */
-export function showNotice({ text, buttons, lang }: Prompt, acts: (() => void)[], onExpired?: () => void): () => void {
+export function showNotice(
+  prompt: Prompt,
+  privacy: Prompts['privacy'],
+  acts: (() => void)[],
+  onExpired?: () => void,
+): () => void {
+  const { buttons, lang } = prompt;
+  const text = (!mayUpload() && prompt.noUpload) || prompt.text;
   const host = document.createElement('div');
   const box = document.createElement('div');
   const message = document.createElement('div');
@@ -48,6 +56,7 @@ export function showNotice({ text, buttons, lang }: Prompt, acts: (() => void)[]
     };
     box.append(button);
   }
+  if (privacy) box.append(Object.assign(document.createElement('a'), { href: privacy.url, text: privacy.text }));
   host.attachShadow({ mode: 'open' }).append(box);
   // Outside the body, whose layout it might disturb.
   document.documentElement.append(host);
