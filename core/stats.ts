@@ -1,7 +1,7 @@
 import type { PeerId } from './ids';
 import type { FoundVia, LookupName, LookupStatus } from './lookup/lookup';
-import type { RefusalReason } from './protocol/record';
 import type { Rejection } from './protocol/signaling';
+import type { OriginReason, Source } from './protocol/sources';
 
 /** What `window.flowerCDN.stats()` resolves to. */
 export interface Stats {
@@ -41,8 +41,6 @@ export const NO_STATS: Omit<Stats, 'lookup'> = {
   files: [],
 };
 
-export type Source = 'peers' | 'origin' | 'cache';
-
 export interface Delivery {
   path: string;
   /** Where most of the bytes came from. */
@@ -53,19 +51,6 @@ export interface Delivery {
   /** Why some or all of it came from the origin. */
   because?: OriginReason;
 }
-
-export type OriginReason =
-  | RefusalReason
-  | 'first-view'
-  | 'no-server'
-  | 'no-record'
-  | 'no-holder'
-  | 'no-link'
-  | 'personal-page'
-  | 'changed'
-  | 'unusual-range'
-  | 'too-slow'
-  | 'bad-chunk';
 
 export type OffReason =
   | Rejection

@@ -1,15 +1,33 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { architectureFaults, MAY_IMPORT } from './architecture';
+import { architectureFaults, importsOf, MAY_IMPORT } from './architecture';
+import { crowdedFolders, importCircles } from './layout';
+
+const sources = Object.keys(MAY_IMPORT)
+  .filter((folder) => existsSync(folder))
+  .flatMap((folder) => readdirSync(folder, { recursive: true }).map((name) => `${folder}/${name}`))
+  .map((path) => path.replaceAll('\\', '/'))
+  .filter((path) => /(?<!\.test)\.m?[jt]s$/.test(path));
+const files = sources.map((path) => [path, readFileSync(path, 'utf8')]);
+const circlesIn = (files) => importCircles(new Map(files.map(([path, text]) => [path, importsOf(path, text)])));
 
 test('imports point one way, and core is pure', () => {
-  const sources = Object.keys(MAY_IMPORT)
-    .filter((folder) => existsSync(folder))
-    .flatMap((folder) => readdirSync(folder, { recursive: true }).map((name) => `${folder}/${name}`))
-    .map((path) => path.replaceAll('\\', '/'))
-    .filter((path) => /(?<!\.test)\.m?[jt]s$/.test(path));
   expect(sources).toContain('core/ids.ts');
-  expect(sources.flatMap((path) => architectureFaults(path, readFileSync(path, 'utf8')))).toEqual([]);
+  expect(files.flatMap(([path, text]) => architectureFaults(path, text))).toEqual([]);
+});
+
+test('no files import each other in a circle, not even for a type', () => {
+  expect(circlesIn(files)).toEqual([]);
+  const circle = [
+    ['core/a.ts', "import { b } from './ring/b';"],
+    ['core/ring/b.ts', "import type { A } from '../a';"],
+  ];
+  expect(circlesIn(circle)).toEqual(['core/a.ts → core/ring/b.ts → core/a.ts']);
+});
+
+test('no folder is crowded', () => {
+  expect(crowdedFolders(sources)).toEqual([]);
+  expect(crowdedFolders(Array.from({ length: 15 }, (_, index) => `core/${index}.ts`))).toHaveLength(1);
 });
 
 test.each([

@@ -61,6 +61,13 @@ function impureNames(places: Place[]): string[] {
   });
 }
 
+/** The project's own files that a source file imports, types included. */
+export function importsOf(path: string, text: string): string[] {
+  return [...walk(parseSync(path, text).program as unknown as Node)]
+    .filter(({ field, node }) => field === 'source' && String(node.value).startsWith('.'))
+    .map(({ node }) => `${posix.join(posix.dirname(path), String(node.value))}.ts`);
+}
+
 /** How one source file, named from the repository's root, breaks the rules of the architecture. */
 export function architectureFaults(path: string, text: string): string[] {
   const places = [...walk(parseSync(path, text).program as unknown as Node)];

@@ -1,5 +1,6 @@
 import { MAX_REPORTED_FILES, type Report } from '../../core/protocol/signaling';
-import type { Delivery, Source } from '../../core/stats';
+import type { Source } from '../../core/protocol/sources';
+import type { Delivery } from '../../core/stats';
 import { logDecision } from '../../peer/decision-log';
 
 const MAX_DELIVERIES = 200;

@@ -1,9 +1,9 @@
 import type { PeerId } from '../ids';
 import type { Key, RingContact } from '../lookup/ring/keys';
-import type { OriginReason, Source } from '../stats';
 import type { FromMirror, ToMirror } from './mirrors';
 import type { FileRecord, Refusal } from './record';
 import type { PackedSettings } from './settings';
+import type { OriginReason, Source } from './sources';
 
 /**
  * The socket is PeerJS's, with JSON text frames: `/peerjs?key=peerjs&id=ID&token=SECRET`.

@@ -2,7 +2,7 @@ import type { ObjectId, PeerId } from '../ids';
 import type { FoundVia } from '../lookup/lookup';
 import type { TimerAction, TimerInput } from '../machine';
 import type { Settings } from '../protocol/settings';
-import type { OriginReason } from '../stats';
+import type { OriginReason } from '../protocol/sources';
 
 export type Urgency =
   /** Fetched ahead of need, after everything else, and never from the origin. */

@@ -1,9 +1,42 @@
 import type { PeerId } from '../ids';
-import type { VirtualNetwork } from './network';
-import type { VirtualPeer } from './peer';
+import type { LookupInput } from '../lookup/lookup';
+import type { Settings } from '../protocol/settings';
+import type { Random } from '../random';
+import type { LinkInput } from '../transfer/protocol';
+import type { Clock } from './clock';
+import type { LinkCosts, Paths } from './paths';
+
+/** A peer, as its links see it. */
+export interface LinkEnd<Message, Place> {
+  readonly id: PeerId;
+  readonly place: Place;
+  readonly state: 'online' | 'closed' | 'unplugged';
+  readonly links: VirtualLinks<Message, Place>;
+  readonly onLink: ((input: LinkInput) => void) | undefined;
+  input(input: LookupInput<Message>): void;
+  tell(input: Exclude<LinkInput, { type: 'progress' }>): void;
+}
+
+export interface NetworkOptions<Message, Place> {
+  paths: Paths<Place>;
+  links: LinkCosts;
+  settings: Pick<Settings, 'dialTimeoutMs' | 'blockedForMs'>;
+  random: Random;
+  /** Sees every message that a peer puts on a link, and gives what arrives. */
+  carry(message: Message, from: LinkEnd<Message, Place>, to: LinkEnd<Message, Place>): Message;
+}
+
+/** The network, as links see it. */
+export interface LinkHost<Message, Place> {
+  readonly clock: Clock;
+  readonly options: NetworkOptions<Message, Place>;
+  readonly online: ReadonlyMap<PeerId, LinkEnd<Message, Place>>;
+  readonly missing: ReadonlySet<PeerId>;
+  readonly server: { handshakeBytes: number; contactsBytes: number };
+}
 
 interface Link<Message, Place> {
-  ends: [VirtualPeer<Message, Place>, VirtualPeer<Message, Place>];
+  ends: [LinkEnd<Message, Place>, LinkEnd<Message, Place>];
   usedAtMs: number;
 }
 
@@ -18,15 +51,15 @@ const EXPIRE_BYTES = 200;
 
 /** One peer's ends of its links: dialling, queueing, failing and closing as WebRTC in a page does. */
 export class VirtualLinks<Message, Place> {
-  readonly #network: VirtualNetwork<Message, Place>;
-  readonly #self: VirtualPeer<Message, Place>;
+  readonly #network: LinkHost<Message, Place>;
+  readonly #self: LinkEnd<Message, Place>;
   readonly #links = new Map<PeerId, Link<Message, Place>>();
   readonly #dials = new Map<PeerId, Dial>();
   readonly #blockedUntilMs = new Map<PeerId, number>();
   /** When the current page could, or the next one can, first hold a link. */
   #pageAtMs = 0;
 
-  constructor(network: VirtualNetwork<Message, Place>, self: VirtualPeer<Message, Place>) {
+  constructor(network: LinkHost<Message, Place>, self: LinkEnd<Message, Place>) {
     this.#network = network;
     this.#self = self;
   }
@@ -112,7 +145,7 @@ export class VirtualLinks<Message, Place> {
       else if (other === self || paths.connects?.(self.place, other.place) === false) next(deadlineMs, block);
       else shakeHands(other);
     };
-    const shakeHands = (other: VirtualPeer<Message, Place>): void => {
+    const shakeHands = (other: LinkEnd<Message, Place>): void => {
       const startMs = Math.max(clock.nowMs, other.links.#pageAtMs);
       const viaServerMs = paths.serverDelayMs(self.place) + paths.serverDelayMs(other.place);
       const rttMs = 2 * paths.delayMs(self.place, other.place);
@@ -140,7 +173,7 @@ export class VirtualLinks<Message, Place> {
     for (const onSettled of waiting) onSettled(false);
   }
 
-  #connect(other: VirtualPeer<Message, Place>, rttMs: number): void {
+  #connect(other: LinkEnd<Message, Place>, rttMs: number): void {
     const link: Link<Message, Place> = { ends: [this.#self, other], usedAtMs: this.#network.clock.nowMs };
     for (const { links } of link.ends) links.#links.set(links.#otherEnd(link).id, link);
     for (const end of link.ends) {
@@ -178,7 +211,7 @@ export class VirtualLinks<Message, Place> {
     this.#self.tell({ type: 'unlinked', peer });
   }
 
-  #otherEnd({ ends }: Link<Message, Place>): VirtualPeer<Message, Place> {
+  #otherEnd({ ends }: Link<Message, Place>): LinkEnd<Message, Place> {
     return ends[0] === this.#self ? ends[1] : ends[0];
   }
 }

@@ -1,11 +1,11 @@
 import { Driver, Questions } from '../driver';
 import type { ObjectId, PeerId } from '../ids';
 import type { BootstrapRequest, FoundVia, Lookup, LookupAction, LookupInput } from '../lookup/lookup';
+import type { Roster } from '../lookup/roster';
 import type { TimerAction } from '../machine';
 import { HEARTBEAT_PERIOD_MS } from '../protocol/signaling';
 import type { LinkInput } from '../transfer/protocol';
-import { VirtualLinks } from './links';
-import type { VirtualNetwork } from './network';
+import { type LinkEnd, type LinkHost, VirtualLinks } from './links';
 
 /** A worker with no page might only be between two, so it keeps its socket this long. */
 const CLOSED_NOTICE_MS = 3_000;
@@ -13,8 +13,14 @@ const UNPLUGGED_NOTICE_MS = 3 * HEARTBEAT_PERIOD_MS;
 
 type OnFound = (holders: PeerId[], via: FoundVia) => void;
 
+/** The network, as a peer sees it. */
+export interface PeerHost<Message, Place> extends LinkHost<Message, Place> {
+  readonly roster: Roster;
+  remove(id: PeerId, noticeMs: number): void;
+}
+
 /** Drives one machine as a browser does. */
-export class VirtualPeer<Message, Place> {
+export class VirtualPeer<Message, Place> implements LinkEnd<Message, Place> {
   state: 'online' | 'closed' | 'unplugged' = 'online';
   /** Set by a peer that downloads too. */
   onLink: ((input: LinkInput) => void) | undefined;
@@ -22,11 +28,11 @@ export class VirtualPeer<Message, Place> {
   readonly machine: Lookup<Message>;
   readonly place: Place;
   readonly links: VirtualLinks<Message, Place>;
-  readonly #network: VirtualNetwork<Message, Place>;
+  readonly #network: PeerHost<Message, Place>;
   readonly #driver: Driver<LookupInput<Message>, LookupAction<Message>>;
   readonly #finds = new Questions<{ holders: PeerId[]; via: FoundVia }>();
 
-  constructor(network: VirtualNetwork<Message, Place>, id: PeerId, machine: Lookup<Message>, place: Place) {
+  constructor(network: PeerHost<Message, Place>, id: PeerId, machine: Lookup<Message>, place: Place) {
     this.#network = network;
     this.id = id;
     this.machine = machine;
@@ -66,14 +72,14 @@ export class VirtualPeer<Message, Place> {
     this.state = 'closed';
     this.#driver.stop();
     this.links.closeAll(Infinity);
-    this.#network.remove(this, CLOSED_NOTICE_MS);
+    this.#network.remove(this.id, CLOSED_NOTICE_MS);
   }
 
   /** Its links still read open at the other end. */
   unplug(): void {
     this.state = 'unplugged';
     this.#driver.stop();
-    this.#network.remove(this, UNPLUGGED_NOTICE_MS);
+    this.#network.remove(this.id, UNPLUGGED_NOTICE_MS);
   }
 
   #perform(action: Exclude<LookupAction<Message>, TimerAction>): void {

@@ -3,7 +3,8 @@ import type { FoundVia, Identity, LookupProtocol, LookupStatus } from '../lookup
 import type { Key } from '../lookup/ring/keys';
 import { DEFAULT_SETTINGS, type Settings } from '../protocol/settings';
 import { type Random, seededRandom } from '../random';
-import { BROWSER_LINKS, type LinkCosts, randomPeerId, VirtualNetwork } from './network';
+import { randomPeerId, VirtualNetwork } from './network';
+import { BROWSER_LINKS, type LinkCosts } from './paths';
 import type { VirtualPeer } from './peer';
 
 export type TestPeer<Message> = VirtualPeer<Message, Identity>;

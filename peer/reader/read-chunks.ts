@@ -1,5 +1,6 @@
 import type { FileRecord } from '../../core/protocol/record';
-import type { Delivery, Source } from '../../core/stats';
+import type { Source } from '../../core/protocol/sources';
+import type { Delivery } from '../../core/stats';
 import type { Failure, Step, Urgency } from '../../core/transfer/protocol';
 import { logDecision } from '../decision-log';
 import type { PeerParts } from '../parts';

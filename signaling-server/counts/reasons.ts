@@ -1,4 +1,4 @@
-import type { OriginReason } from '../../core/stats';
+import type { OriginReason } from '../../core/protocol/sources';
 
 export type Reason = OriginReason | 'other';
 

@@ -9,7 +9,7 @@ import {
   MAX_PATH_LENGTH,
   MAX_REPORTED_FILES,
 } from '../../core/protocol/signaling';
-import type { OriginReason } from '../../core/stats';
+import type { OriginReason } from '../../core/protocol/sources';
 import { MAX_ID_LENGTH } from '../admission/applicants';
 
 const MAX_SDP_LENGTH = 32_768;

@@ -1,6 +1,7 @@
 import type { Settings } from '../../core/protocol/settings';
 import { seededRandom } from '../../core/random';
 import { ByteCounts } from './byte-counts';
+import { Visitor } from './visitor';
 import { MEAN_VISIT_MS, randomSite, randomVisits } from './workload';
 import { type LookupKind, World } from './world';
 
@@ -70,7 +71,7 @@ export function runAudience<Message>(
     // The last views need a moment to end.
     clock.advance(Math.min(visit.startMs, endMs + 8_000) - clock.nowMs);
     if (visit.startMs > clock.nowMs + 1) break;
-    const visitor = world.arrive(visit);
+    const visitor = new Visitor(world, visit);
     clock.at(Math.max(clock.nowMs, FILLING_MS + random() * RAMP_MS), () => visitor.start());
     progress(Math.max(0, Math.min(0.99, (clock.nowMs - FILLING_MS) / (endMs - FILLING_MS))));
   }

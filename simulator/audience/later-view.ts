@@ -1,10 +1,11 @@
 import type { FileVersion } from '../../core/transfer/protocol';
 import type { Outcome } from '../../core/virtual/downloader';
-import { BYTES_PER_MS } from '../network/virtual-worker';
+import type { VirtualPeer } from '../../core/virtual/peer';
+import { BYTES_PER_MS, type VirtualWorker } from '../network/virtual-worker';
 import type { Loss } from './byte-counts';
-import type { Visitor } from './visitor';
+import type { Device } from './devices';
 import type { Page, SiteFile } from './workload';
-import type { World } from './world';
+import type { Position, World } from './world';
 
 /** The origin's time to make a page. The old page and its links live until the new one is shown. */
 const PAGE_BUILD_MS = 100;
@@ -13,13 +14,22 @@ const REQUEST_AFTER_MS = 100;
 /** The files are on offer this long after that, wherever they came from, so the oracle does not depend on the product. */
 const TRANSFER_MS = 800;
 
+/** The visitor, as a view sees them. */
+export interface Viewer<Message> {
+  readonly peer: VirtualPeer<Message, Position>;
+  readonly worker: VirtualWorker<Message, Position>;
+  readonly device: Device;
+  readonly started: boolean;
+  keep(files: SiteFile[]): void;
+}
+
 const bytesOf = (files: SiteFile[]): number => files.reduce((sum, { bytes }) => sum + bytes, 0);
 const versionOf = ({ object, bytes }: SiteFile): FileVersion => ({ object, version: '', size: bytes });
 
 /** Plays a click, from the first hint of it until the new page has `files`, those of its files that the visitor lacks. */
 export function playLaterView<Message>(
   world: World<Message>,
-  visitor: Visitor<Message>,
+  visitor: Viewer<Message>,
   page: Page,
   files: SiteFile[],
 ): void {

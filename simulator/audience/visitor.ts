@@ -3,15 +3,15 @@ import type { VirtualPeer } from '../../core/virtual/peer';
 import { VirtualUploader } from '../../core/virtual/uploader';
 import { BYTES_PER_MS, VirtualWorker } from '../network/virtual-worker';
 import { DESKTOP, type Device, PHONE } from './devices';
-import { playLaterView } from './later-view';
+import { playLaterView, type Viewer } from './later-view';
 import type { Page, SiteFile, Visit } from './workload';
-import type { Position, World } from './world';
+import type { Holder, Position, World } from './world';
 
 /** A first view must also install the worker and copy its files from the HTTP cache. */
 const FIRST_VIEW_MS = 1_500;
 
 /** One visit, played as the browser host plays it. */
-export class Visitor<Message> {
+export class Visitor<Message> implements Holder<Message>, Viewer<Message> {
   readonly held = new Set<ObjectId>();
   readonly peer: VirtualPeer<Message, Position>;
   readonly device: Device;
@@ -21,13 +21,14 @@ export class Visitor<Message> {
   readonly #world: World<Message>;
   readonly #visit: Visit;
 
-  constructor(world: World<Message>, visit: Visit, peer: VirtualPeer<Message, Position>) {
+  constructor(world: World<Message>, visit: Visit) {
     this.#world = world;
     this.#visit = visit;
-    this.peer = peer;
+    this.peer = world.connect(visit);
+    world.visitors.set(this.peer.id, this);
     this.device = visit.phone ? PHONE : DESKTOP;
     const { clock } = world.network;
-    this.worker = new VirtualWorker(world, peer);
+    this.worker = new VirtualWorker(world, this.peer);
     this.uploader = new VirtualUploader(clock, BYTES_PER_MS, ({ file }) =>
       this.held.has(file.object) ? 'sends' : 'lacks',
     );
@@ -38,7 +39,10 @@ export class Visitor<Message> {
       atMs += stayMs;
     });
     world.counts.visit(visit.cached.length > 0, atMs - visit.startMs);
-    clock.at(atMs, () => world.depart(this));
+    clock.at(atMs, () => {
+      this.worker.close();
+      world.depart(this);
+    });
   }
 
   /** The peer joins the overlay. */

@@ -3,13 +3,13 @@ import type { Identity, Lookup } from '../../core/lookup/lookup';
 import { siteHash } from '../../core/lookup/ring/keys';
 import type { Settings } from '../../core/protocol/settings';
 import type { Random } from '../../core/random';
-import { BROWSER_LINKS, randomPeerId, VirtualNetwork } from '../../core/virtual/network';
+import { randomPeerId, VirtualNetwork } from '../../core/virtual/network';
+import { BROWSER_LINKS } from '../../core/virtual/paths';
 import type { VirtualPeer } from '../../core/virtual/peer';
 import type { VirtualUploader } from '../../core/virtual/uploader';
 import { delayMs, type Place } from '../network/topology';
 import { BYTES_PER_MS } from '../network/virtual-worker';
 import { ByteCounts } from './byte-counts';
-import { Visitor } from './visitor';
 import type { Visit } from './workload';
 
 const SITE = siteHash('https://site.example/');
@@ -27,6 +27,13 @@ export interface Position extends Place {
   sentBytes: number;
 }
 
+/** Somebody who is online, as the others see them. */
+export interface Holder<Message> {
+  readonly peer: VirtualPeer<Message, Position>;
+  readonly held: Set<ObjectId>;
+  readonly uploader: VirtualUploader;
+}
+
 export interface LookupKind<Message> {
   name: string;
   bytesOf(message: Message): number;
@@ -40,13 +47,13 @@ export class World<Message> {
   readonly network: VirtualNetwork<Message, Position>;
   readonly settings: Settings;
   readonly random: Random;
-  readonly visitors = new Map<PeerId, Visitor<Message>>();
+  readonly visitors = new Map<PeerId, Holder<Message>>();
   readonly originBytesPerMs = BYTES_PER_MS;
   readonly uploaderOf = (peer: PeerId): VirtualUploader | undefined => this.visitors.get(peer)?.uploader;
   /** Replaced to start a measurement. */
   counts = new ByteCounts();
   readonly #kind: LookupKind<Message>;
-  readonly #holders = new Map<ObjectId, Set<Visitor<Message>>>();
+  readonly #holders = new Map<ObjectId, Set<Holder<Message>>>();
 
   constructor(kind: LookupKind<Message>, settings: Settings, random: Random) {
     this.#kind = kind;
@@ -65,24 +72,20 @@ export class World<Message> {
   }
 
   /** Call it at the visit's start. The visitor's peer waits for `start`. */
-  arrive(visit: Visit): Visitor<Message> {
+  connect(visit: Visit): VirtualPeer<Message, Position> {
     const id = randomPeerId(this.random);
     const { x, y, accessMs, locality } = visit.place;
     const identity = { id, site: SITE, locality, serves: !visit.phone };
     const position = { x, y, accessMs, locality, router: Number.parseInt(id.slice(0, 7), 16), window: 0, sentBytes: 0 };
-    const peer = this.network.add(id, this.#kind.create(identity, this), position);
-    const visitor = new Visitor(this, visit, peer);
-    this.visitors.set(id, visitor);
-    return visitor;
+    return this.network.add(id, this.#kind.create(identity, this), position);
   }
 
-  depart(visitor: Visitor<Message>): void {
-    visitor.worker.close();
+  depart(visitor: Holder<Message>): void {
     this.visitors.delete(visitor.peer.id);
     for (const object of visitor.held) this.#holders.get(object)?.delete(visitor);
   }
 
-  offer(visitor: Visitor<Message>, objects: ObjectId[]): void {
+  offer(visitor: Holder<Message>, objects: ObjectId[]): void {
     for (const object of objects) this.#holders.set(object, (this.#holders.get(object) ?? new Set()).add(visitor));
   }
 

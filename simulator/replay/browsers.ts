@@ -1,5 +1,5 @@
+import type { Audience, Visit } from './audience';
 import type { Request, StaticFile } from './traffic';
-import type { Audience, Visit } from './visits';
 
 /** A hidden tab stops sharing after this long, so a longer silence ends a visit. */
 const MAX_SILENCE_S = 600;

@@ -1,8 +1,8 @@
 import { ByteCounts } from '../audience/byte-counts';
 import type { SiteFile } from '../audience/workload';
+import type { Visit } from './audience';
 import type { Step } from './steps';
 import type { StaticFile } from './traffic';
-import type { Visit } from './visits';
 
 /** At a click, the worker and the browser each ask whether flower.js is still there and the same. */
 const CLICK_BYTES = 600;

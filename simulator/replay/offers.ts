@@ -1,7 +1,7 @@
 import { Clock } from '../../core/virtual/clock';
+import type { Visit } from './audience';
 import { broughtBy, type Holdings, hold, obstacleTo, type Step, stepsOf } from './steps';
 import type { FileRequest, StaticFile } from './traffic';
-import type { Visit } from './visits';
 
 const HOLDERS_COMPARED = 8;
 

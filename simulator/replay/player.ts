@@ -7,9 +7,9 @@ import type { VirtualPeer } from '../../core/virtual/peer';
 import { type Answer, type ChunkRequest, VirtualUploader } from '../../core/virtual/uploader';
 import type { Place } from '../network/topology';
 import { BYTES_PER_MS, VirtualWorker } from '../network/virtual-worker';
+import type { Visit } from './audience';
 import { broughtBy, type Holdings, hold, obstacleTo, type Step, stepsOf } from './steps';
 import type { FileRequest, StaticFile } from './traffic';
-import type { Visit } from './visits';
 
 /** Fetching starts when the pointer rests on a link, this long before the origin logs the page. */
 const HOVER_LEAD_MS = 250;

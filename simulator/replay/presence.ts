@@ -1,4 +1,4 @@
-import type { Visit } from './visits';
+import type { Visit } from './audience';
 
 const HOUR_MS = 3_600_000;
 const DAY_MS = 24 * HOUR_MS;

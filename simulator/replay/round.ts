@@ -1,13 +1,13 @@
 import type { Random } from '../../core/random';
 import { logNormal } from '../network/distributions';
 import { Mean } from '../network/mean';
+import type { Visit } from './audience';
 import { CostMeter, type Costs } from './costs';
 import { playOffers } from './offers';
 import { chooseScenes } from './sampling';
 import { type Assumptions, playScene } from './scene';
 import { type Obstacle, obstacleTo } from './steps';
 import type { Request, StaticFile } from './traffic';
-import type { Visit } from './visits';
 
 /** One stay in a hundred is ten times the median. */
 const STAY_SIGMA = 1;

@@ -1,7 +1,7 @@
 import type { Random } from '../../core/random';
 import { weighted } from '../network/distributions';
+import type { Visit } from './audience';
 import { overlapMs, type Scene } from './scene';
-import type { Visit } from './visits';
 
 /** What a simulation may cost, counted in visitor-seconds and not by the clock, so that any machine gives one result. */
 const WORK_BUDGET = 300_000;

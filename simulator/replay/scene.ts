@@ -4,13 +4,14 @@ import type { FlowerMessage } from '../../core/lookup/flower/messages';
 import { siteHash } from '../../core/lookup/ring/keys';
 import { DEFAULT_SETTINGS } from '../../core/protocol/settings';
 import type { Random } from '../../core/random';
-import { BROWSER_LINKS, randomPeerId, VirtualNetwork } from '../../core/virtual/network';
+import { randomPeerId, VirtualNetwork } from '../../core/virtual/network';
+import { BROWSER_LINKS } from '../../core/virtual/paths';
 import { delayMs, type Place, randomPlace, WEB_GEOGRAPHY } from '../network/topology';
 import { BYTES_PER_MS } from '../network/virtual-worker';
+import type { Visit } from './audience';
 import { playOffers } from './offers';
 import { Player, type Seat, type Stage } from './player';
 import type { Step } from './steps';
-import type { Visit } from './visits';
 
 const SERVER: Place = { x: 0, y: 0, accessMs: 10, locality: 0 };
 const NEXT_DOOR: Place = { ...SERVER, accessMs: 1 };

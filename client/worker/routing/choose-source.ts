@@ -1,5 +1,5 @@
 import type { FileRecord } from '../../../core/protocol/record';
-import type { OriginReason } from '../../../core/stats';
+import type { OriginReason } from '../../../core/protocol/sources';
 import { firstBytePatienceMs, mayAwaitLink } from '../../../core/transfer/patience';
 import { headerOf } from '../../../peer/http';
 import { dialHolders } from '../../../peer/links/dial-ahead';

@@ -1,5 +1,5 @@
 import { CHUNK_BYTES, chunkAt, type FileRecord } from '../../../core/protocol/record';
-import type { OriginReason, Source } from '../../../core/stats';
+import type { OriginReason, Source } from '../../../core/protocol/sources';
 import { concat } from '../../../peer/chunks';
 import { headerOf } from '../../../peer/http';
 import type { Bytes } from '../../../peer/ports';

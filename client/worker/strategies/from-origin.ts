@@ -1,5 +1,5 @@
 import { chunkAt } from '../../../core/protocol/record';
-import type { OriginReason } from '../../../core/stats';
+import type { OriginReason } from '../../../core/protocol/sources';
 import { mayAwaitLink } from '../../../core/transfer/patience';
 import type { Job } from '../job';
 

@@ -1,4 +1,4 @@
-import type { OriginReason } from '../../../core/stats';
+import type { OriginReason } from '../../../core/protocol/sources';
 import { bodySpan, hasRawFileName, looksShareable } from '../../../peer/http';
 import type { Bytes } from '../../../peer/ports';
 import { isKept, keep } from '../../../peer/store/keep';

@@ -1,5 +1,5 @@
 import { CHUNK_BYTES } from '../../../core/protocol/record';
-import type { Source } from '../../../core/stats';
+import type { Source } from '../../../core/protocol/sources';
 import { concat } from '../../../peer/chunks';
 import type { Bytes } from '../../../peer/ports';
 import { orNothing, type Timer } from '../../../peer/waiting';

@@ -1,5 +1,5 @@
 import { beforeAll, describe, expect, it } from 'vitest';
-import { FREE_LINKS } from '../../virtual/network';
+import { FREE_LINKS } from '../../virtual/paths';
 import { makeKey, siteHash } from '../ring/keys';
 import { problemsOf } from './invariants';
 import { statusOf, Testbed } from './testbed';

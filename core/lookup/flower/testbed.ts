@@ -1,5 +1,5 @@
 import type { Settings } from '../../protocol/settings';
-import type { LinkCosts } from '../../virtual/network';
+import type { LinkCosts } from '../../virtual/paths';
 import { DELAY_MS, LookupTestbed, type TestPeer as PeerOf, statusOf } from '../../virtual/testbed';
 import type { FlowerMessage } from './messages';
 import { FLOWER } from './protocol';

@@ -5,7 +5,8 @@ import type { Lookup } from '../../../core/lookup/lookup';
 import { frameLength } from '../../../core/protocol/codec';
 import type { Settings } from '../../../core/protocol/settings';
 import { type Random, sample } from '../../../core/random';
-import { FREE_LINKS, randomPeerId, VirtualNetwork } from '../../../core/virtual/network';
+import { randomPeerId, VirtualNetwork } from '../../../core/virtual/network';
+import { FREE_LINKS } from '../../../core/virtual/paths';
 import type { VirtualPeer } from '../../../core/virtual/peer';
 import type { TransitStub } from './transit-stub';
 
