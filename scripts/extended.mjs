@@ -1,11 +1,14 @@
 // Sets up and runs one of the suites that `npm test` leaves out. Further arguments go to Playwright.
 import { installDebianPackages } from './debian.mjs';
 import { fail, run } from './programs.mjs';
+import { checkOutRelease } from './release.mjs';
 import { build, installBrowser, installDependencies } from './setup.mjs';
 
 /** Each suite, with the Debian packages that it needs. Its tests are the files that end in `SUITE.extended.ts`. */
 const PACKAGES = {
   promises: '',
+  compatibility: '',
+  'pin-release': '',
   wordpress: 'nginx-light php-fpm php-cli php-mysql php-gd mariadb-server wordpress wordpress-theme-twentytwentythree',
   webkit: 'webkit2gtk-driver xvfb',
   soak: '',
@@ -26,6 +29,7 @@ if (!installDebianPackages(packages)) fail(`This needs Debian's packages: ${pack
 installDependencies();
 build();
 installBrowser();
+if (['compatibility', 'pin-release'].includes(suite)) env.RELEASE_CHECKOUT ??= checkOutRelease();
 
 const args = ['node_modules/@playwright/test/cli.js', 'test', '--config', 'e2e/extended.config.ts', ...rest];
 if (!run(process.execPath, args, { env })) process.exit(1);

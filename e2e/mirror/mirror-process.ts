@@ -11,6 +11,8 @@ export interface Launch {
   env?: Record<string, string>;
   /** A program and arguments that run the rest of the command line, as on another host. */
   through?: string[];
+  /** The script that `flower-cdn` stands for, if not the one under test. */
+  command?: string;
 }
 
 /** The built `flower-cdn mirror`, with a data folder that it keeps across restarts. */
@@ -40,7 +42,8 @@ export class MirrorProcess {
   }
 
   spawn(...flags: string[]): this {
-    const command = [process.execPath, process.env.FLOWER_COMMAND ?? BUILT_COMMAND, 'mirror', '--data', this.dataDir];
+    const script = this.launch.command ?? process.env.FLOWER_COMMAND ?? BUILT_COMMAND;
+    const command = [process.execPath, script, 'mirror', '--data', this.dataDir];
     const [program = '', ...args] = [...(this.launch.through ?? []), ...command, ...this.flags, ...flags];
     this.output = '';
     this.child = spawn(program, args, { env: { ...process.env, ...this.launch.env } });
