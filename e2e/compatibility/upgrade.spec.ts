@@ -1,5 +1,6 @@
 import { cpSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { localityOf, makeKey, siteHash } from '../../core/lookup/ring/keys';
 import { expect, sha256 } from '../harness/test';
 import type { Visitor } from '../harness/visitor';
 import { test } from '../mirror/mirrored';
@@ -56,12 +57,15 @@ test('a visitor upgrades in place with an old tab open, and keeps their files an
 test("a visitor's storage from the release opens whole", async ({ world }) => {
   const saved = pinned('visitor.json.gz');
   const origin = await world.start(SITE, { settings: PATIENT });
+  // The test site and its server have other ports each time, and a place on the ring comes from the site's URL.
+  const [[, state]] = saved.databases[0].stores.state;
+  state.peer.claim = makeKey(siteHash(origin.url), localityOf(state.peer.claim));
+  state.script = await RELEASE_SCRIPT.buildScript({ server: world.server.url, consent: 'notice' });
   const visitor = await world.visitor();
   await visitor.open('/untagged.html');
   await restoreStorage(visitor.page, saved);
 
   const { peer } = await visitor.join('/blank.html');
-  const [[, state]] = saved.databases[0].stores.state;
   expect(peer).toBe(state.peer.id);
   // Someone views the page, as on any site: this server is new, and knows no file yet.
   await (await member(world)).leave();
