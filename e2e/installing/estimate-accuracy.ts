@@ -15,7 +15,7 @@ import { installDebianPackages } from '../../scripts/debian.mjs';
 import { startServer } from '../../signaling-server/server';
 import type { Estimate } from '../../simulator/replay/estimate';
 import { HANDBOOK } from '../lab/handbook';
-import { NGINX, Nginx } from '../safety/nginx';
+import { NGINX, Nginx } from '../programs/nginx';
 import { flowerCdn } from './command';
 import { SCRIPTS } from './scripted-visits';
 import { copyPlainSite, DEMO_SITE, tagPages } from './site-copy';

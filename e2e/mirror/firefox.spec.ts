@@ -1,6 +1,6 @@
+import { downloadIn, FIREFOX, startFirefox, statsWhen } from '../browsers/other-browser';
 import { expect, pageWith, randomBody, sha256 } from '../harness/test';
-import { downloadIn, FIREFOX, startFirefox, statsWhen } from '../safety/other-browser';
-import { skipWithout } from '../safety/programs';
+import { skipWithout } from '../programs/programs';
 import { PATIENT } from '../scenes';
 import { test } from './mirrored';
 

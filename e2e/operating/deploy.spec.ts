@@ -2,8 +2,8 @@ import { readFileSync } from 'node:fs';
 import { WebSocket } from 'ws';
 import { expect } from '../harness/test';
 import { makeCertificate } from '../installing/certificate';
-import { NGINX, Nginx } from '../safety/nginx';
-import { freePort, skipWithout } from '../safety/programs';
+import { NGINX, Nginx } from '../programs/nginx';
+import { freePort, skipWithout } from '../programs/programs';
 import { test } from './installation';
 
 test.use({ ignoreHTTPSErrors: true });

@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { connect, createServer, type Socket } from 'node:net';
 import { pipeline } from 'node:stream';
 import { expect, randomBody, sha256 } from '../harness/test';
-import { skipWithout } from '../safety/programs';
+import { skipWithout } from '../programs/programs';
 import { expectFromPeers, holder, member, offering } from '../scenes';
 import { test } from './installation';
 import { findRedis, Redis } from './redis';

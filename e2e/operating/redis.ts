@@ -1,7 +1,7 @@
 import { type ChildProcess, spawn } from 'node:child_process';
 import { tmpdir } from 'node:os';
 import { installDebianPackages } from '../../scripts/debian.mjs';
-import { findProgram, freePort } from '../safety/programs';
+import { findProgram, freePort } from '../programs/programs';
 import { endProcess } from './server-process';
 
 export function findRedis(): string | undefined {

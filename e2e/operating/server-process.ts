@@ -7,7 +7,7 @@ import Sqlite from 'libsql';
 import { DAY_MS } from '../../signaling-server/database/history';
 import { TestOwner } from '../../signaling-server/testing/test-owner';
 import { flowerCdn, startServing } from '../installing/command';
-import { freePort } from '../safety/programs';
+import { freePort } from '../programs/programs';
 
 export async function endProcess(child: ChildProcess | undefined, signal: NodeJS.Signals): Promise<void> {
   if (child?.exitCode === null && child.signalCode === null && child.kill(signal)) await once(child, 'exit');

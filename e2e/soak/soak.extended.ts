@@ -9,7 +9,7 @@ import { DEFAULT_SETTINGS } from '../../core/protocol/settings';
 import { Origin } from '../harness/origin';
 import { expect, test } from '../harness/test';
 import { Visitor } from '../harness/visitor';
-import { freePort, startProgram, stopProgram } from '../safety/programs';
+import { freePort, startProgram, stopProgram } from '../programs/programs';
 import { browserMb, processMb } from './memory';
 import { Traffic } from './traffic';
 

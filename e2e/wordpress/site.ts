@@ -3,8 +3,8 @@ import { cpSync, existsSync, readdirSync, writeFileSync } from 'node:fs';
 import { userInfo } from 'node:os';
 import { join } from 'node:path';
 import { expect } from '@playwright/test';
-import { Nginx } from '../safety/nginx';
-import { findProgram, startProgram, stopProgram } from '../safety/programs';
+import { Nginx } from '../programs/nginx';
+import { findProgram, startProgram, stopProgram } from '../programs/programs';
 
 export const ADMIN = { name: 'webmaster', password: 'meadow-hay-in-july' };
 

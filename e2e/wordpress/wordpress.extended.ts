@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { buildScript } from '../../cli/init/script';
+import { sharedScene } from '../harness/shared-scene';
 import { expect, pageWith, sha256, test } from '../harness/test';
 import type { Visitor } from '../harness/visitor';
-import { sharedScene } from '../safety/shared-scene';
 import { isSettled, member, offering, PATIENT } from '../scenes';
 import { ADMIN, WordPress } from './site';
 

@@ -1,8 +1,8 @@
 import assert from 'node:assert/strict';
+import { faultyLink } from '../../bad-peers/faulty-link';
 import { pageWith, randomBody, sha256 } from '../../harness/bodies';
 import type { Visitor } from '../../harness/visitor';
-import { WITHOUT_PRODUCT } from '../../safety/comparison';
-import { faultyLink } from '../../safety/faulty-link';
+import { WITHOUT_PRODUCT } from '../../transparency/comparison';
 import type { Figures, Lab } from '../lab';
 import { untilIdle } from '../processes';
 

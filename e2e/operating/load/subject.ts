@@ -4,7 +4,7 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { BUILT_COMMAND } from '../../installing/command';
-import { freePort } from '../../safety/programs';
+import { freePort } from '../../programs/programs';
 import { endProcess } from '../server-process';
 
 const DEADLINE_MS = 30_000;

@@ -1,10 +1,10 @@
 import { buildScript } from '../../cli/init/script';
+import { NO_TRACES, tracesOf } from '../consent/traces';
 import { Origin } from '../harness/origin';
+import { sharedScene } from '../harness/shared-scene';
 import { expect, pageWith, randomBody, sendFile, test } from '../harness/test';
 import type { Visitor } from '../harness/visitor';
 import { expectFromPeers, holder, idOf, isSettled, member, offering, PATIENT } from '../scenes';
-import { sharedScene } from './shared-scene';
-import { NO_TRACES, tracesOf } from './traces';
 
 const photo = randomBody(100_000);
 const OWN_WORKER = `addEventListener('fetch', (event) => {

@@ -1,8 +1,8 @@
+import { CLIP_SECONDS, loadVideo, makeClip, playFrom } from '../fixtures/clip';
+import { sharedScene } from '../harness/shared-scene';
 import { expect, sendFile, test } from '../harness/test';
 import type { Visitor } from '../harness/visitor';
 import { holder, isSettled, member, offering, PATIENT } from '../scenes';
-import { CLIP_SECONDS, loadVideo, makeClip, playFrom } from './clip';
-import { sharedScene } from './shared-scene';
 
 const scene = sharedScene(async (world) => {
   const origin = await world.start({}, { settings: { ...PATIENT, maxUploadBps: 200e6 } });

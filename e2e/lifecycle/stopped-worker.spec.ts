@@ -1,7 +1,7 @@
+import { faultyLink } from '../bad-peers/faulty-link';
+import { expectWhole, heldGallery } from '../fixtures/gallery';
 import { expect, randomBody, test } from '../harness/test';
 import { holder, member, offering, PATIENT } from '../scenes';
-import { faultyLink } from './faulty-link';
-import { expectWhole, heldGallery } from './gallery';
 
 const FOREVER = { ...PATIENT, firstByteMs: 60_000, stallMs: 60_000 };
 

@@ -1,7 +1,7 @@
 import { launch } from 'puppeteer-core';
 import type { Stats } from '../../core/stats';
 import { expect } from '../harness/test';
-import { findProgram } from './programs';
+import { findProgram } from '../programs/programs';
 
 /** A visitor in a browser that Playwright cannot drive. */
 export interface OtherBrowser {

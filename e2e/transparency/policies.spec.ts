@@ -1,9 +1,9 @@
 import { buildScript } from '../../cli/init/script';
+import { addGallery, expectLoadsWhole, heldGallery } from '../fixtures/gallery';
+import { sharedScene } from '../harness/shared-scene';
 import { expect, pageWith, randomPicture, test } from '../harness/test';
 import { LOOKUP } from '../harness/world';
 import { deliveryOf, member, PATIENT } from '../scenes';
-import { addGallery, expectLoadsWhole, heldGallery } from './gallery';
-import { sharedScene } from './shared-scene';
 
 const scene = sharedScene(async (world) => {
   const settings = { ...PATIENT, dialTimeoutMs: 1_500, firstByteMs: 2_000 };

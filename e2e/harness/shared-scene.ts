@@ -1,5 +1,5 @@
-import { test } from '../harness/test';
-import { World } from '../harness/world';
+import { test } from './test';
+import { World } from './world';
 
 /** Builds one world for all the tests of a file or group. The result is filled in before the first of them. */
 export function sharedScene<Scene extends object>(build: (world: World) => Promise<Scene>): Scene & { world: World } {

@@ -1,8 +1,8 @@
 import { devices } from '@playwright/test';
 import { localityOfZone } from '../../core/locality';
+import { BARE_PAGE } from '../fixtures/libraries';
 import { expect, pageWith, randomBody, randomPicture, test } from '../harness/test';
 import { expectFromOrigin, expectFromPeers, holder, idOf, isSettled, member, offering, PATIENT } from '../scenes';
-import { BARE_PAGE } from './libraries';
 import { objectOf, Strangers, soon } from './stranger';
 
 const photo = randomBody(300_000);

@@ -1,7 +1,7 @@
 import { gzipSync } from 'node:zlib';
-import { expect, pageWith, randomBody, randomPicture, sendFile, test } from './harness/test';
-import { LOOKUP } from './harness/world';
-import { deliveryOf, expectFromOrigin, expectFromPeers, holder, idOf, member, offering, PATIENT } from './scenes';
+import { expect, pageWith, randomBody, randomPicture, sendFile, test } from '../harness/test';
+import { LOOKUP } from '../harness/world';
+import { deliveryOf, expectFromOrigin, expectFromPeers, holder, idOf, member, offering, PATIENT } from '../scenes';
 
 const photo = randomBody(300_000);
 

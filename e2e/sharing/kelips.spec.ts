@@ -1,6 +1,6 @@
-import { expect, randomBody, test } from './harness/test';
-import { LOOKUP } from './harness/world';
-import { deliveryOf, expectFromOrigin, expectFromPeers, idOf, member, offering, PATIENT } from './scenes';
+import { expect, randomBody, test } from '../harness/test';
+import { LOOKUP } from '../harness/world';
+import { deliveryOf, expectFromOrigin, expectFromPeers, idOf, member, offering, PATIENT } from '../scenes';
 
 const SIX = [0, 1, 2, 3, 4, 5];
 const pathOf = (index) => `/${index}.bin`;

@@ -1,13 +1,13 @@
 import { existsSync, statSync } from 'node:fs';
 import type { ServerResponse } from 'node:http';
+import { Camera } from '../fixtures/camera';
+import { loadVideo, makeClip, playFrom } from '../fixtures/clip';
+import { expectWhole, heldGallery } from '../fixtures/gallery';
+import { sharedScene } from '../harness/shared-scene';
 import { expect, randomBody, sha256, test } from '../harness/test';
+import { skipWithout } from '../programs/programs';
 import { expectFromPeers, isSettled, member, offering, PATIENT } from '../scenes';
-import { Camera } from './camera';
-import { loadVideo, makeClip, playFrom } from './clip';
-import { expectWhole, heldGallery } from './gallery';
 import { downloadIn, FIREFOX, type OtherBrowser, startFirefox, statsWhen } from './other-browser';
-import { skipWithout } from './programs';
-import { sharedScene } from './shared-scene';
 
 const FROM_PEERS = 'flower-cdn; hit; detail=peers';
 const [large, text] = [randomBody(3_000_000), 'p { margin: 0 }\n'.repeat(9_000)];

@@ -1,6 +1,6 @@
-import { expect, pageWith, randomBody, sha256, test } from './harness/test';
-import { LOOKUP } from './harness/world';
-import { expectFromOrigin, expectFromPeers, holder, idOf, isSettled, member, offering, PATIENT } from './scenes';
+import { expect, pageWith, randomBody, sha256, test } from '../harness/test';
+import { LOOKUP } from '../harness/world';
+import { expectFromOrigin, expectFromPeers, holder, idOf, isSettled, member, offering, PATIENT } from '../scenes';
 
 const photo = randomBody(300_000);
 const site = { '/photo.jpg': photo, '/': pageWith('<a href="/next.html">Next</a>'), '/next.html': pageWith() };

@@ -3,11 +3,11 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { deflateSync } from 'node:zlib';
 import { localityOfZone } from '../../core/locality';
 import { within } from '../../peer/waiting';
+import { BARE_PAGE } from '../fixtures/libraries';
+import { sharedScene } from '../harness/shared-scene';
 import { expect, randomBody, sha256, test } from '../harness/test';
 import type { Visitor } from '../harness/visitor';
 import { deliveryOf, member } from '../scenes';
-import { BARE_PAGE } from './libraries';
-import { sharedScene } from './shared-scene';
 import { chunkOf, type Get, type Link, objectOf, type Stranger, Strangers, soon } from './stranger';
 
 const SMALL = randomBody(200_000);

@@ -1,11 +1,11 @@
 import { readFile } from 'node:fs/promises';
 import { text } from 'node:stream/consumers';
 import type { Handler } from '../harness/origin';
+import { sharedScene } from '../harness/shared-scene';
 import { expect, pageWith, randomBody, sha256, test } from '../harness/test';
 import type { Visitor } from '../harness/visitor';
 import { PATIENT } from '../scenes';
 import { Comparison } from './comparison';
-import { sharedScene } from './shared-scene';
 
 const HEADERS = ['cookie', 'referer', 'origin', 'authorization', 'accept', 'accept-language', 'content-type'];
 const FETCH_METADATA = ['sec-fetch-site', 'sec-fetch-mode'];

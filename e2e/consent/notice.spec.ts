@@ -1,8 +1,8 @@
 import { devices, type Page } from '@playwright/test';
 import { buildScript } from '../../cli/init/script';
+import { sharedScene } from '../harness/shared-scene';
 import { expect, pageWith, test } from '../harness/test';
 import type { VisitorOptions } from '../harness/world';
-import { sharedScene } from './shared-scene';
 
 const HEAD = '<meta name="viewport" content="width=device-width">';
 const ARTICLE = '<h1>Meadow news</h1><p>The hay was cut in July.</p><input aria-label="Search" autofocus>';

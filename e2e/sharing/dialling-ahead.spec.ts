@@ -1,5 +1,5 @@
-import { expect, pageWith, randomBody, test } from './harness/test';
-import { expectFromPeers, holder, idOf, isSettled, member, offering, PATIENT } from './scenes';
+import { expect, pageWith, randomBody, test } from '../harness/test';
+import { expectFromPeers, holder, idOf, isSettled, member, offering, PATIENT } from '../scenes';
 
 /** A visitor on the page that links to the file. Its view names the holder, who is not the directory peer. */
 async function beforeDownloading(world, body) {

@@ -1,10 +1,10 @@
 import { randomBytes } from 'node:crypto';
 import { WIRE_VERSION } from '../../core/protocol/codec';
 import { DEFAULT_SETTINGS } from '../../core/protocol/settings';
+import { BARE_PAGE } from '../fixtures/libraries';
+import { sharedScene } from '../harness/shared-scene';
 import { expect, randomBody, sha256, test } from '../harness/test';
 import { holder, offering, PATIENT } from '../scenes';
-import { BARE_PAGE } from './libraries';
-import { sharedScene } from './shared-scene';
 import { chunkOf, encode, type Link, Strangers, soon } from './stranger';
 
 const photo = randomBody(300_000);

@@ -9,8 +9,8 @@ import { WIRE_VERSION } from '../../core/protocol/codec';
 import { CHUNK_BYTES } from '../../core/protocol/record';
 import { SIGNALING_VERSION } from '../../core/protocol/signaling';
 import { PART_BYTES, type TransferMessage, transferCodec, versionTag } from '../../core/protocol/transfer-frames';
+import { addLibrary } from '../fixtures/libraries';
 import type { World } from '../harness/world';
-import { addLibrary } from './libraries';
 
 export type Message = FlowerMessage | TransferMessage;
 export type Get = Extract<Message, { type: 'get' }>;

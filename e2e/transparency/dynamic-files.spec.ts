@@ -1,11 +1,11 @@
 import { brotliCompressSync, gzipSync } from 'node:zlib';
+import { Camera } from '../fixtures/camera';
 import type { Handler } from '../harness/origin';
+import { sharedScene } from '../harness/shared-scene';
 import { expect, pageWith, randomBody, randomPicture, sendFile, sha256, test } from '../harness/test';
 import type { Visitor } from '../harness/visitor';
 import { deliveryOf, isSettled, offering, PATIENT } from '../scenes';
-import { Camera } from './camera';
 import { Comparison } from './comparison';
-import { sharedScene } from './shared-scene';
 
 const file = randomBody(100_000);
 const text = Buffer.from('p { margin: 0 }\n'.repeat(9_000));

@@ -1,8 +1,8 @@
 import { once } from 'node:events';
 import { createServer, type Socket } from 'node:net';
+import { addGallery, expectLoadsWhole, heldGallery } from '../fixtures/gallery';
 import { expect, randomBody, test } from '../harness/test';
 import { expectFromPeers, member, offering, PATIENT } from '../scenes';
-import { addGallery, expectLoadsWhole, heldGallery } from './gallery';
 
 test('pages load whole when the server dies or hangs, and sharing resumes without a reload', async ({ world }) => {
   const photo = randomBody(300_000);

@@ -1,10 +1,10 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
+import { expectWhole, heldGallery } from '../fixtures/gallery';
 import { expect, randomBody, sha256, test } from '../harness/test';
+import { freePort, startProgram, stopProgram } from '../programs/programs';
 import { holder, PATIENT } from '../scenes';
-import { expectWhole, heldGallery } from './gallery';
 import { downloadIn, type OtherBrowser, statsWhen } from './other-browser';
-import { freePort, startProgram, stopProgram } from './programs';
 
 /** WebKitGTK's MiniBrowser, through WebDriver, on a display of its own. */
 async function startWebKit(): Promise<OtherBrowser> {

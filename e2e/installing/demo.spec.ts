@@ -3,9 +3,9 @@ import { once } from 'node:events';
 import { mkdir, readFile, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { build } from 'vite';
-import { followLink } from '../cli/demo/browse';
-import { untilStats } from '../cli/demo/page-stats';
-import { expect, randomPicture, sha256, test } from './harness/test';
+import { followLink } from '../../cli/demo/browse';
+import { untilStats } from '../../cli/demo/page-stats';
+import { expect, randomPicture, sha256, test } from '../harness/test';
 
 const children: ChildProcess[] = [];
 

@@ -1,9 +1,9 @@
+import { expectLoadsWhole, heldGallery } from '../fixtures/gallery';
+import { BARE_PAGE } from '../fixtures/libraries';
+import { sharedScene } from '../harness/shared-scene';
 import { expect, randomBody, sha256, test } from '../harness/test';
 import type { Visitor } from '../harness/visitor';
 import { deliveryOf, expectFromPeers, isSettled, member, offering, PATIENT } from '../scenes';
-import { expectLoadsWhole, heldGallery } from './gallery';
-import { BARE_PAGE } from './libraries';
-import { sharedScene } from './shared-scene';
 
 const photo = randomBody(300_000);
 

@@ -1,14 +1,14 @@
 import { createHash } from 'node:crypto';
 import { readFile } from 'node:fs/promises';
 import { buildScript } from '../../cli/init/script';
+import { sharedScene } from '../harness/shared-scene';
 import { expect, pageWith, randomBody, randomPicture, sha256, test } from '../harness/test';
 import type { Visitor } from '../harness/visitor';
 import { LOOKUP } from '../harness/world';
+import { NGINX, Nginx } from '../programs/nginx';
+import { skipWithout } from '../programs/programs';
 import { deliveryOf, PATIENT } from '../scenes';
 import { Comparison } from './comparison';
-import { NGINX, Nginx } from './nginx';
-import { skipWithout } from './programs';
-import { sharedScene } from './shared-scene';
 
 const SIZE = 200_000;
 const file = randomBody(SIZE);

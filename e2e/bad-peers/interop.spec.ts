@@ -1,7 +1,7 @@
+import { addLibrary, BARE_PAGE } from '../fixtures/libraries';
 import { expect, randomBody, sha256, test } from '../harness/test';
 import { deliveryOf, holder, idOf, member, offering, PATIENT } from '../scenes';
 import { faultyLink } from './faulty-link';
-import { addLibrary, BARE_PAGE } from './libraries';
 import { chunkOf, proofOf, Strangers } from './stranger';
 
 const photo = randomBody(300_000);

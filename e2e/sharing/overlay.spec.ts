@@ -1,7 +1,7 @@
 import { devices } from '@playwright/test';
-import { Roster } from '../core/lookup/roster';
-import { expect, randomBody, sha256, test } from './harness/test';
-import { deliveryOf, expectFromPeers, holder, idOf, isSettled, member, offering, PATIENT } from './scenes';
+import { Roster } from '../../core/lookup/roster';
+import { expect, randomBody, sha256, test } from '../harness/test';
+import { deliveryOf, expectFromPeers, holder, idOf, isSettled, member, offering, PATIENT } from '../scenes';
 
 const photo = randomBody(200_000);
 const site = { '/photo.jpg': photo };

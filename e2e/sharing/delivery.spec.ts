@@ -1,6 +1,6 @@
-import { deferred, delay } from '../peer/waiting';
-import { expect, pageWith, randomBody, randomPicture, sendFile, sha256, test } from './harness/test';
-import { deliveryOf, expectFromPeers, holder, idOf, member, offering, PATIENT } from './scenes';
+import { deferred, delay } from '../../peer/waiting';
+import { expect, pageWith, randomBody, randomPicture, sendFile, sha256, test } from '../harness/test';
+import { deliveryOf, expectFromPeers, holder, idOf, member, offering, PATIENT } from '../scenes';
 
 const film = randomBody(4_000_000);
 const CHUNK = 65_536;
