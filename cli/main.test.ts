@@ -180,7 +180,7 @@ describe('init', () => {
   it.each([
     ['{"off": "Stop",\n}', /not JSON/],
     ['["Stop"]', /not a JSON object/],
-    ['{"stop": "Stop"}', /unknown entry "stop".*notice, off/],
+    ['{"stop": "Stop"}', /unknown entry "stop".*notice, .*off/],
     ['{"off": 1}', /"off" must be text/],
     [Buffer.from('{"off": "Arrêt"}', 'latin1'), /Save it as UTF-8/],
   ])('explains the words file %s, and writes nothing', async (content, pattern) => {
