@@ -13,7 +13,7 @@ function simulate(...args) {
 }
 
 it.each([
-  [['flour'], 'The scenario cannot be "flour". Choose from: flower, visitors, hybrid'],
+  [['flour'], 'The scenario cannot be "flour". Choose from: flower, visitors, flash-crowd, hybrid'],
   [['flower', '--seed', '1.5'], '--seed cannot be "1.5". Give a whole number'],
   [['hybrid', '--sweep'], 'The scenario "hybrid" has no sweep. Leave out --sweep.'],
   [['flower', '--long'], 'The scenario "flower" has no long run. Leave out --long.'],

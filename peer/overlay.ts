@@ -10,6 +10,7 @@ import type {
   LookupProtocol,
   LookupStatus,
 } from '../core/lookup/lookup';
+import { withMirror } from '../core/lookup/lookup';
 import type { Key } from '../core/lookup/ring/keys';
 import type { TimerAction } from '../core/machine';
 import type { Settings } from '../core/protocol/settings';
@@ -32,7 +33,7 @@ type Action = LookupAction<unknown>;
 
 /** Joins the lookup machine to a peer's links and to the server. */
 export class Overlay {
-  /** Named by the server. It gets any file that it lacks, so it is the last holder of every result. */
+  /** Named by the server. */
   mirror: PeerId | undefined;
   #lookup: Lookup<unknown> | undefined;
   #driver: Driver<LookupInput<unknown>, Action> | undefined;
@@ -90,8 +91,7 @@ export class Overlay {
     } else if (action.type === 'bootstrap') {
       this.#ports.bootstrap(action);
     } else {
-      if (this.mirror && !action.holders.includes(this.mirror)) action.holders.push(this.mirror);
-      this.#finds.answer(action.request, action);
+      this.#finds.answer(action.request, { holders: withMirror(action.holders, this.mirror), via: action.via });
     }
   }
 }

@@ -1,3 +1,4 @@
+import { flashCrowdStudy } from './audience/flash-crowd';
 import { audienceStudy, KELIPS_AUDIENCES, settingsSweep } from './audience/studies';
 import { clustersStudy, clustersSweep } from './papers/clusters/studies';
 import { flowerStudy, gossipSweep } from './papers/flower/studies';
@@ -17,6 +18,10 @@ export const SCENARIOS = {
     study: audienceStudy(),
     sweep: settingsSweep(),
     long: audienceStudy(KELIPS_AUDIENCES),
+  },
+  'flash-crowd': {
+    summary: 'a quiet site is in the news: from 5 to 5,000 online in two minutes, with and without us',
+    study: flashCrowdStudy(),
   },
   hybrid: {
     summary: 'the hybrid-delivery paper: what caches and peers take off a CDN bill',

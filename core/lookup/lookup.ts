@@ -56,6 +56,10 @@ export type LookupAction<Message> =
   /** Holders come nearest first, and are empty for a miss. */
   | { type: 'found'; request: number; holders: PeerId[]; via: FoundVia };
 
+/** The mirror that the server has named gets any file that it lacks, so it is the last holder of every result. */
+export const withMirror = (holders: PeerId[], mirror: PeerId | undefined): PeerId[] =>
+  mirror && !holders.includes(mirror) ? [...holders, mirror] : holders;
+
 /** `neighbour`: the directory peer of another overlay. */
 export type FoundVia = 'view' | 'directory' | 'neighbour';
 

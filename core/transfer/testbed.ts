@@ -4,6 +4,7 @@ import { DEFAULT_SETTINGS, type Settings } from '../protocol/settings';
 import { seededRandom } from '../random';
 import { type Outcome, VirtualDownloader } from '../virtual/downloader';
 import { VirtualNetwork } from '../virtual/network';
+import { VirtualOrigin } from '../virtual/origin';
 import { BROWSER_LINKS } from '../virtual/paths';
 import type { VirtualPeer } from '../virtual/peer';
 import { type Answer, type ChunkRequest, VirtualUploader } from '../virtual/uploader';
@@ -48,7 +49,8 @@ export class TransferTestbed {
     });
     this.visitor = this.network.add('visitor', this.#lookup(), { ...GOOD_HOLDER, delayMs: 0 });
     const uploaderOf = (id: PeerId): VirtualUploader | undefined => this.#uploaders.get(id);
-    const world = { network: this.network, settings, originBytesPerMs: 1_250, uploaderOf };
+    const origin = new VirtualOrigin(this.network.clock, 1_250);
+    const world = { network: this.network, settings, origin, uploaderOf };
     this.downloader = new VirtualDownloader(world, this.visitor);
   }
 

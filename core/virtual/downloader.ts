@@ -1,11 +1,13 @@
 import { Driver } from '../driver';
 import type { PeerId } from '../ids';
+import { withMirror } from '../lookup/lookup';
 import type { TimerAction } from '../machine';
 import { CHUNK_BYTES, chunkCount, chunkLength } from '../protocol/record';
 import type { Settings } from '../protocol/settings';
 import type { Failure, FileVersion, Step, TransferAction, TransferInput, Urgency } from '../transfer/protocol';
 import { Transfers } from '../transfer/transfers';
 import type { VirtualNetwork } from './network';
+import type { VirtualOrigin } from './origin';
 import type { VirtualPeer } from './peer';
 import type { Answer, VirtualUploader } from './uploader';
 
@@ -30,8 +32,9 @@ export interface Outcome extends Progress {
 export interface DownloadWorld<Message, Place> {
   network: VirtualNetwork<Message, Place>;
   settings: Settings;
-  /** What the origin gives one visitor. */
-  originBytesPerMs: number;
+  origin: VirtualOrigin;
+  /** The one that the server names to visitors. */
+  mirror?: PeerId;
   uploaderOf(peer: PeerId): VirtualUploader | undefined;
 }
 
@@ -92,6 +95,10 @@ export class VirtualDownloader<Message, Place> {
     this.#proceed(read);
   }
 
+  feed(input: TransferInput<TrackedFile>): void {
+    this.#driver.feed(input);
+  }
+
   /** The visitor has left. */
   stop(): void {
     this.#driver.stop();
@@ -132,7 +139,8 @@ export class VirtualDownloader<Message, Place> {
     this.#peer.find(
       file.object,
       skip,
-      (holders, via) => {
+      (found, via) => {
+        const holders = withMirror(found, this.#world.mirror);
         progress.searchesUnderWay--;
         for (const holder of holders) progress.holders.add(holder);
         this.#driver.feed({ type: 'found', request, holders, via });
@@ -177,13 +185,15 @@ export class VirtualDownloader<Message, Place> {
       this.#end(read, false);
       return;
     }
-    const { network, originBytesPerMs } = this.#world;
-    const chunkMs = CHUNK_BYTES / originBytesPerMs;
-    const chunks = Math.min(step.last + 1 - reading.index, Math.ceil(step.maxMs / chunkMs));
-    const tripMs = 2 * network.options.paths.serverDelayMs(this.#peer.place);
-    network.clock.after(step.afterMs + tripMs + chunks * chunkMs, () => {
-      reading.index += chunks;
-      this.#proceed(read);
+    const { network, origin } = this.#world;
+    const { id, place } = this.#peer;
+    const chunks = Math.min(step.last + 1 - reading.index, Math.ceil((step.maxMs * origin.bytesPerMs) / CHUNK_BYTES));
+    network.clock.after(step.afterMs + 2 * network.options.paths.serverDelayMs(place), () => {
+      if (!this.#readings.has(read)) return;
+      origin.send(id, chunks * CHUNK_BYTES, () => {
+        reading.index += chunks;
+        this.#proceed(read);
+      });
     });
   }
 

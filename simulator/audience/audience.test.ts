@@ -5,8 +5,13 @@ import { runAudience } from './audience';
 import { FLOWER_LOOKUP, PERFECT_LOOKUP } from './lookups';
 import { randomSite, randomVisits } from './workload';
 
-const run = (kind, settings = {}) =>
-  runAudience(kind, { ...DEFAULT_SETTINGS, ...settings }, { online: 30, visits: 120 }, 1, () => {});
+const run = (lookup, settings = {}, setup = {}) =>
+  runAudience(
+    { lookup, settings: { ...DEFAULT_SETTINGS, ...settings }, tag: 'async', hasMirror: false, ...setup },
+    { online: 30, visits: 120 },
+    1,
+    () => {},
+  );
 
 it('generates the stated audience', () => {
   const random = seededRandom(1);
@@ -32,7 +37,7 @@ describe('the owner’s account', () => {
   });
 
   it('shows a loss when peers are asked for nothing', () => {
-    expect(run(FLOWER_LOOKUP, { firstByteMs: -1_000, holdPageMs: 0, windowBytes: 0 })).toMatchObject({
+    expect(run(FLOWER_LOOKUP, { firstByteMs: -1_000, windowBytes: 0 })).toMatchObject({
       laterViewOffload: 0,
       offload: expect.toSatisfy((x) => x < 0),
     });
@@ -41,6 +46,14 @@ describe('the owner’s account', () => {
   it('comes to the oracle’s with a perfect lookup and all the time that it needs', () => {
     const { missed, lateLookup, lateLink, idealOffload } = run(PERFECT_LOOKUP, { firstByteMs: 3_000 });
     expect(missed + lateLookup + lateLink).toBeLessThan(0.05 * idealOffload);
+  });
+
+  it('gets first views from peers only under the inline tag, and at a price in time', () => {
+    const held = run(FLOWER_LOOKUP, {}, { tag: 'inline' });
+    expect(savings.firstViewOffload).toBe(0);
+    expect(held.firstViewOffload).toBeGreaterThan(0.2);
+    expect(held.extraFirstLoadMs).toBeGreaterThan(savings.extraFirstLoadMs + 200);
+    expect(run(FLOWER_LOOKUP, {}, { tag: 'inline', hasMirror: true }).offload).toBeGreaterThan(held.offload + 0.1);
   });
 
   it('repeats itself for one seed', () => {

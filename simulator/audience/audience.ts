@@ -1,6 +1,8 @@
 import type { Settings } from '../../core/protocol/settings';
 import { seededRandom } from '../../core/random';
-import { ByteCounts } from './byte-counts';
+import { Mean } from '../network/mean';
+import { ByteCounts, type ViewCounts } from './byte-counts';
+import { startMirror } from './mirror';
 import { Visitor } from './visitor';
 import { MEAN_VISIT_MS, randomSite, randomVisits } from './workload';
 import { type LookupKind, World } from './world';
@@ -19,14 +21,23 @@ export interface Audience {
   visits: number;
 }
 
+/** What is installed. */
+export interface System<Message> {
+  lookup: LookupKind<Message>;
+  settings: Settings;
+  tag: 'async' | 'inline';
+  hasMirror: boolean;
+}
+
 /** Unless a field says otherwise, it is a share of the bytes that the site would send without the product. */
 export type Savings = {
   online: number;
   offload: number;
-  /** The share of later views' bytes that came from peers. */
+  /** The share of first views' bytes, and of later views', that came from peers. */
+  firstViewOffload: number;
   laterViewOffload: number;
   idealOffload: number;
-  /** The script, the socket and the notary. */
+  /** The script and its tag, the socket, the notary, and filling the mirror. */
   fixedCost: number;
   /** Handshakes and contacts. */
   signalingCost: number;
@@ -35,16 +46,22 @@ export type Savings = {
   /** The oracle had a copy, but patience ran out during the lookup, or while linking to a holder or reading from it. */
   lateLookup: number;
   lateLink: number;
-  /** What the visitor pays: how much later a later view has all its files, on average. */
+  /** What the visitor pays: how much later a first view, and a later view, has all its files, on average. */
+  extraFirstLoadMs: number;
   extraLoadMs: number;
   /** The most lookup traffic that any peer sent in 20 seconds, in bits a second. */
   busiestBps: number;
 };
 
+function extraLoadMs({ loads }: ViewCounts): number {
+  const extraMs = new Mean();
+  for (const { tookMs, plainMs } of loads) if (tookMs !== undefined) extraMs.add(tookMs - plainMs);
+  return extraMs.value;
+}
+
 /** Plays an audience's visits, and returns the figures of one row. */
 export function runAudience<Message>(
-  kind: LookupKind<Message>,
-  settings: Settings,
+  { lookup, settings, tag, hasMirror }: System<Message>,
   { online, visits }: Audience,
   seed: number,
   progress: (done: number) => void,
@@ -52,13 +69,15 @@ export function runAudience<Message>(
   const script = seededRandom(seed);
   const random = seededRandom(~seed);
   const site = randomSite(script);
-  const world = new World(kind, settings, random);
+  const world = new World(lookup, settings, random, { tag });
+  const files = new Set(site.flatMap((page) => page.files));
   const { clock, server } = world.network;
   const measuredMs = (visits * MEAN_VISIT_MS) / online;
   const endMs = WARM_MS + measuredMs;
   const counts = new ByteCounts();
   let before = { ...server };
   let after = before;
+  if (hasMirror) clock.at(FILLING_MS - RAMP_MS, () => startMirror(world, files));
   clock.at(WARM_MS, () => {
     world.counts = counts;
     before = { ...server };
@@ -71,27 +90,32 @@ export function runAudience<Message>(
     // The last views need a moment to end.
     clock.advance(Math.min(visit.startMs, endMs + 8_000) - clock.nowMs);
     if (visit.startMs > clock.nowMs + 1) break;
-    const visitor = new Visitor(world, visit);
-    clock.at(Math.max(clock.nowMs, FILLING_MS + random() * RAMP_MS), () => visitor.start());
+    new Visitor(world, visit, FILLING_MS + random() * RAMP_MS);
     progress(Math.max(0, Math.min(0.99, (clock.nowMs - FILLING_MS) / (endMs - FILLING_MS))));
   }
   progress(1);
 
-  counts.renewals(new Set(site.flatMap(({ files }) => files)), measuredMs);
-  const { plainBytes, peerBytes, oracleBytes, lostBytes } = counts;
+  counts.renewals(files, measuredMs);
+  if (hasMirror) counts.renewals(files, measuredMs);
+  const { oracleBytes, lostBytes } = counts;
+  const { first, later } = counts.views;
+  const plainBytes = first.bytes + later.bytes;
+  const peerBytes = first.peerBytes + later.peerBytes;
   const fixedBytes = counts.scriptBytes + counts.socketBytes + counts.notaryBytes;
   const signalingBytes = after.handshakeBytes + after.contactsBytes - before.handshakeBytes - before.contactsBytes;
   return {
     online,
     offload: (peerBytes - fixedBytes - signalingBytes) / plainBytes,
-    laterViewOffload: peerBytes / counts.laterViewBytes,
+    firstViewOffload: first.peerBytes / first.bytes,
+    laterViewOffload: later.peerBytes / later.bytes,
     idealOffload: oracleBytes / plainBytes,
     fixedCost: fixedBytes / plainBytes,
     signalingCost: signalingBytes / plainBytes,
     missed: lostBytes.missed / plainBytes,
     lateLookup: lostBytes.lateLookup / plainBytes,
     lateLink: lostBytes.lateLink / plainBytes,
-    extraLoadMs: counts.extraLoadMs.value,
+    extraFirstLoadMs: extraLoadMs(first),
+    extraLoadMs: extraLoadMs(later),
     busiestBps: counts.busiestBps,
   };
 }

@@ -2,12 +2,11 @@ import type { ObjectId } from '../../core/ids';
 import { MAX_SCRIPT_BYTES } from '../../core/install';
 import { CHUNK_BYTES } from '../../core/protocol/record';
 import { HEARTBEAT_PERIOD_MS } from '../../core/protocol/signaling';
-import { Mean } from '../network/mean';
 import type { SiteFile } from './workload';
 
 const NOT_MODIFIED_BYTES = 300;
 /** TLS with its certificates, the upgrade and the welcome. */
-const SOCKET_BYTES = 5_000;
+export const SOCKET_BYTES = 5_000;
 const HEARTBEAT_BYTES = 50;
 const RECORD_BYTES = 400;
 const RECORD_BYTES_PER_CHUNK = 47;
@@ -15,25 +14,49 @@ const RECORD_VALID_MS = 60_000;
 /** The notary fetches a file whole once for each version of it. */
 const FILE_LIFE_MS = 30 * 86_400_000;
 
-/** Why a file of a later view came from the origin although the oracle found a copy. */
+export type ViewKind = 'first' | 'later';
+
+/** How long one view took to have all its files. */
+export interface Load {
+  atMs: number;
+  /** Undefined if the visitor went on before that. */
+  tookMs?: number;
+  /** What it takes without the product, from an origin with room to spare. */
+  plainMs: number;
+}
+
+export interface ViewCounts {
+  /** What the site sends without the product. */
+  bytes: number;
+  peerBytes: number;
+  loads: Load[];
+}
+
+/** Why a file came from the origin although the oracle found a copy. */
 export type Loss = 'missed' | 'lateLookup' | 'lateLink';
 
 /** The bytes that leave the owner's machine, but for handshakes and contacts, which the network counts. */
 export class ByteCounts {
-  /** What the site sends without the product. */
-  plainBytes = 0;
-  laterViewBytes = 0;
-  peerBytes = 0;
+  readonly views: Record<ViewKind, ViewCounts> = {
+    first: { bytes: 0, peerBytes: 0, loads: [] },
+    later: { bytes: 0, peerBytes: 0, loads: [] },
+  };
   oracleBytes = 0;
   readonly lostBytes: Record<Loss, number> = { missed: 0, lateLookup: 0, lateLink: 0 };
-  /** How much later a later view has all its files than it would without the product. */
-  readonly extraLoadMs = new Mean();
   scriptBytes = 0;
   socketBytes = 0;
   notaryBytes = 0;
   /** The most lookup traffic that any one peer sent in 20 seconds. */
   busiestBps = 0;
   readonly #checkedAtMs = new Map<ObjectId, number>();
+
+  /** The caller completes the load when the view is whole. */
+  view(kind: ViewKind, bytes: number, atMs: number, plainMs: number): Load {
+    const load = { atMs, plainMs };
+    this.views[kind].bytes += bytes;
+    this.views[kind].loads.push(load);
+    return load;
+  }
 
   visit(returning: boolean, durationMs: number): void {
     this.scriptBytes += returning ? NOT_MODIFIED_BYTES : MAX_SCRIPT_BYTES;
@@ -55,7 +78,7 @@ export class ByteCounts {
     }
   }
 
-  /** The notary's downloads of new versions, spread evenly over time. */
+  /** The notary's downloads of new versions, or a mirror's, spread evenly over time. */
   renewals(files: Iterable<SiteFile>, durationMs: number): void {
     for (const { bytes } of files) this.notaryBytes += (bytes * durationMs) / FILE_LIFE_MS;
   }

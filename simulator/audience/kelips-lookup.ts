@@ -4,7 +4,6 @@ import { frameLength } from '../../core/protocol/codec';
 import type { LookupKind } from './world';
 
 export const KELIPS_LOOKUP: LookupKind<KelipsMessage> = {
-  name: 'kelips',
   bytesOf: frameLength(shapes),
   create: (identity, { settings, random }) => new Kelips(identity, settings, random),
 };

@@ -5,20 +5,18 @@ import { delayMs } from '../network/topology';
 import type { LookupKind } from './world';
 
 export const FLOWER_LOOKUP: LookupKind<FlowerMessage> = {
-  name: 'flower',
   bytesOf: frameLength(shapes),
   create: (identity, { settings, random }) => new Flower(identity, settings, random),
 };
 
 /** Names the nearest reachable holder at once and sends nothing. What it still loses, no lookup can win. */
 export const PERFECT_LOOKUP: LookupKind<never> = {
-  name: 'perfect-lookup',
   bytesOf: () => 0,
   create: ({ id }, world) => ({
     status: () => ({ role: 'idle', key: 0, view: [], members: [], ring: [] }),
     likelyHolders: () => [],
     handle(input) {
-      const asker = world.visitors.get(id)?.peer;
+      const asker = world.holders.get(id)?.peer;
       if (input.type !== 'find' || !asker) return [];
       const holders = [...world.reachableHolders(input.object, asker)]
         .filter((holder) => !input.skip.includes(holder.id))

@@ -1,9 +1,9 @@
 import { DEFAULT_SETTINGS, type Settings } from '../../core/protocol/settings';
+import type { Point } from '../report/plot';
 import type { Run, Study } from '../scenario';
-import { type Audience, runAudience, type Savings } from './audience';
+import { type Audience, runAudience, type Savings, type System } from './audience';
 import { KELIPS_LOOKUP } from './kelips-lookup';
 import { FLOWER_LOOKUP, PERFECT_LOOKUP } from './lookups';
-import type { LookupKind } from './world';
 
 /** The two largest measure equally many visits, since the busiest of more peers would be busier by chance alone. */
 const AUDIENCES: Audience[] = [
@@ -18,42 +18,29 @@ const AUDIENCES: Audience[] = [
 /** Every Kelips member gossips, so a visit takes several times as long to simulate. */
 export const KELIPS_AUDIENCES = AUDIENCES.map(({ online }) => ({ online, visits: 1_000 }));
 
-const SWEEP: [system: string, change: Partial<Settings>][] = [
-  [FLOWER_LOOKUP.name, {}],
-  ['patience-400', { firstByteMs: 400 }],
-  ['patience-1600', { firstByteMs: 1_600 }],
-  ['no-held-page', { holdPageMs: 0 }],
-  ['gossip-dials', { dialForGossip: true }],
-];
+const FLOWER = { lookup: FLOWER_LOOKUP, settings: DEFAULT_SETTINGS, tag: 'async', hasMirror: false } as const;
+const withSettings = (change: Partial<Settings>) => ({ ...FLOWER, settings: { ...DEFAULT_SETTINGS, ...change } });
 
 type Labelled = Savings & { system: string };
 
-const runsOf = <Message>(
-  kind: LookupKind<Message>,
-  audiences: Audience[],
-  system = kind.name,
-  change: Partial<Settings> = {},
-): Run<Labelled>[] =>
+const runsOf = <Message>(name: string, system: System<Message>, audiences: Audience[]): Run<Labelled>[] =>
   audiences.map((audience) => ({
     weight: audience.visits + audience.online,
-    simulate: (seed, progress) => ({
-      system,
-      ...runAudience(kind, { ...DEFAULT_SETTINGS, ...change }, audience, seed, progress),
-    }),
+    simulate: (seed, progress) => ({ system: name, ...runAudience(system, audience, seed, progress) }),
   }));
 
 export const audienceStudy = (kelipsAudiences = KELIPS_AUDIENCES.slice(0, -1)): Study<Labelled> => ({
-  runs: [...runsOf(FLOWER_LOOKUP, AUDIENCES), ...runsOf(KELIPS_LOOKUP, kelipsAudiences)],
+  runs: [
+    ...runsOf('flower', FLOWER, AUDIENCES),
+    ...runsOf('flower-first-view', { ...FLOWER, tag: 'inline' }, AUDIENCES.slice(0, -1)),
+    ...runsOf('flower-first-view-mirror', { ...FLOWER, tag: 'inline', hasMirror: true }, AUDIENCES.slice(0, -1)),
+    ...runsOf('kelips', { ...FLOWER, lookup: KELIPS_LOOKUP }, kelipsAudiences),
+  ],
   report(rows) {
-    const line = (label: string, system: string, figure: keyof Savings) => ({
+    const series = [...new Set(rows.map(({ system }) => system))].map((label) => ({
       label,
-      points: rows.filter((row) => row.system === system).map((row): [number, number] => [row.online, row[figure]]),
-    });
-    const series = [
-      line('flower', FLOWER_LOOKUP.name, 'offload'),
-      line('kelips', KELIPS_LOOKUP.name, 'offload'),
-      line('the oracle', FLOWER_LOOKUP.name, 'idealOffload'),
-    ];
+      points: rows.filter(({ system }) => system === label).map(({ online, offload }): Point => [online, offload]),
+    }));
     const axes = { xLabel: 'people online', yLabel: 'share of bytes', logX: true };
     return {
       rows,
@@ -65,9 +52,14 @@ export const audienceStudy = (kelipsAudiences = KELIPS_AUDIENCES.slice(0, -1)): 
 
 /** What each setting buys the owner and costs the visitor, and what no lookup could win. */
 export function settingsSweep(audiences = AUDIENCES.slice(3, 4)): Study<Labelled> {
-  const runs = SWEEP.flatMap(([system, change]) => runsOf(FLOWER_LOOKUP, audiences, system, change));
   return {
-    runs: [...runs, ...runsOf(PERFECT_LOOKUP, audiences)],
+    runs: [
+      ...runsOf('flower', FLOWER, audiences),
+      ...runsOf('patience-400', withSettings({ firstByteMs: 400 }), audiences),
+      ...runsOf('patience-1600', withSettings({ firstByteMs: 1_600 }), audiences),
+      ...runsOf('gossip-dials', withSettings({ dialForGossip: true }), audiences),
+      ...runsOf('perfect-lookup', { ...FLOWER, lookup: PERFECT_LOOKUP }, audiences),
+    ],
     report: (rows) => ({ rows, published: [], plots: [] }),
   };
 }

@@ -8,15 +8,11 @@ export const BYTES_PER_MS = 1_250;
 
 /** What a visitor's service worker does around a click. Every decision is the transfer machine's. */
 export class VirtualWorker<Message, Place> {
-  readonly #world: DownloadWorld<Message, Place>;
   readonly #peer: VirtualPeer<Message, Place>;
   readonly #downloader: VirtualDownloader<Message, Place>;
   readonly #budget: GuessBudget;
-  #guessesUnderWay = 0;
-  #showHeldPage: (() => void) | undefined;
 
   constructor(world: DownloadWorld<Message, Place>, peer: VirtualPeer<Message, Place>) {
-    this.#world = world;
     this.#peer = peer;
     this.#downloader = new VirtualDownloader(world, peer);
     this.#budget = new GuessBudget(world.settings);
@@ -25,30 +21,11 @@ export class VirtualWorker<Message, Place> {
   /** Fetches the files of the page that is about to be opened. */
   prefetch(files: FileVersion[]): void {
     this.#budget.renew();
-    for (const file of files) {
-      if (!this.#budget.spend(file.size)) continue;
-      this.#guessesUnderWay++;
-      this.#downloader.read(file, 'speculative', () => {
-        if (!--this.#guessesUnderWay) this.#showHeldPage?.();
-      });
-    }
+    for (const file of files) if (this.#budget.spend(file.size)) this.#downloader.read(file, 'speculative', () => {});
   }
 
-  /** A page has arrived. It is shown when its files are here, or when it has been held for long enough. */
-  holdPage(onShown: () => void): void {
-    const { clock } = this.#world.network;
-    let isShown = false;
-    const show = (): void => {
-      if (!isShown) clock.after(0, onShown);
-      isShown = true;
-    };
-    const wait = (heldMs: number): void => {
-      const ms = this.#guessesUnderWay && !isShown ? this.#downloader.machine.holdPageMs(heldMs) : 0;
-      if (ms) clock.after(ms, () => wait(heldMs + ms));
-      else show();
-    };
-    this.#showHeldPage = show;
-    wait(0);
+  onOriginMeasured(bytes: number, ms: number): void {
+    this.#downloader.feed({ type: 'origin-measured', bytes, ms });
   }
 
   /** The old page goes and takes its links with it. The new one can dial after `linklessMs`. */

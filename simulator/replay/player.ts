@@ -110,12 +110,8 @@ export class Player {
     const recordsAtMs = step.atMs - (this.#visit.uploads ? HOVER_LEAD_MS : 0) + serverTripMs;
     const embedded = requests.filter(({ file }) => file.kind === 'picture' || file.kind === 'blocking');
     clock.at(recordsAtMs, () => worker.prefetch(embedded.map(versionOf)));
-    clock.at(step.atMs, () =>
-      worker.holdPage(() => {
-        clock.after(NEW_PAGE_MS, () => worker.replacePage(LINKLESS_MS));
-        clock.at(Math.max(clock.nowMs + FILES_ASKED_MS, recordsAtMs), askForFiles);
-      }),
-    );
+    clock.at(step.atMs + NEW_PAGE_MS, () => worker.replacePage(LINKLESS_MS));
+    clock.at(Math.max(step.atMs + FILES_ASKED_MS, recordsAtMs), askForFiles);
   }
 
   #fetch(step: Step, request: FileRequest): void {

@@ -5,6 +5,7 @@ import { siteHash } from '../../core/lookup/ring/keys';
 import { DEFAULT_SETTINGS } from '../../core/protocol/settings';
 import type { Random } from '../../core/random';
 import { randomPeerId, VirtualNetwork } from '../../core/virtual/network';
+import { VirtualOrigin } from '../../core/virtual/origin';
 import { BROWSER_LINKS } from '../../core/virtual/paths';
 import { delayMs, type Place, randomPlace, WEB_GEOGRAPHY } from '../network/topology';
 import { BYTES_PER_MS } from '../network/virtual-worker';
@@ -88,7 +89,7 @@ export function playScene(scene: Scene, assumptions: Assumptions, random: Random
   const stage: Stage = {
     network,
     settings: DEFAULT_SETTINGS,
-    originBytesPerMs: BYTES_PER_MS,
+    origin: new VirtualOrigin(clock, BYTES_PER_MS),
     uploaderOf: (id) => players.get(id)?.uploader,
     onRequest,
   };
