@@ -37,6 +37,12 @@ describe('a find', () => {
     expect(tookMs).toBeLessThan(1_000);
   });
 
+  it('stays within the size of a frame however many holders it skips', () => {
+    const bed = new Testbed();
+    const [, asker] = [bed.join(), bed.join()];
+    expect(bed.find(asker, 7, Array(40).fill(asker.id)).holders).toEqual([]);
+  });
+
   it('ends as a miss when nobody answers', () => {
     const bed = new Testbed();
     const [directory, asker] = [bed.join(), bed.join({ serves: false })];
@@ -130,6 +136,16 @@ describe('a pair that cannot connect', () => {
     bed.run(2 * bed.settings.keepalivePeriodMs);
     const relays = ofType(log, 'relay').flatMap(({ from, to }) => (from === NEWCOMER ? to : []));
     expect([relays[0], relays.at(-1)]).toEqual([far.id, standby.id]);
+  });
+
+  it('does not keep a newcomer’s first find waiting, since another directory peer answers it', () => {
+    const bed = new Testbed();
+    const [directory, holder] = [bed.join(), bed.join({ holds: [7] }), bed.join({ locality: 1 })];
+    bed.run(bed.settings.stabilisePeriodMs);
+    bed.block(NEWCOMER, directory.id);
+    const { holders, tookMs } = bed.find(bed.add({ id: NEWCOMER }), 7);
+    expect(holders).toEqual([holder.id]);
+    expect(tookMs).toBeLessThan(bed.settings.firstByteMs);
   });
 
   it('does not hide a holder that can be reached', () => {

@@ -48,8 +48,10 @@ export class Flower implements Lookup<FlowerMessage> {
     else if (input.type === 'start') roles.start();
     else if (input.type === 'contacts') roles.onContacts(input);
     else if (input.type === 'linked') courier.onLinked(input.peer, input.rttMs);
-    else if (input.type === 'unlinked') courier.onUnlinked(input.peer);
-    else if (input.type === 'relocate') roles.relocate(input.locality);
+    else if (input.type === 'unlinked') {
+      if (role instanceof Joiner) finder.onInterrupted(input.peer);
+      courier.onUnlinked(input.peer);
+    } else if (input.type === 'relocate') roles.relocate(input.locality);
     else if (input.type === 'leave') roles.leave();
     else if (input.type === 'unreachable') {
       roles.view.remove(input.peer);
@@ -57,6 +59,7 @@ export class Flower implements Lookup<FlowerMessage> {
     } else if (input.type === 'find') {
       finder.find(input, roles.directory?.peer);
       if (!role || (role instanceof Joiner && role.inVain)) finder.expire();
+      else if (role instanceof Joiner) finder.askWhileJoining(role.directories);
     } else if (input.type === 'announce') {
       for (const object of input.removed) roles.setHeld(object, false);
       for (const object of input.added) roles.setHeld(object, true);

@@ -1,5 +1,5 @@
 import type { PeerId } from '../../ids';
-import { baseKey, type Key } from '../ring/keys';
+import { baseKey, type Key, siteOf } from '../ring/keys';
 import { closestPreceding, ownerOf, responsibleFor } from '../ring/route';
 import type { RingEntry } from '../ring/routing-table';
 import { type Context, setTimer } from './context';
@@ -45,6 +45,15 @@ export class Joiner {
 
   get contacts(): PeerId[] {
     return [...this.#candidates.keys()].filter((peer) => !this.#failed.has(peer));
+  }
+
+  /** Whom a query may go to meanwhile: the directory peer that is being asked, and another in case no link to it opens. */
+  get directories(): PeerId[] {
+    const ofSite = this.contacts.filter(
+      (peer) => siteOf((this.#candidates.get(peer) as RingEntry).key) === siteOf(this.#key),
+    );
+    const other = ofSite.find((peer) => peer !== this.asking);
+    return ofSite.filter((peer) => peer === this.asking || peer === other);
   }
 
   add(contacts: RingEntry[]): void {

@@ -108,7 +108,7 @@ export class Roles {
 
   join(contacts: RingEntry[], standby?: PeerId): void {
     const { identity, settings } = this.#context;
-    const joiner = new Joiner(
+    const joiner: Joiner = new Joiner(
       this.#context,
       this.courier,
       this.key,
@@ -119,6 +119,7 @@ export class Roles {
           this.#changedSinceJoinSent = false;
           this.courier.ask(peer, { type: 'join', key: this.key, serves: identity.serves, uptimeMs, checksum });
           setTimer(this.#context, 'join', 4 * settings.replyTimeoutMs);
+          this.finder.askWhileJoining(joiner.directories);
         },
         bootstrap: (stuck) => this.bootstrap(stuck),
         vacant: (key, ring) => (identity.serves ? this.direct(key, ring) : this.finder.expire()),
@@ -185,7 +186,8 @@ export class Roles {
     const role = this.role;
     if (!(role instanceof ContentPeer) || role.directory.peer !== peer) return;
     if (role.standby === this.#context.identity.id) role.push();
-    this.finder.askWaiting(peer, true);
+    this.finder.onInterrupted(peer);
+    this.finder.askWaiting(peer);
   }
 
   #onFailed(peer: PeerId): void {
@@ -203,6 +205,7 @@ export class Roles {
   onAdmit(from: PeerId, { key, standby, resend, seeds }: Of<'admit'>): void {
     const context = this.#context;
     if (this.role instanceof Joiner && this.role.asking === from && siteOf(key) === context.identity.site) {
+      if (this.courier.isRelayed(from)) this.finder.onInterrupted(from);
       this.role = new ContentPeer(context, this.courier, this.list, { peer: from, key, heardAtMs: 0 });
     }
     const role = this.role;
