@@ -5,6 +5,7 @@ import type { Holding } from './choose-peers';
 import type { FileVersion, Senders, Urgency } from './protocol';
 
 const MAX_SEARCHES = 3;
+const SEARCH_AGAIN_MS = 1_000;
 const FOLLOWED_FOR_MS = 10_000;
 
 /** The peers that are thought to hold one file, nearest first, and the state of the search for more. */
@@ -24,6 +25,7 @@ export class Holders<File extends FileVersion = FileVersion> {
   waitedAtMs = Number.NEGATIVE_INFINITY;
   #via: FoundVia | undefined;
   #searches = 0;
+  #afreshAtMs: number | undefined;
   /** Those of another locality. */
   readonly #far = new Set<PeerId>();
   readonly #lackedChunks = new Map<PeerId, number>();
@@ -73,6 +75,17 @@ export class Holders<File extends FileVersion = FileVersion> {
     if (via === 'neighbour') for (const peer of added) this.#far.add(peer);
     if (added.length) this.#via ??= via;
     else this.#searches = MAX_SEARCHES;
+  }
+
+  /** Forgets who was named and what they lacked, if that is long enough ago for it to have changed. */
+  startAfresh(nowMs: number): boolean {
+    this.#afreshAtMs ??= nowMs + SEARCH_AGAIN_MS;
+    if (nowMs < this.#afreshAtMs) return false;
+    this.#afreshAtMs = undefined;
+    this.peers.length = 0;
+    this.#lackedChunks.clear();
+    this.renew();
+    return true;
   }
 
   /** Says whether any had not been dismissed before. */

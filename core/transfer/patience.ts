@@ -7,10 +7,19 @@ import type { TransferContext, Urgency } from './protocol';
 /** Long enough to see past a link's slow start. */
 const RATE_WINDOW_MS = 800;
 const MAX_SPARED_BYTES = 500_000;
+/** Where the origin is slow, peers may take this share of the time that it would need, and so many times the usual. */
+const SLOW_ORIGIN_SHARE = 1 / 4;
+const MAX_STRETCH = 10;
+/** Distance alone does not make the script take this long. */
+const OVERLOADED_SCRIPT_MS = 1_000;
+const OVERLOAD_LASTS_MS = 120_000;
 
 /** How long a request may see no progress before the origin answers it. Nobody waits for a guess, so it gets longer. */
 export const firstBytePatienceMs = ({ firstByteMs }: Settings, urgency: Urgency): number =>
   firstByteMs * (urgency === 'speculative' ? 3 : 1);
+
+/** How long a held view waits for the server, and then for its first link. Its owner has traded time for bytes. */
+export const heldViewMs = ({ firstByteMs }: Settings): number => 2 * firstByteMs;
 
 /** Whether a file may wait for a link that is not open yet. */
 export const mayAwaitLink = (urgency: Urgency): boolean => urgency !== 'blocking';
@@ -22,6 +31,10 @@ export class Patience {
   readonly #askedAtMs = new CappedMap<PeerId, number>(256);
   /** What the origin was last measured to give. Peers need not beat it. */
   #originBps = Number.POSITIVE_INFINITY;
+  /** What the origin gave the script, if that showed it overloaded. */
+  #overload = { bytesPerMs: 0, untilMs: 0 };
+  /** How many times longer than usual each wait is. */
+  #stretch = 1;
   /** All links count together, since they share the visitor's downlink. */
   #window = { startMs: 0, bytes: 0 };
   /** What holders have sent beyond the least rate. It carries followers over a pause of an overloaded origin. */
@@ -35,6 +48,29 @@ export class Patience {
   onOriginMeasured(bytes: number, ms: number): void {
     // A shorter transfer measures the round trip, not the rate.
     if (bytes >= this.#context.settings.windowBytes || ms > RATE_WINDOW_MS) this.#originBps = (bytes * 8_000) / ms;
+  }
+
+  /** A held view's script has the line to itself. Other files share it, so they only seem slow. */
+  onScriptTimed(bytes: number, ms: number): void {
+    if (ms < OVERLOADED_SCRIPT_MS) return;
+    this.#overload = { bytesPerMs: bytes / ms, untilMs: this.#context.nowMs + OVERLOAD_LASTS_MS };
+    this.onOriginMeasured(bytes, ms);
+  }
+
+  /** The longer the origin would take over all that is wanted, the longer peers may. So a crowd does not fall back on it. */
+  onWanted(bytes: number): void {
+    const { bytesPerMs, untilMs } = this.#overload;
+    const originMs = this.#context.nowMs < untilMs ? bytes / bytesPerMs : 0;
+    this.#stretch = Math.min(
+      MAX_STRETCH,
+      Math.max(1, (SLOW_ORIGIN_SHARE * originMs) / this.#context.settings.firstByteMs),
+    );
+  }
+
+  /** Whether a chunk may wait for holders that are still fetching it themselves. */
+  mayAwaitHolders(sinceMs: number): boolean {
+    const { settings, nowMs } = this.#context;
+    return this.#stretch > 1 && nowMs - sinceMs < this.#stretch * settings.firstByteMs;
   }
 
   onFirstAsk(peer: PeerId): void {
@@ -55,7 +91,7 @@ export class Patience {
   /** A holder that waits for the origin says so only now and then, behind what it sends to its other followers. */
   stallMs(holders: Holders, rttMs = 0): number {
     const { settings, nowMs } = this.#context;
-    return Math.max(settings.stallMs, 4 * rttMs) * (holders.areFollowed(nowMs) ? 2.5 : 1);
+    return Math.max(settings.stallMs, 4 * rttMs) * Math.max(this.#stretch, holders.areFollowed(nowMs) ? 2.5 : 1);
   }
 
   quietMs(peer: PeerId): number {
@@ -66,7 +102,7 @@ export class Patience {
   hasWaitedEnough(sinceMs: number, candidates: PeerId[], urgency: Urgency): boolean {
     const { settings, nowMs } = this.#context;
     const isLongAgo = (atMs = Number.NEGATIVE_INFINITY): boolean =>
-      nowMs - atMs > firstBytePatienceMs(settings, urgency);
+      nowMs - atMs > this.#stretch * firstBytePatienceMs(settings, urgency);
     return isLongAgo(sinceMs) && candidates.every((peer) => isLongAgo(this.#progressAtMs.get(peer)));
   }
 

@@ -62,7 +62,7 @@ export type ReaderInput<File> =
   | { type: 'close'; read: number }
   /** A player has run dry, so the origin should take over. */
   | { type: 'starved'; object: ObjectId }
-  | { type: 'origin-measured'; bytes: number; ms: number };
+  | { type: 'origin-measured' | 'script-timed'; bytes: number; ms: number };
 
 export type LinkInput =
   /** A dial has come a step nearer to a link. */

@@ -39,6 +39,7 @@ export class Scheduler<File extends FileVersion> {
     const { context, wants, patience } = this.#parts;
     while (wants.hasChanged) {
       wants.hasChanged = false;
+      patience.onWanted(wants.bytes);
       const waiting = wants.all.filter(({ state }) => state === 'waiting');
       const rank = ({ holders }: Want<File>): number => Number(holders.urgency === 'speculative');
       // Where one chunk of a file must wait, so must the rest, unless a holder has denied them.
@@ -163,7 +164,7 @@ export class Scheduler<File extends FileVersion> {
   }
 
   #place(want: Want<File>): void {
-    const { context, standing, thresholds } = this.#parts;
+    const { context, standing, patience, thresholds } = this.#parts;
     const { maxHolders } = context.settings;
     const { holders } = want;
     const candidates = this.#candidates(want);
@@ -171,7 +172,11 @@ export class Scheduler<File extends FileVersion> {
     if (!choosePeers(holdings, thresholds)) {
       const maySearch = mayAwaitLink(holders.urgency) || !holders.peers.length;
       if (maySearch) this.#search(holders);
-      if (!maySearch || !holders.isSearching) this.#giveUp(want, []);
+      if (maySearch && holders.isSearching) return;
+      // Those who were named and lack it have asked for it too, so one of them will soon have it.
+      const isWorthWaiting = maySearch && holders.peers.length > 0 && patience.mayAwaitHolders(want.sinceMs);
+      if (!isWorthWaiting) this.#giveUp(want, []);
+      else if (holders.startAfresh(context.nowMs)) this.#searchAfresh(holders);
       return;
     }
     const open = candidates.filter((peer) => standing.rttMs.has(peer)).slice(0, maxHolders);
@@ -203,6 +208,11 @@ export class Scheduler<File extends FileVersion> {
     const { file, peers, urgency } = holders;
     this.#searches.set(request, holders);
     this.#parts.context.act({ type: 'find', request, file, skip: [...peers], speculative: urgency === 'speculative' });
+  }
+
+  #searchAfresh(holders: Holders<File>): void {
+    for (const want of this.#parts.wants.all) if (want.holders === holders) want.tried.length = 0;
+    this.#search(holders);
   }
 
   #onLie(peer: PeerId): void {

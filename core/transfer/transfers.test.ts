@@ -127,6 +127,33 @@ describe('patience', () => {
   });
 });
 
+describe('in a crowd', () => {
+  /** The only holder asked for the file a moment before us, and has it after three seconds. */
+  function readBehindLeader(scriptMs, readyAtMs = 3_000) {
+    const bed = new TransferTestbed();
+    bed.addHolder({ answer: () => (bed.network.clock.nowMs < readyAtMs ? 'lacks' : 'sends') });
+    bed.downloader.feed({ type: 'script-timed', bytes: 35_000, ms: scriptMs });
+    return bed.read(15 * CHUNK_BYTES);
+  }
+
+  it('waits for a holder that is still fetching, but only if the origin is overloaded', () => {
+    expect(readBehindLeader(1_500).peerBytes).toBe(15 * CHUNK_BYTES);
+    expect(readBehindLeader(600)).toMatchObject({ because: 'no-holder', tookMs: expect.toSatisfy((ms) => ms < 800) });
+  });
+
+  it('gives up on it within ten times the usual patience', () => {
+    const { because, tookMs } = readBehindLeader(30_000, Number.POSITIVE_INFINITY);
+    expect(because).toBe('no-holder');
+    expect(tookMs).toBeLessThan(11 * DEFAULT_SETTINGS.firstByteMs);
+  });
+
+  it('sends the first who asks to the origin at once', () => {
+    const { bed } = withHolders();
+    bed.downloader.feed({ type: 'script-timed', bytes: 35_000, ms: 5_000 });
+    expect(bed.read(SMALL)).toMatchObject({ because: 'no-holder', tookMs: 0 });
+  });
+});
+
 describe('the origin', () => {
   it('finishes a large file whose holder leaves halfway, and what peers sent counts', () => {
     const { bed, holders } = withHolders({});

@@ -88,6 +88,9 @@ export class Transfers<File extends FileVersion> implements Machine<TransferInpu
       case 'origin-measured':
         patience.onOriginMeasured(input.bytes, input.ms);
         break;
+      case 'script-timed':
+        patience.onScriptTimed(input.bytes, input.ms);
+        break;
       case 'server-up':
         standing.forgiveAll();
         break;

@@ -52,6 +52,10 @@ export class Wants<File extends FileVersion> {
     return this.#wants.size;
   }
 
+  get bytes(): number {
+    return this.all.reduce((sum, { bytes }) => sum + bytes, 0);
+  }
+
   get all(): Want<File>[] {
     return [...this.#wants.values()];
   }

@@ -72,15 +72,20 @@ export class VirtualDownloader<Message, Place> {
     peer.onLink = (input) => this.#driver.feed(input);
   }
 
-  /** Reads a file from its start to its end. */
-  read({ object, version, size }: FileVersion, urgency: Urgency, onDone: (outcome: Outcome) => void): void {
+  /** Reads a file from its start to its end. Patience begins to count after `graceMs`. */
+  read(
+    { object, version, size }: FileVersion,
+    urgency: Urgency,
+    onDone: (outcome: Outcome) => void,
+    graceMs = 0,
+  ): void {
     const key = `${version} ${object}`;
     const progress = this.#guessed.get(key) ?? { chunks: new Set(), holders: new Set(), searchesUnderWay: 0 };
     if (urgency === 'speculative') this.#guessed.set(key, progress);
     else this.#guessed.delete(key);
     const file = { object, version, size, progress };
     const read = this.#nextRead++;
-    const sinceMs = this.#world.network.clock.browserTime.nowMs();
+    const sinceMs = this.#world.network.clock.browserTime.nowMs() + graceMs;
     const holds = (index: number): boolean => progress.chunks.has(index);
     this.#readings.set(read, { file, urgency, index: 0, peerBytes: 0, onDone });
     if (this.#peer.state !== 'online') {

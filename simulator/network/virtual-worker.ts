@@ -24,8 +24,8 @@ export class VirtualWorker<Message, Place> {
     for (const file of files) if (this.#budget.spend(file.size)) this.#downloader.read(file, 'speculative', () => {});
   }
 
-  onOriginMeasured(bytes: number, ms: number): void {
-    this.#downloader.feed({ type: 'origin-measured', bytes, ms });
+  onScriptTimed(bytes: number, ms: number): void {
+    this.#downloader.feed({ type: 'script-timed', bytes, ms });
   }
 
   /** The old page goes and takes its links with it. The new one can dial after `linklessMs`. */
@@ -36,8 +36,8 @@ export class VirtualWorker<Message, Place> {
   }
 
   /** The page asks for a file. */
-  fetch(file: FileVersion, urgency: Urgency, onDone: (outcome: Outcome) => void): void {
-    this.#downloader.read(file, urgency, onDone);
+  fetch(file: FileVersion, urgency: Urgency, onDone: (outcome: Outcome) => void, graceMs = 0): void {
+    this.#downloader.read(file, urgency, onDone, graceMs);
   }
 
   /** The visitor closes the tab. */
