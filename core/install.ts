@@ -56,3 +56,6 @@ export interface NoticeWords {
 
 /** Every visitor downloads `flower.js`, so this is the most that it may weigh, gzipped. */
 export const MAX_SCRIPT_BYTES = 40_000;
+
+/** The inline tag is in every page. */
+export const MAX_INLINE_TAG_BYTES = 1_500;

@@ -1,4 +1,4 @@
-import type { Estimate } from '../../simulator/replay/estimate';
+import type { Estimate, Saving } from '../../simulator/replay/estimate';
 import type { Assumptions } from '../../simulator/replay/scene';
 import { type Logs, printable } from './read-logs';
 
@@ -22,7 +22,6 @@ const SOURCES: Record<Source, string> = {
 
 /** Why a site gains little, by where most of its bytes go. */
 const OBSTACLES: Partial<Record<Source, string>> = {
-  firstViews: "Most bytes go to visitors' first pages, which always come from you.",
   pages: 'Most bytes are pages or other responses that are not static files.',
   noPage: 'Most bytes are files that are linked or embedded from elsewhere, where flower.js does not run.',
   notKept: 'Most bytes are files that browsers do not keep. Mend their Cache-Control first.',
@@ -34,12 +33,21 @@ const count = (value: number): string => value.toLocaleString('en-US');
 const percent = (share: number): string => `${(100 * share).toFixed(1)}%`;
 
 function size(bytes: number): string {
-  const power = Math.min(4, Math.floor(Math.log10(Math.max(1, bytes)) / 3));
+  const power = Math.min(4, Math.floor(Math.log10(Math.max(1, Math.abs(bytes))) / 3));
   return `${(bytes / 1000 ** power).toFixed(power ? 1 : 0)} ${['B', 'kB', 'MB', 'GB', 'TB'][power]}`;
 }
 
-function verdictOf({ offload, savedBytes, sources, online, visits }: Estimate): string {
-  if (offload >= WORTHWHILE) return `Flower-CDN would save about ${Math.round(100 * offload)}% of these bytes.`;
+function verdictOf(estimate: Estimate): string {
+  const { inlineTag, online, visits } = estimate;
+  const whole = ({ offload }: Saving): string => `${Math.round(100 * offload)}%`;
+  const withInlineTag = 'with the inline tag (init --first-view peers), for which newcomers wait longer';
+  if (estimate.offload >= WORTHWHILE) {
+    const more = inlineTag.offload >= estimate.offload + WORTHWHILE ? `, or ${whole(inlineTag)} ${withInlineTag}` : '';
+    return `Flower-CDN would save about ${whole(estimate)} of these bytes${more}.`;
+  }
+  if (inlineTag.offload >= WORTHWHILE)
+    return `Flower-CDN would save about ${whole(inlineTag)} of these bytes, but only ${withInlineTag}.`;
+  const { offload, savedBytes, sources } = inlineTag.savedBytes > estimate.savedBytes ? inlineTag : estimate;
   const outcome = savedBytes < 0 ? `cost ${size(-savedBytes)} more than it saves` : `save only ${percent(offload)}`;
   if (visits && online.mean < 2) {
     return `This site is too quiet to gain: visitors are seldom online together, and Flower-CDN would ${outcome}.`;
@@ -77,12 +85,13 @@ function hours({ byHour, mean, peak }: Estimate['online'], utcOffsetS: number): 
 
 export function formatReport(logs: Logs, estimate: Estimate, { stayS, blockedShare, network }: Assumptions): string {
   const { traffic, skipped, skippedLines, utcOffsetS } = logs;
-  const { sources, costs, files, savedBytes } = estimate;
+  const { files, inlineTag } = estimate;
   const { requests, bytes } = traffic.total;
   const time = (atS: number): string =>
     new Date((atS + utcOffsetS) * 1000).toISOString().slice(0, 16).replace('T', ' ');
-  const row = (part: number, label: string): string =>
-    `  ${size(part).padStart(9)} ${percent(part / (bytes || 1)).padStart(7)}  ${label}`;
+  const cell = (part: number): string => `  ${size(part).padStart(9)} ${percent(part / (bytes || 1)).padStart(7)}`;
+  const row = (partOf: (saving: Saving) => number, label: string): string =>
+    `${cell(partOf(estimate))}${cell(partOf(inlineTag))}  ${label}`;
   const sections = [
     [verdictOf(estimate), ...warningsOf(logs).map((warning) => `Note: ${warning}`)],
     [
@@ -92,19 +101,28 @@ export function formatReport(logs: Logs, estimate: Estimate, { stayS, blockedSha
     ],
     [
       'Where those bytes would come from:',
-      ...Object.entries(SOURCES).flatMap(([name, label]) =>
-        name === 'peers' || sources[name as Source] ? row(sources[name as Source], label) : [],
+      ['async tag', 'inline tag'].map((tag) => tag.padStart(cell(0).length)).join(''),
+      ...(Object.entries(SOURCES) as [Source, string][]).flatMap(([name, label]) =>
+        name === 'peers' || estimate.sources[name] || inlineTag.sources[name]
+          ? row(({ sources }) => sources[name], label)
+          : [],
       ),
       'What Flower-CDN would cost you:',
-      row(costs.script, 'flower.js'),
-      row(costs.notary, "the server's checks of your files"),
-      row(costs.signaling, 'introducing visitors to each other'),
+      row(({ costs }) => costs.script, 'flower.js and its tag'),
+      row(({ costs }) => costs.notary, "the server's checks of your files"),
+      row(({ costs }) => costs.signaling, 'introducing visitors to each other'),
       'In all:',
-      row(Math.abs(savedBytes), savedBytes < 0 ? 'more than now' : 'saved'),
+      row(
+        ({ savedBytes }) => savedBytes,
+        Math.min(estimate.savedBytes, inlineTag.savedBytes) < 0 ? 'saved (a minus is more than now)' : 'saved',
+      ),
     ],
     estimate.visits ? hours(estimate.online, utcOffsetS) : [],
     files.length
-      ? ['The files that visitors would send most:', ...files.map((file) => row(file.peerBytes, printable(file.path)))]
+      ? [
+          'The files that visitors would send most:',
+          ...files.map((file) => `${cell(file.peerBytes)}  ${printable(file.path)}`),
+        ]
       : [],
     [
       `This assumes that a page stays open for about ${stayS} s after its last request (--stay), that`,

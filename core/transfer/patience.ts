@@ -21,6 +21,12 @@ export const firstBytePatienceMs = ({ firstByteMs }: Settings, urgency: Urgency)
 /** How long a held view waits for the server, and then for its first link. Its owner has traded time for bytes. */
 export const heldViewMs = ({ firstByteMs }: Settings): number => 2 * firstByteMs;
 
+/** So its files' patience begins to count this long after the server's welcome. */
+export const heldGraceMs = (settings: Settings): number => heldViewMs(settings) - settings.firstByteMs;
+
+/** In a held view, even a file that blocks rendering waits for a link. */
+export const heldUrgency = (urgency: Urgency): Urgency => (urgency === 'blocking' ? 'normal' : urgency);
+
 /** Whether a file may wait for a link that is not open yet. */
 export const mayAwaitLink = (urgency: Urgency): boolean => urgency !== 'blocking';
 

@@ -1,4 +1,3 @@
-import { heldViewMs } from '../../core/transfer/patience';
 import type { FileVersion } from '../../core/transfer/protocol';
 import type { Outcome } from '../../core/virtual/downloader';
 import type { VirtualPeer } from '../../core/virtual/peer';
@@ -72,12 +71,10 @@ export class View<Message> {
   /** The page asks for its files, through the worker if there is one. */
   requestFiles(hasWorker: boolean): void {
     const { worker, mayAskPeers } = this.#viewer;
-    const { settings } = this.#world;
-    const graceMs = this.#kind === 'first' ? heldViewMs(settings) - settings.firstByteMs : 0;
     if (!this.#files.length) this.#onWhole();
     for (const file of this.#files) {
       if (hasWorker && mayAskPeers && !this.#isOver)
-        worker.fetch(versionOf(file), 'normal', (outcome) => this.#settle(file, outcome), graceMs);
+        worker.fetch(versionOf(file), 'normal', this.#kind === 'first', (outcome) => this.#settle(file, outcome));
       else this.#settle(file);
     }
   }

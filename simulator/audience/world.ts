@@ -1,4 +1,5 @@
 import { mix, type ObjectId, type PeerId } from '../../core/ids';
+import { MAX_INLINE_TAG_BYTES } from '../../core/install';
 import type { Identity, Lookup } from '../../core/lookup/lookup';
 import { siteHash } from '../../core/lookup/ring/keys';
 import type { Settings } from '../../core/protocol/settings';
@@ -17,8 +18,6 @@ const SITE = siteHash('https://site.example/');
 const SERVER: Place = { x: 0, y: 0, accessMs: 10, locality: 0 };
 const BLOCKED_SHARE = 1 / 5;
 const TRAFFIC_WINDOW_MS = 20_000;
-/** The inline tag's limit. It is in every page. */
-const INLINE_TAG_BYTES = 1_500;
 /** A message of the server's, which waits for its share of the owner's line like anything else. */
 const SIGNAL_BYTES = 1_000;
 
@@ -86,7 +85,7 @@ export class World<Message> {
   }
 
   get tagBytes(): number {
-    return this.tag === 'inline' ? INLINE_TAG_BYTES : 0;
+    return this.tag === 'inline' ? MAX_INLINE_TAG_BYTES : 0;
   }
 
   /** Before the first byte waits for the owner's line. */

@@ -1,4 +1,6 @@
+import type { Settings } from '../../core/protocol/settings';
 import { GuessBudget } from '../../core/transfer/guess-budget';
+import { heldGraceMs, heldUrgency } from '../../core/transfer/patience';
 import type { FileVersion, Urgency } from '../../core/transfer/protocol';
 import { type DownloadWorld, type Outcome, VirtualDownloader } from '../../core/virtual/downloader';
 import type { VirtualPeer } from '../../core/virtual/peer';
@@ -10,10 +12,12 @@ export const BYTES_PER_MS = 1_250;
 export class VirtualWorker<Message, Place> {
   readonly #peer: VirtualPeer<Message, Place>;
   readonly #downloader: VirtualDownloader<Message, Place>;
+  readonly #settings: Settings;
   readonly #budget: GuessBudget;
 
   constructor(world: DownloadWorld<Message, Place>, peer: VirtualPeer<Message, Place>) {
     this.#peer = peer;
+    this.#settings = world.settings;
     this.#downloader = new VirtualDownloader(world, peer);
     this.#budget = new GuessBudget(world.settings);
   }
@@ -35,9 +39,10 @@ export class VirtualWorker<Message, Place> {
     for (const holder of this.#downloader.machine.recentHolders) this.#peer.links.open(holder);
   }
 
-  /** The page asks for a file. */
-  fetch(file: FileVersion, urgency: Urgency, onDone: (outcome: Outcome) => void, graceMs = 0): void {
-    this.#downloader.read(file, urgency, onDone, graceMs);
+  /** The page asks for a file. A held view does so just as the server has welcomed it. */
+  fetch(file: FileVersion, urgency: Urgency, isHeld: boolean, onDone: (outcome: Outcome) => void): void {
+    if (isHeld) this.#downloader.read(file, heldUrgency(urgency), onDone, heldGraceMs(this.#settings));
+    else this.#downloader.read(file, urgency, onDone);
   }
 
   /** The visitor closes the tab. */

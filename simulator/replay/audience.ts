@@ -11,6 +11,8 @@ export interface Visit {
   endMs: number;
   uploads: boolean;
   othersOnline: boolean;
+  /** The round is played with the inline tag, which holds a first view for peers. */
+  isHeld: boolean;
 }
 
 export interface Audience {

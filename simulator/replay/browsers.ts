@@ -124,6 +124,7 @@ class Browsers {
       endMs: 0,
       uploads: false,
       othersOnline: false,
+      isHeld: false,
     };
     this.#visits.push(visit);
     if (!earlier) this.#count++;

@@ -1,3 +1,4 @@
+import { MAX_INLINE_TAG_BYTES } from '../../core/install';
 import { ByteCounts } from '../audience/byte-counts';
 import type { SiteFile } from '../audience/workload';
 import type { Visit } from './audience';
@@ -50,6 +51,7 @@ export class CostMeter {
   add(visit: Visit, { kind, page, requests, atMs }: Step): void {
     const counts = this.#counts;
     if (kind === 'click') counts.scriptBytes += CLICK_BYTES;
+    if (visit.isHeld && page?.bytes) counts.scriptBytes += MAX_INLINE_TAG_BYTES;
     // The notary rests while a visitor is alone.
     if (!visit.othersOnline) return;
     const files = requests.map(({ file }) => file);

@@ -84,6 +84,14 @@ it.each([
   expect(replay(entries).sources).toMatchObject({ peers: 0, ...sources });
 });
 
+it('takes a first view from peers under the inline tag, its styles too, and charges the tag for each page', () => {
+  const { sources, costs, inlineTag } = replay([holder({}, '/s.css'), view('b', 50, ['/p', '/s.css'])], { stayS: 30 });
+  expect(sources.peers).toBe(0);
+  expect(inlineTag.sources).toMatchObject({ firstViews: 0, noHolder: MB });
+  expect(inlineTag.sources.peers).toBeGreaterThan(0.6 * MB);
+  expect(inlineTag.costs.script - costs.script).toBe(3 * 1_500);
+});
+
 it('saves nothing where no pair can connect', () => {
   expect(replay([holder(), asker()], { blockedShare: 1 }).sources).toMatchObject({ peers: 0, missed: MB });
 });

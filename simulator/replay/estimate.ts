@@ -1,4 +1,5 @@
 import { seededRandom } from '../../core/random';
+import type { Audience } from './audience';
 import type { Costs } from './costs';
 import { type Presence, presenceOf } from './presence';
 import { drawVisits, playRound, type Round, type Sources } from './round';
@@ -12,7 +13,8 @@ const MAX_ROUNDS = 24;
 const TOP_FILES = 10;
 const DAY_S = 86_400;
 
-export interface Estimate {
+/** What one way of installing would save. */
+export interface Saving {
   /** The share of all the log's bytes that the owner would save, after costs. 0 if the costs are the greater. */
   offload: number;
   /** After costs, so it may be negative. */
@@ -20,12 +22,17 @@ export interface Estimate {
   /** These add up to the log's bytes. */
   sources: Sources & { noPage: number; bots: number };
   costs: Costs;
-  botRequests: number;
-  visits: number;
-  online: Presence;
   /** The files of which peers would send most. */
   files: { path: string; bytes: number; peerBytes: number }[];
   isSampled: boolean;
+}
+
+/** Its own figures are the async tag's. */
+export interface Estimate extends Saving {
+  inlineTag: Saving;
+  botRequests: number;
+  visits: number;
+  online: Presence;
 }
 
 function meanOf<Totals extends object>(parts: Totals[]): Totals {
@@ -34,7 +41,7 @@ function meanOf<Totals extends object>(parts: Totals[]): Totals {
   return Object.fromEntries(Object.entries(totals).map(([name, value]) => [name, Math.round(value)])) as Totals;
 }
 
-function topFiles(rounds: Round[], namesHosts: boolean): Estimate['files'] {
+function topFiles(rounds: Round[], namesHosts: boolean): Saving['files'] {
   const peerBytes = new Map<StaticFile, number>();
   for (const { offeredBytes, sources } of rounds) {
     const share = sources.peers / (sources.peers + sources.missed) / rounds.length;
@@ -49,17 +56,15 @@ function topFiles(rounds: Round[], namesHosts: boolean): Estimate['files'] {
     );
 }
 
-/** What the site of a log would have saved. Hours of the day are those of the zone `utcOffsetS`. */
-export function estimateSaving(
+function savingOf(
   traffic: Traffic,
+  audience: Audience,
   assumptions: Assumptions,
-  utcOffsetS: number,
   progress: (done: number) => void,
-): Estimate {
-  const { visits, robots, pagelessBytes, callBytes } = findVisits(traffic);
+): Saving {
+  const { visits, robots, pagelessBytes, callBytes } = audience;
   const random = seededRandom(SEED);
   drawVisits(visits, assumptions, random);
-  const online = presenceOf(visits, -1000 * (((visits[0]?.startS ?? 0) + utcOffsetS + DAY_S) % DAY_S));
   const count = roundsFor(visits, MAX_ROUNDS);
   const rounds = Array.from({ length: count }, (_, index) => {
     if (index) drawVisits(visits, assumptions, random);
@@ -78,10 +83,30 @@ export function estimateSaving(
       bots: traffic.bots.bytes + robots.bytes,
     },
     costs,
+    files: topFiles(rounds, traffic.sites.size > 1),
+    isSampled: rounds.some((round) => round.isSampled),
+  };
+}
+
+/** What the site of a log would have saved. Hours of the day are those of the zone `utcOffsetS`. */
+export function estimateSaving(
+  traffic: Traffic,
+  assumptions: Assumptions,
+  utcOffsetS: number,
+  progress: (done: number) => void,
+): Estimate {
+  const audience = findVisits(traffic);
+  const { visits, robots } = audience;
+  drawVisits(visits, assumptions, seededRandom(SEED));
+  const online = presenceOf(visits, -1000 * (((visits[0]?.startS ?? 0) + utcOffsetS + DAY_S) % DAY_S));
+  const asyncTag = savingOf(traffic, audience, assumptions, (done) => progress(done / 2));
+  for (const visit of visits) visit.isHeld = true;
+  const inlineTag = savingOf(traffic, audience, assumptions, (done) => progress((1 + done) / 2));
+  return {
+    ...asyncTag,
+    inlineTag,
     botRequests: traffic.bots.requests + robots.requests,
     visits: visits.length,
     online,
-    files: topFiles(rounds, traffic.sites.size > 1),
-    isSampled: rounds.some((round) => round.isSampled),
   };
 }

@@ -2,7 +2,7 @@ import type { ObjectId } from '../../core/ids';
 import type { FlowerMessage } from '../../core/lookup/flower/messages';
 import { CHUNK_BYTES } from '../../core/protocol/record';
 import type { FileVersion, Urgency } from '../../core/transfer/protocol';
-import type { DownloadWorld } from '../../core/virtual/downloader';
+import type { DownloadWorld, Outcome } from '../../core/virtual/downloader';
 import type { VirtualPeer } from '../../core/virtual/peer';
 import { type Answer, type ChunkRequest, VirtualUploader } from '../../core/virtual/uploader';
 import type { Place } from '../network/topology';
@@ -100,6 +100,10 @@ export class Player {
     clock.at(step.atMs, () => {
       this.#requestsUnderWay += requests.length;
     });
+    if (step.kind === 'held') {
+      clock.at(Math.max(step.atMs, clock.nowMs) + serverTripMs, askForFiles);
+      return;
+    }
     if (step.kind !== 'click') {
       // The record comes first. Those of lazy pictures came with the page's.
       const hasRecords = !step.page && requests.every(({ file }) => file.kind === 'picture');
@@ -116,11 +120,12 @@ export class Player {
 
   #fetch(step: Step, request: FileRequest): void {
     const count = this.#stage.onRequest(step);
-    this.#worker.fetch(versionOf(request), URGENCIES[request.file.kind], ({ peerBytes }) => {
+    const onDone = ({ peerBytes }: Outcome): void => {
       count(peerBytes);
       this.#requestsUnderWay--;
       this.#leaveIfDone();
-    });
+    };
+    this.#worker.fetch(versionOf(request), URGENCIES[request.file.kind], step.kind === 'held', onDone);
   }
 
   /** The log shows that the visitor got these bytes, so it stays until it has them. */

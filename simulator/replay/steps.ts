@@ -12,8 +12,11 @@ const MAX_REMEMBERED_FILES = 200;
 
 /** Requests that a browser makes together. */
 export interface Step {
-  /** `first`: before the worker exists. `return`: a known visitor arrives. `late`: the page has loaded already. */
-  kind: 'first' | 'return' | 'click' | 'late';
+  /**
+   * A visit starts with `first`, before the worker exists; `return`, for a known visitor; or `held`, under the inline tag.
+   * `late`: the page has loaded already.
+   */
+  kind: 'first' | 'held' | 'return' | 'click' | 'late';
   atMs: number;
   heldAtMs: number;
   page?: Request;
@@ -29,7 +32,7 @@ export function obstacleTo({ kind }: Step, { file, answer }: FileRequest): Obsta
   return file.kind === 'download' && file.bytes > DEFAULT_SETTINGS.maxDownloadBytes ? 'tooLarge' : undefined;
 }
 
-export function stepsOf({ requests, earlier, startS, startMs }: Visit): Step[] {
+export function stepsOf({ requests, earlier, isHeld, startS, startMs }: Visit): Step[] {
   const steps: Step[] = [];
   const timeOf = ({ atS }: Request): number => startMs + (atS - startS) * 1000;
   let view!: Step;
@@ -37,7 +40,7 @@ export function stepsOf({ requests, earlier, startS, startMs }: Visit): Step[] {
   for (const request of requests) {
     const atMs = timeOf(request);
     if (!request.file) {
-      const kind = steps.length ? 'click' : earlier ? 'return' : 'first';
+      const kind = steps.length ? 'click' : isHeld ? 'held' : earlier ? 'return' : 'first';
       view = { kind, atMs, heldAtMs: atMs, page: request, requests: [] };
       steps.push(view);
       loadedS = request.atS;
@@ -57,7 +60,7 @@ export function stepsOf({ requests, earlier, startS, startMs }: Visit): Step[] {
       step = steps.at(-1) as Step;
     }
     step.requests.push(request as FileRequest);
-    step.heldAtMs = atMs + (step.kind === 'first' ? FIRST_VIEW_MS : TRANSFER_MS);
+    step.heldAtMs = atMs + (step.kind === 'first' || step.kind === 'held' ? FIRST_VIEW_MS : TRANSFER_MS);
   }
   return steps;
 }
