@@ -18,6 +18,10 @@ const COMMON = new RegExp(
 );
 /** Spaces, byte-order marks, control codes and bytes that were no text. */
 const STRAY_START = /^[\s\p{Cc}\p{Cf}\ufffd]+/u;
+const NOT_PLAIN = /[^ -~]/;
+/** What a terminal or a web page adds to text that is copied from it: colour codes, and other kinds of space. */
+const COLOUR_CODE = /\p{Cc}\[[\d;]*[mK]/gu;
+const ODD_SPACE = /\p{Zs}/gu;
 const SCHEME_AND_HOST = /^https?:\/\/[^/?]*/i;
 /** A proxy's or a CDN's own address hides the visitor's, which nginx's `main` format has in its next field. */
 const FORWARDED = /^\s+"([\da-f.:]{3,45})[",]/i;
@@ -117,7 +121,8 @@ function parseCommon(line: string): Entry | undefined {
 
 /** Reads one line of Apache's, nginx's or Caddy's access log. */
 export function parseEntry(text: string): Entry | 'blank' | undefined {
-  const line = text.replace(STRAY_START, '');
+  const plain = NOT_PLAIN.test(text) ? text.replace(COLOUR_CODE, '').replace(ODD_SPACE, ' ') : text;
+  const line = plain.replace(STRAY_START, '');
   if (!line) return 'blank';
   return line.startsWith('{') ? parseCaddy(line) : parseCommon(line);
 }

@@ -59,6 +59,8 @@ describe('a log gives the same result', () => {
     ],
     ['with IPv6', [hits.map((hit) => combined(hit, { address: `2001:db8::${hit.visitor}` })).join('\n')]],
     ['in changing time zones', [hits.map((hit, i) => combined(hit, { zoneHours: i % 2 ? -11 : 9 })).join('\n')]],
+    ['with colour codes', [text.replace(/"GET|" \d{3}|^\S+/gm, (part) => `\x1b[01;31m\x1b[K${part}\x1b[m`)]],
+    ['with no-break spaces in some lines', [each((line, i) => (i % 3 ? line : line.replaceAll(' ', '\u00a0')))]],
     ['out of order', [lines.toReversed().join('\n')]],
     ["as Caddy's JSON", [hits.map(caddy).join('\n')]],
   ])('%s', async (_, contents) => {
@@ -109,11 +111,20 @@ it("reports people online by the log's own hours, and the files that matter most
   expect(stdout).toMatch(new RegExp(`would send most:\n.* ${reference.files[0].path}\n`));
 });
 
-it('reads what a gzip file has before it is cut short', async () => {
-  const packed = gzipSync(text);
-  const { requests } = await estimate(packed.subarray(0, packed.length / 2));
-  expect(requests).toBeGreaterThan(50);
-  expect(requests).toBeLessThan(300);
+it('leaves out a line whose clock had not been set, and shows it', async () => {
+  const odd = await estimate(`${combined({ ...hits[0], atMs: 0 })}\n${text}`);
+  expect(odd).toMatchObject({ offload: reference.offload, from: reference.from, skippedLines: 1 });
+  expect(odd.skipped[0].text).toContain('1970');
+});
+
+it('says first that a log is from after installing', async () => {
+  const { verdict } = await estimate(`${text}${combined({ ...hits.at(-2), path: '/flower.js' })}`);
+  expect(verdict).toMatch(/^This log cannot tell: the site has flower.js already/);
+});
+
+it('takes a flood of equal requests for no repeated log', async () => {
+  const flood = Array.from({ length: 500 }, (_, i) => combined({ ...hits[0], atMs: hits[0].atMs + (i % 3) * 1000 }));
+  expect((await estimate(flood.join('\n'))).requests).toBe(500);
 });
 
 it('reads a stream that arrives a byte at a time', async () => {
@@ -151,6 +162,9 @@ it.each([
   ['an error log', () => save('2026/03/02 10:00:00 [error] 7#7: open() failed'), /no request in it; line 1 is "2026/],
   ['another archive', () => save('BZh91AY&SY'), /bzcat FILE/],
   ['a damaged archive', () => save(Buffer.from('1f8b0800000000000003ffffffff', 'hex')), /damaged gzip/],
+  ['an archive that is cut short', () => save(gzipSync(text).subarray(0, 2_000)), /has been cut short/],
+  ['a log beside its own archive', () => save(text, gzipSync(text)), /1.log" repeats, at line \d+, .* of ".*0.log"/],
+  ['logs that overlap', () => save(`${lines.slice(0, 250).join('\n')}\n${lines.slice(50).join('\n')}`), /repeats/],
   ['a bad flag', () => ['--stay', 'long'], /--stay cannot be "long"/],
 ])('refuses %s in one line', (_, args, message) => {
   const { status, stdout, stderr } = run(args());

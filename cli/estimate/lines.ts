@@ -1,5 +1,5 @@
 import { pipeline, Readable } from 'node:stream';
-import { constants, createGunzip } from 'node:zlib';
+import { createGunzip } from 'node:zlib';
 import { UsageError } from '../usage-error';
 
 const SNIFFED_BYTES = 64;
@@ -41,9 +41,8 @@ function encodingOf(start: Buffer): string {
 export async function* readLines(source: AsyncIterable<Buffer>, name: string): AsyncGenerator<string[]> {
   let [start, bytes] = await peek(source);
   for (let layer = 0; layer < MAX_GZIP_LAYERS && start.toString('hex', 0, 2) === '1f8b'; layer++) {
-    // An archive that is cut short gives what it has. Other errors reach the loop below, through the stream.
-    const gunzip = createGunzip({ finishFlush: constants.Z_SYNC_FLUSH });
-    [start, bytes] = await peek(pipeline(Readable.from(bytes), gunzip, () => undefined));
+    // Errors reach the loop below, through the stream.
+    [start, bytes] = await peek(pipeline(Readable.from(bytes), createGunzip(), () => undefined));
   }
   const [, archive, tool] = OTHER_ARCHIVES.find(([pattern]) => pattern.test(start.toString('hex'))) ?? [];
   if (archive) throw new UsageError(`${name} is a ${archive} archive. Unpack it: ${tool} FILE | flower-cdn estimate -`);

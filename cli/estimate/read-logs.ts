@@ -3,6 +3,7 @@ import { Traffic } from '../../simulator/replay/traffic';
 import { UsageError } from '../usage-error';
 import { parseEntry } from './entry';
 import { readLines } from './lines';
+import { Repeats } from './repeats';
 
 const SHOWN_SKIPS = 5;
 const SHOWN_LENGTH = 100;
@@ -37,6 +38,8 @@ function explain(error: unknown, file: string): unknown {
     return new UsageError(`"${file}" is closed to this user. Try: sudo cat FILE | flower-cdn estimate -`);
   if (code === 'EISDIR')
     return new UsageError(`${nameOf(file)} is a folder. Give the logs in it, like FOLDER/access.log*`);
+  if (code === 'Z_BUF_ERROR')
+    return new UsageError(`${nameOf(file)} is a gzip file that has been cut short. Copy it again, or leave it out.`);
   if (code?.startsWith('Z_'))
     return new UsageError(`${nameOf(file)} is a damaged gzip file. Copy it again, or leave it out.`);
   return code ? new UsageError(`${nameOf(file)} cannot be read (${code}). ${WANTED}`) : error;
@@ -61,6 +64,7 @@ export async function readLogs(files: string[], progress: (done: number) => void
     isLocal: false,
   };
   const totalBytes = files.reduce((sum, file) => sum + sizeOf(file), 0);
+  const repeats = new Repeats();
   let readBytes = 0;
   let firstAddress: string | undefined;
   let isAllLoopback = true;
@@ -78,6 +82,11 @@ export async function readLogs(files: string[], progress: (done: number) => void
     if (!entry) {
       if (logs.skippedLines++ < SHOWN_SKIPS) logs.skipped.push({ file, line, text: printable(text) });
       return;
+    }
+    const earlier = repeats.add(entry, file, line);
+    if (earlier) {
+      const places = `${nameOf(file)} repeats, at line ${line}, the requests at line ${earlier.line} of ${nameOf(earlier.file)}`;
+      throw new UsageError(`${places}. Give each log once, and not beside its own copy or archive.`);
     }
     if (entry.atS < logs.traffic.firstS) logs.utcOffsetS = entry.utcOffsetS;
     firstAddress ??= entry.address;

@@ -37,7 +37,9 @@ function size(bytes: number): string {
   return `${(bytes / 1000 ** power).toFixed(power ? 1 : 0)} ${['B', 'kB', 'MB', 'GB', 'TB'][power]}`;
 }
 
-function verdictOf(estimate: Estimate): string {
+function verdictOf({ traffic }: Logs, estimate: Estimate): string {
+  if (traffic.hasScript)
+    return 'This log cannot tell: the site has flower.js already, so the log lacks what peers sent. Use a log from before.';
   const { inlineTag, online, visits } = estimate;
   const whole = ({ offload }: Saving): string => `${Math.round(100 * offload)}%`;
   const withInlineTag = 'with the inline tag (init --first-view peers), for which newcomers wait longer';
@@ -62,7 +64,7 @@ function warningsOf({ traffic, skippedLines, hasOneAddress, isLocal }: Logs): st
     [skippedLines > traffic.total.requests / 10, 'Many lines were skipped, so the log may have a format of its own.'],
     [traffic.lastS - traffic.firstS < 86_400 / 2, 'The log covers under half a day. A week gives a fairer picture.'],
     [isLocal, 'The visits were made on a local network. An audience on the internet saves less.'],
-    [traffic.hasScript, 'The site has flower.js already, so the log lacks what peers sent. Use a log from before.'],
+    [traffic.hasScript, 'For what it has saved so far, see the dashboard of flower-cdn serve.'],
     [traffic.sites.size > 1, `The log has ${traffic.sites.size} sites, and this is their sum. Pick one with grep.`],
     [
       hasOneAddress && !isLocal,
@@ -93,7 +95,7 @@ export function formatReport(logs: Logs, estimate: Estimate, { stayS, blockedSha
   const row = (partOf: (saving: Saving) => number, label: string): string =>
     `${cell(partOf(estimate))}${cell(partOf(inlineTag))}  ${label}`;
   const sections = [
-    [verdictOf(estimate), ...warningsOf(logs).map((warning) => `Note: ${warning}`)],
+    [verdictOf(logs, estimate), ...warningsOf(logs).map((warning) => `Note: ${warning}`)],
     [
       `The log has ${count(requests)} requests and ${size(bytes)}, from ${time(traffic.firstS)} to ${time(traffic.lastS)}.`,
       `Visits: ${count(estimate.visits)}. Requests of bots: ${count(estimate.botRequests)}. Skipped lines: ${count(skippedLines)}.`,
@@ -143,7 +145,7 @@ export function toJson(logs: Logs, estimate: Estimate, assumptions: Assumptions)
     skippedLines,
     ...estimate,
     online: { mean: round(mean), peak, byHour: byHour.map((online) => online && round(online)) },
-    verdict: verdictOf(estimate),
+    verdict: verdictOf(logs, estimate),
     warnings: warningsOf(logs),
     from: new Date(traffic.firstS * 1000),
     until: new Date(traffic.lastS * 1000),
