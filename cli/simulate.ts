@@ -83,7 +83,7 @@ export function addSimulateCommand(program: Command): void {
       1,
     )
     .option('--json', 'print the rows as JSON, and nothing else')
-    .option('--sweep', 'vary the main parameters instead (not for hybrid or flash-crowd); takes several minutes')
+    .option('--sweep', 'vary the main parameters instead (all but hybrid); takes several minutes')
     .addOption(new Option('--long', 'for visitors: add Kelips with 10,000 online, which is slow').conflicts('sweep'))
     .option('--plot <dir>', 'also write plots to this folder, as SVG')
     .addOption(new Option('--run <index>').argParser(Number).hideHelp())

@@ -1,4 +1,4 @@
-import { flashCrowdStudy } from './audience/flash-crowd';
+import { flashCrowdStudy, lineSweep } from './audience/flash-crowd';
 import { audienceStudy, KELIPS_AUDIENCES, settingsSweep } from './audience/studies';
 import { clustersStudy, clustersSweep } from './papers/clusters/studies';
 import { flowerStudy, gossipSweep } from './papers/flower/studies';
@@ -22,6 +22,7 @@ export const SCENARIOS = {
   'flash-crowd': {
     summary: 'a quiet site is in the news: from 5 to 5,000 online in two minutes, with and without us',
     study: flashCrowdStudy(),
+    sweep: lineSweep(),
   },
   hybrid: {
     summary: 'the hybrid-delivery paper: what caches and peers take off a CDN bill',

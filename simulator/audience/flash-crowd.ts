@@ -2,7 +2,7 @@ import { DEFAULT_SETTINGS } from '../../core/protocol/settings';
 import { type Random, seededRandom } from '../../core/random';
 import { Mean } from '../network/mean';
 import type { Point } from '../report/plot';
-import type { Row, Study } from '../scenario';
+import type { Row, Run, Study } from '../scenario';
 import { ByteCounts, type Load } from './byte-counts';
 import { FLOWER_LOOKUP } from './lookups';
 import { Visitor } from './visitor';
@@ -27,6 +27,8 @@ export interface Crowd {
   /** The owner's line. */
   capacityBps: number;
 }
+
+const CROWD: Crowd = { online: 5_000, capacityBps: 100e6 };
 
 interface CrowdOutcome {
   row: Row;
@@ -94,6 +96,7 @@ function runCrowd(tag: Setup['tag'], crowd: Crowd, seed: number, progress: (done
   return {
     row: {
       system: { none: 'plain', async: 'flower', inline: 'flower-first-view' }[tag],
+      lineMbps: crowd.capacityBps / 1e6,
       online: peakOnline,
       wholeIn10s: bearableShare(first.loads),
       neverWhole: 1 - wholeMs.length / first.loads.length,
@@ -106,12 +109,21 @@ function runCrowd(tag: Setup['tag'], crowd: Crowd, seed: number, progress: (done
   };
 }
 
-/** A quiet site is suddenly in the news: without the product, and with each tag. */
-export const flashCrowdStudy = (crowd: Crowd = { online: 5_000, capacityBps: 100e6 }): Study<CrowdOutcome> => ({
-  runs: (['none', 'async', 'inline'] as const).map((tag, weight) => ({
-    weight,
+const runsOf = (crowd: Crowd, tags: Setup['tag'][]): Run<CrowdOutcome>[] =>
+  tags.map((tag) => ({
+    weight: tag === 'inline' ? 20 : 1,
     simulate: (seed, progress) => runCrowd(tag, crowd, seed, progress),
-  })),
+  }));
+
+/** How wide a line the owner needs, without the product and with the inline tag. */
+export const lineSweep = (): Study<CrowdOutcome> => ({
+  runs: [200e6, 400e6].flatMap((capacityBps) => runsOf({ ...CROWD, capacityBps }, ['none', 'inline'])),
+  report: (outcomes) => ({ rows: outcomes.map(({ row }) => row), published: [], plots: [] }),
+});
+
+/** A quiet site is suddenly in the news: without the product, and with each tag. */
+export const flashCrowdStudy = (crowd = CROWD): Study<CrowdOutcome> => ({
+  runs: runsOf(crowd, ['none', 'async', 'inline']),
   report(outcomes) {
     const seriesOf = (figure: 'bearableShares' | 'originMbps') =>
       outcomes.map((outcome) => ({ label: outcome.row.system, points: outcome[figure] }));
