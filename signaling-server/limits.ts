@@ -82,10 +82,14 @@ export const DEFAULT_LIMITS = {
   /** Of a large file's size, for each download: what may go on links that are made before anyone asks for it. */
   dialAheadShare: 0.01,
   rereadPageMs: 60_000,
+  rereadSitemapMs: 6 * 60 * 60_000,
+  /** With `robots.txt`. Each is searched as far as a page is. */
+  maxSitemaps: 16,
   disputeMs: 10 * 60_000,
-  /** How often an origin that is down, or a file that fails, is tried again. */
+  /** The first wait for an origin or a file that fails. It doubles, up to half a minute. */
   probePeriodMs: 2_000,
-  /** For each of the notary's tables: records, links and wanted URLs. */
+  maxRetryAfterMs: 60 * 60_000,
+  /** For each of the notary's tables: records, links, wanted URLs and received URLs. */
   maxTableBytes: 32 * MB,
 };
 

@@ -13,6 +13,15 @@ describe('a sound site', () => {
     expect(code).toBe(0);
   });
 
+  it('keeps its one-time links, which doctor names but does not request', async () => {
+    const site = await install();
+    site.page(`${TAG}<a href="once.pdf?t=1"></a><a href=ticket.pdf></a><a href=/leave></a>`);
+    const { ok, advice, fault } = await diagnose(site.url);
+    expect(site.requests.map(({ path }) => path).filter((path) => /pdf|leave/.test(path))).toEqual([]);
+    expect(ok).toMatch(/Not requested.*: \/once\.pdf\?t=1 \/ticket\.pdf/);
+    expect(advice + fault).toBe('');
+  });
+
   it.each([
     [
       'a redirect to the page',

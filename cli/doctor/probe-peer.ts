@@ -4,6 +4,7 @@ import type { FileRecord, RefusalReason } from '../../core/protocol/record';
 import {
   CLOSE_REJECTED,
   type ClientMessage,
+  type FileAsk,
   MAX_ASKS_PER_MESSAGE,
   type ServerMessage,
   SIGNALING_VERSION,
@@ -44,22 +45,21 @@ export class ProbePeer {
   }
 
   /** The notary's word on each of a page's files. One that it is still fetching at the deadline has none. */
-  async ask(page: string, paths: string[]): Promise<Map<string, Word>> {
+  async ask(page: string, files: FileAsk[]): Promise<Map<string, Word>> {
     const words = new Map<string, Word>();
     await this.#exchange(
-      [{ type: 'ASK-PAGE', payload: { path: page, speculative: false } }],
+      [{ type: 'ASK-PAGE', payload: { path: page, speculative: false, shown: true } }],
       ({ type }) => type === 'PAGE',
     );
     const asks: ClientMessage[] = [];
-    for (let start = 0; start < paths.length; start += MAX_ASKS_PER_MESSAGE) {
-      const files = paths.slice(start, start + MAX_ASKS_PER_MESSAGE).map((path) => ({ path }));
-      asks.push({ type: 'ASK', payload: { files } });
+    for (let start = 0; start < files.length; start += MAX_ASKS_PER_MESSAGE) {
+      asks.push({ type: 'ASK', payload: { files: files.slice(start, start + MAX_ASKS_PER_MESSAGE) } });
     }
     await this.#exchange(asks, (message) => {
       if (message.type !== 'RECORDS') return false;
       for (const record of message.payload.records) words.set(record.path, record);
       for (const { path, because } of message.payload.refusals) if (because !== 'pending') words.set(path, because);
-      return paths.every((path) => words.has(path));
+      return files.every(({ path }) => words.has(path));
     });
     return words;
   }

@@ -64,10 +64,12 @@ export interface FileAsk {
 
 export interface PageAsk {
   path: string;
-  /** The visitor is only likely to go there: this proves nothing about the URL, and no file is fetched for it. */
+  /** The visitor is only likely to go there: neither the page nor a new file is fetched for it. */
   speculative: boolean;
   /** The page is open in a tab, so its URL is no download and no redirect. Release 0.1.0 does not say. */
   shown?: boolean;
+  /** The visitor's own copy of the page is marked as personal, so the notary leaves its URL alone. */
+  personal?: boolean;
 }
 
 export const MAX_REPORTED_FILES = 64;
@@ -88,7 +90,7 @@ export type ClientMessage =
   /** Each file gets one record or refusal, in any number of `RECORDS` messages, as soon as it is ready. */
   | { type: 'ASK'; payload: { files: FileAsk[] } }
   | { type: 'REPORT'; payload: Report }
-  /** Gets one `PAGE`. */
+  /** Gets one `PAGE`, and a second if the page could be read only after the first was due. */
   | { type: 'ASK-PAGE'; payload: PageAsk }
   | FromMirror;
 

@@ -3,6 +3,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { deflateSync } from 'node:zlib';
 import { localityOfZone } from '../../core/locality';
 import { within } from '../../peer/waiting';
+import { got } from '../../signaling-server/testing/receipt';
 import { BARE_PAGE } from '../fixtures/libraries';
 import { sharedScene } from '../harness/shared-scene';
 import { expect, randomBody, sha256, test } from '../harness/test';
@@ -30,7 +31,7 @@ async function survive(visitor: Visitor, body: Buffer, prepare: (path: string) =
     const path = `/${randomBytes(4).toString('hex')}.zip`;
     scene.origin.set(path, body);
     const asker = await scene.strangers.join();
-    asker.tellServer({ type: 'ASK', payload: { files: [{ path }] } });
+    asker.tellServer({ type: 'ASK', payload: { files: [{ path, ...got(body) }] } });
     await soon(() => asker.fromServer.some(({ type }) => type === 'RECORDS'));
     const wasHit = await prepare(path);
     const download = await within(HANG_MS, visitor.download(path));

@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import { WebSocket } from 'ws';
+import { got } from '../../signaling-server/testing/receipt';
 import { expect, pageWith, randomBody, randomPicture, sendFile } from '../harness/test';
 import { member, offering } from '../scenes';
 import { test } from './installation';
@@ -81,7 +82,8 @@ test('on a phone, the owner signs in, sees markup as text, and uses the controls
   const { site } = installation;
   const server = await installation.addServer();
   const path = `/<img/src=x/onerror=document.title='broken'>/${'long'.repeat(40)}%3Cscript%3E.jpg`;
-  site.set(path, randomBody(900_000));
+  const body = randomBody(900_000);
+  site.set(path, body);
   const sockets = ['a', 'b'].map((letter) => {
     const query = new URLSearchParams({
       key: 'peerjs',
@@ -94,7 +96,7 @@ test('on a phone, the owner signs in, sees markup as text, and uses the controls
     const send = (type, files) => socket.send(JSON.stringify({ type, payload: { files } }));
     return socket.on('message', (data) => {
       const { type, payload } = JSON.parse(`${data}`);
-      if (payload?.alone === false && type !== 'PURGE') send('ASK', [{ path }]);
+      if (payload?.alone === false && type !== 'PURGE') send('ASK', [{ path, ...got(body) }]);
       if (payload?.records?.length) send('REPORT', [{ path, from: 'peers', bytes: 900_000 }]);
     });
   });

@@ -57,7 +57,7 @@ export class Auditor {
       if (!bytes || !from.account.reportedBytes.take(bytes, nowMs)) continue;
       if (file.from === 'peers') {
         this.#tally.add('peers', bytes, file.path);
-        this.#notary.noteSaving(bytes, from.account);
+        this.#notary.noteSaving(bytes, from);
       } else {
         // Any other URL may be personal, and is not kept.
         const isPublic = attestation ?? (refusal && refusal.because !== 'bad-status');

@@ -143,24 +143,6 @@ describe('the notary', () => {
   });
 });
 
-describe('a URL that may be personal', () => {
-  it('is fetched only when a second visitor asks for it', async () => {
-    const { origin, first, second } = await startSite();
-    origin.put('/a.pdf?key=s3cret', 'one');
-    expect(await first.ask('/a.pdf?key=s3cret')).toMatchObject({ because: 'unproven' });
-    expect(await first.ask('/a.pdf?key=s3cret', got('one'))).toMatchObject({ because: 'unproven' });
-    expect(origin.statuses('/a.pdf?key=s3cret')).toEqual([]);
-    expect(await second.ask('/a.pdf?key=s3cret')).toMatchObject({ size: 3, embedded: false });
-  });
-
-  it('is not fetched for a visitor who has yet to receive it, or if it is no static file', async () => {
-    const { origin, first } = await startSite();
-    expect(await first.ask('/once.zip')).toMatchObject({ because: 'unproven' });
-    expect(await first.ask('/download/1234', got('one'))).toMatchObject({ because: 'unproven' });
-    expect(new Set(origin.requests.map(({ path }) => path))).toEqual(new Set(['/']));
-  });
-});
-
 describe('many asks', () => {
   function hold(origin, path, body) {
     const held = [];

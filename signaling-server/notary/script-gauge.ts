@@ -1,32 +1,32 @@
 import { MAX_SCRIPT_BYTES } from '../../core/install';
-import type { AddressAccount } from '../admission/address-book';
-import type { Fetcher } from './fetching/fetcher';
+import type { Asker } from './asker';
+import type { NotaryParts } from './parts';
 
 const MEASURE_PERIOD_MS = 6 * 60 * 60_000;
 
 /** What one download of flower.js costs the owner, which depends on whether the origin compresses it. */
 export class ScriptGauge {
   readonly path: string;
-  readonly #fetcher: Fetcher;
+  readonly #parts: NotaryParts;
   /** It outlasts the record, which a purge takes away. */
   #bytes = MAX_SCRIPT_BYTES;
   #measuredAtMs = -Infinity;
 
-  constructor(path: string, fetcher: Fetcher) {
-    this.path = path;
-    this.#fetcher = fetcher;
+  constructor(parts: NotaryParts) {
+    this.path = parts.permission.scriptPath;
+    this.#parts = parts;
   }
 
   get bytes(): number {
-    this.#bytes = this.#fetcher.stateOf(this.path).attestation?.wireBytes ?? this.#bytes;
+    this.#bytes = this.#parts.known.stateOf(this.path).attestation?.wireBytes ?? this.#bytes;
     return this.#bytes;
   }
 
   /** Only called once there is a saving, so a quiet site pays nothing for it. */
-  measure(account: AddressAccount): void {
+  measure(asker: Asker): void {
     const nowMs = Date.now();
-    if (nowMs - this.#measuredAtMs < MEASURE_PERIOD_MS) return;
+    if (nowMs - this.#measuredAtMs < MEASURE_PERIOD_MS || !this.#parts.othersOnline()) return;
     this.#measuredAtMs = nowMs;
-    void this.#fetcher.fetch({ path: this.path, wants: 'file', conditional: true, account });
+    void this.#parts.fetcher.fetch({ path: this.path, wants: 'file', conditional: true, asker });
   }
 }

@@ -39,7 +39,7 @@ export class Connection implements SocketListener, Member, BatchedWriter {
   readonly account: AddressAccount;
   readonly isMirror: boolean;
   heardAtMs = Date.now();
-  page: string | undefined;
+  page: Member['page'];
   ringKey: Key | undefined;
   overlayKey: Key | undefined;
   locality: number | undefined;

@@ -92,7 +92,12 @@ const flowerMessage = v.variant('type', [
   }),
   v.object({
     type: v.literal('ASK-PAGE'),
-    payload: v.object({ path, speculative: v.boolean(), shown: v.optional(v.boolean()) }),
+    payload: v.object({
+      path,
+      speculative: v.boolean(),
+      shown: v.optional(v.boolean()),
+      personal: v.optional(v.boolean()),
+    }),
   }),
   v.object({
     type: v.literal('STATUS'),

@@ -68,6 +68,6 @@ function serveMirror(request: FromMirror, from: Connection, { mirrors, notary, t
     if (!mirrors.onStatus(from, status)) from.close(CLOSE_REJECTED, 'too-many-mirrors' satisfies MirrorRejection);
   } else if (from.charge(PAGE_COST, 0)) {
     const { path } = request.payload;
-    void notary.listFiles(path, from).then((files) => from.answer({ type: 'LISTED', payload: { path, files } }));
+    void notary.pages.list(path, from).then((files) => from.answer({ type: 'LISTED', payload: { path, files } }));
   }
 }

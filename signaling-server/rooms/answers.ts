@@ -1,7 +1,9 @@
 import type { FileRecord, Refusal } from '../../core/protocol/record';
 import type { FileAsk, PageAnswer, PageAsk } from '../../core/protocol/signaling';
+import { withoutTracking } from '../../core/tracking';
 import type { Limits } from '../limits';
-import { type Notary, refusal } from '../notary/notary';
+import type { Notary } from '../notary/notary';
+import { refusal } from '../notary/records/vouching';
 import type { Member } from './member';
 import type { Room } from './room';
 
@@ -49,7 +51,7 @@ export function answerAsks(asks: FileAsk[], to: Member, { notary, mirrors }: Roo
     }
     countOpen(to, notary, 1);
     open.add(ask);
-    void notary.vouch(ask, to).then((answer) => {
+    void notary.files.vouch(ask, to).then((answer) => {
       countOpen(to, notary, -1);
       open.delete(ask);
       if (!open.size) clearTimeout(patience);
@@ -62,30 +64,36 @@ export function answerAsks(asks: FileAsk[], to: Member, { notary, mirrors }: Roo
 /** Waits a little for the page to be read and its records confirmed, then gives what is ready and fits. */
 export async function answerPageAsk(ask: PageAsk, to: Member, room: Room, limits: Limits): Promise<void> {
   const { notary, mirrors } = room;
-  if (hasRoom(to, notary, limits)) {
-    countOpen(to, notary, 1);
-    await new Promise<void>((resolve) => {
-      const patience = setTimeout(resolve, limits.patienceMs).unref();
-      void notary.preparePage(ask, to).then(() => {
-        countOpen(to, notary, -1);
-        clearTimeout(patience);
-        // The visitor may be gone before it has asked about the files of its first view.
-        if (to.mirror && !ask.speculative) mirrors.tell(to, 'now', notary.eagerFiles(ask.path));
-        resolve();
-      });
-    });
-  }
-  const payload: PageAnswer = { path: ask.path, records: [], later: [], stranger: notary.strangerViewOf(ask.path) };
+  if (!hasRoom(to, notary, limits)) return sendPage(ask, to, room, limits);
+  const page = withoutTracking(ask.path);
+  /** What it was told when patience ran out. */
+  let early: Pick<PageAnswer, 'stranger'> | undefined;
+  const patience = setTimeout(() => {
+    early = { stranger: notary.pages.strangerView(page) };
+    sendPage(ask, to, room, limits);
+  }, limits.patienceMs).unref();
+  countOpen(to, notary, 1);
+  await notary.pages.prepare({ ...ask, path: page }, to);
+  countOpen(to, notary, -1);
+  clearTimeout(patience);
+  // The visitor may be gone before it has asked about the files of its first view.
+  if (to.mirror && !ask.speculative) mirrors.tell(to, 'now', notary.pages.eagerFiles(page));
+  if (!early || early.stranger !== notary.pages.strangerView(page)) sendPage(ask, to, room, limits);
+}
+
+function sendPage({ path, speculative }: PageAsk, to: Member, { notary, mirrors }: Room, limits: Limits): void {
+  const page = withoutTracking(path);
+  const payload: PageAnswer = { path, records: [], later: [], stranger: notary.pages.strangerView(page) };
   let roomBytes = limits.maxPageBytes;
-  for (const { record, kind } of notary.recordsOfPage(ask.path)) {
+  for (const { record, kind } of notary.pages.records(page)) {
     const { length } = JSON.stringify(record);
     if (length > roomBytes) continue;
     roomBytes -= length;
     (kind === 'eager' ? payload.records : payload.later).push(record);
   }
-  const likelyDownloads = ask.speculative ? [] : notary.takeLikelyDownloads(ask.path);
+  const likelyDownloads = speculative ? [] : notary.pages.takeLikelyDownloads(page);
   if (likelyDownloads.length) payload.tips = likelyDownloads;
-  if (ask.speculative) mirrors.tell(to, 'guess', pathsOf(payload.records));
+  if (speculative) mirrors.tell(to, 'guess', pathsOf(payload.records));
   mirrors.tell(to, 'later', pathsOf(payload.later));
   to.answer({ type: 'PAGE', payload });
 }

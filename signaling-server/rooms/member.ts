@@ -1,16 +1,10 @@
 import type { PeerId } from '../../core/ids';
 import type { Key } from '../../core/lookup/ring/keys';
 import type { ServerMessage } from '../../core/protocol/signaling';
-import type { AddressAccount } from '../admission/address-book';
+import type { Asker } from '../notary/asker';
 
 /** A visitor or a mirror that is online, as its site's room knows it. */
-export interface Member {
-  readonly id: PeerId;
-  readonly account: AddressAccount;
-  readonly isMirror: boolean;
-  readonly isOpen: boolean;
-  /** The page that the visitor is on. */
-  page: string | undefined;
+export interface Member extends Asker {
   /** Its place on D-ring, if it says that it is a directory peer, and the overlay that it says it is in. */
   ringKey: Key | undefined;
   overlayKey: Key | undefined;

@@ -92,7 +92,7 @@ describe('a visitor', () => {
     const { origin, mirror, visitor } = await mirroredSite({ loneBytesPerDay: 1_000 });
     origin.put('/film.mp4', Buffer.alloc(5_000));
     const [mine, alice, bob] = [await mirror(), await visitor(), await visitor()];
-    await alice.ask('/film.mp4');
+    await alice.ask('/film.mp4', got(Buffer.alloc(5_000)));
     expect(await mine.ask('/film.mp4')).toMatchObject({ because: 'over-limit' });
     expect(await bob.ask('/film.mp4')).toMatchObject({ size: 5_000 });
   });

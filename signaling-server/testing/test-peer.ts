@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { onTestFinished } from 'vitest';
 import { type ClientOptions, WebSocket } from 'ws';
 import type { FileRecord, Refusal } from '../../core/protocol/record';
-import type { FileAsk, PageAnswer, ServerMessage } from '../../core/protocol/signaling';
+import type { FileAsk, PageAnswer, PageAsk, ServerMessage } from '../../core/protocol/signaling';
 
 export interface PeerOptions extends ClientOptions {
   /** The worker's scope. Without one, the peer is a stock PeerJS client. */
@@ -77,8 +77,8 @@ export class TestPeer {
     return 'because' in answer && answer.because === 'pending' ? this.nextAnswer(path) : answer;
   }
 
-  async askPage(path: string, speculative = false): Promise<PageAnswer> {
-    this.send({ type: 'ASK-PAGE', payload: { path, speculative } });
+  async askPage(path: string, speculative = false, details?: Partial<PageAsk>): Promise<PageAnswer> {
+    this.send({ type: 'ASK-PAGE', payload: { path, speculative, shown: !speculative, ...details } });
     return (await this.next('PAGE')).payload;
   }
 

@@ -1,8 +1,10 @@
 import { Parser } from 'htmlparser2';
+import { CACHING_HEADERS, type FileAsk } from '../../../core/protocol/signaling';
 import { DEFAULT_LIMITS } from '../../../signaling-server/limits';
 import { type Finding, inspect } from '../../../signaling-server/notary/fetching/inspect';
 import { pageReferences } from '../../../signaling-server/notary/pages/page-references';
 import { readSource } from '../../../signaling-server/notary/pages/read-source';
+import { mayRequest, NO_EVIDENCE } from '../../../signaling-server/notary/permission/may-request';
 import { isStaticPath } from '../../../signaling-server/notary/permission/paths';
 import type { ProbePeer, Word } from '../probe-peer';
 import { advice, fault, ok, type Verdict } from '../verdict';
@@ -17,8 +19,8 @@ const LANES = 6;
 
 const pathOf = ({ pathname, search }: URL): string => pathname + search;
 
-/** Undefined: it can be shared. */
-type Judgements = Map<string, Reason | undefined>;
+/** Undefined: it can be shared. `untried`: it may not be requested, and the notary knows nothing of it yet. */
+type Judgements = Map<string, Reason | 'untried' | undefined>;
 
 /** What the markup alone rules out. */
 function judgeMarkup({ html, base, url: page }: Page): Judgements {
@@ -36,15 +38,25 @@ function judgeMarkup({ html, base, url: page }: Page): Judgements {
   return judged;
 }
 
-/** Fetches the page's files, and those of its stylesheets, as a visitor would. The notary's own rules judge them. */
-async function inspectFiles(page: Page, timeoutMs: number): Promise<Map<string, Finding>> {
+/** The files that the page loads or links to. A link may work only once, so the notary's rule says which to request. */
+function filesOf(page: Page): { permitted: string[]; others: string[] } {
+  const type = page.headers['content-type'] ?? '';
+  const site = siteAt(page.url.origin);
+  const { links } = readSource(pathOf(page.url), page.body, type, site, DEFAULT_LIMITS.maxLinksPerSource);
+  const files = { permitted: [] as string[], others: [] as string[] };
+  for (const [path, kind] of links) {
+    if ((kind === 'link' && !isStaticPath(path)) || /\/flower\.js(\?|$)/.test(path)) continue;
+    const isPermitted = mayRequest({ ...NO_EVIDENCE, path, isLinked: true, isEmbedded: kind !== 'link' }, Date.now());
+    files[isPermitted ? 'permitted' : 'others'].push(path);
+  }
+  return files;
+}
+
+/** Fetches these files, and those that the stylesheets among them name, as a visitor would. The notary's own rules judge them. */
+async function inspectFiles(page: Page, files: string[], timeoutMs: number): Promise<Map<string, Finding>> {
   const site = siteAt(page.url.origin);
   const context = { site, client: new VisitorClient(site, timeoutMs), limits: DEFAULT_LIMITS };
-  const type = page.headers['content-type'] ?? '';
-  const { links } = readSource(pathOf(page.url), page.body, type, site, DEFAULT_LIMITS.maxLinksPerSource);
-  const paths = [...links]
-    .filter(([path, kind]) => (kind !== 'link' || isStaticPath(path)) && !/\/flower\.js(\?|$)/.test(path))
-    .map(([path]) => path);
+  const paths = [...files];
   const findings = new Map<string, Finding>();
   let next = 0;
   const lane = async (): Promise<void> => {
@@ -61,7 +73,10 @@ async function inspectFiles(page: Page, timeoutMs: number): Promise<Map<string, 
       );
       findings.set(path, finding);
       const style = 'source' in finding && finding.source?.isPage === false ? finding.source : undefined;
-      for (const linked of style?.links.keys() ?? []) if (!paths.includes(linked)) paths.push(linked);
+      for (const linked of style?.links.keys() ?? []) {
+        const isPermitted = mayRequest({ ...NO_EVIDENCE, path: linked, isEmbedded: true }, Date.now());
+        if (isPermitted && !paths.includes(linked)) paths.push(linked);
+      }
     }
   };
   await Promise.all(Array.from({ length: LANES }, lane));
@@ -83,25 +98,48 @@ function reasonByNotary(word: Word | undefined, version: string | undefined): Re
   return word && word in REASONS ? (word as Reason) : undefined;
 }
 
+/** What a visitor would tell the notary of a file that it has received. */
+function receiptOf(path: string, finding: Finding): FileAsk | undefined {
+  if (finding.is !== 'shareable' || !finding.digest) return undefined;
+  const headers = Object.fromEntries(CACHING_HEADERS.map((name) => [name, finding.headers[name]]));
+  return { path, headers, received: { version: finding.digest.version, ageMs: 0 } };
+}
+
 async function judgeFiles(page: Page, scope: URL, peers: ProbePeer[], timeoutMs: number): Promise<Judgements> {
   const judged = judgeMarkup(page);
-  const versions = new Map<string, string>();
-  for (const [path, finding] of await inspectFiles(page, timeoutMs)) {
+  const { permitted, others } = filesOf(page);
+  const asks: FileAsk[] = others.slice(0, MAX_FILES).map((path) => ({ path }));
+  for (const [path, finding] of await inspectFiles(page, permitted, timeoutMs)) {
     const reason = judged.get(path) ?? (path.startsWith(scope.pathname) ? reasonOf(finding) : 'outside-scope');
     judged.set(path, reason);
-    if (!reason && finding.is === 'shareable' && finding.digest) versions.set(path, finding.digest.version);
+    const receipt = !reason && receiptOf(path, finding);
+    if (receipt) asks.push(receipt);
   }
-  // The notary may not know this page. That a second peer asks proves to it that a file is public.
+  // The notary may not know this page, and a file with a query then needs the word of two.
   let words = new Map<string, Word>();
-  for (const peer of peers) words = await peer.ask(pathOf(page.url), [...versions.keys()]);
-  for (const [path, version] of versions) judged.set(path, reasonByNotary(words.get(path), version));
+  for (const peer of peers) words = await peer.ask(pathOf(page.url), asks);
+  for (const { path, received } of asks) {
+    const word = words.get(path);
+    if (received) judged.set(path, reasonByNotary(word, received.version));
+    else if (typeof word === 'object') judged.set(path, undefined);
+    else judged.set(path, word && word in REASONS ? (word as Reason) : 'untried');
+  }
   return judged;
 }
 
 export async function checkFiles(page: Page, scope: URL, peers: ProbePeer[], timeoutMs: number): Promise<Verdict[]> {
-  const judged = [...(await judgeFiles(page, scope, peers, timeoutMs))];
-  if (!judged.length)
-    return [advice('files', 'This page uses no files.', 'Check a page with pictures or downloads too.')];
+  const all = [...(await judgeFiles(page, scope, peers, timeoutMs))];
+  if (!all.length) return [advice('files', 'This page uses no files.', 'Check a page with pictures or downloads too.')];
+  const items = all.filter(([, reason]) => reason === 'untried').map(([path]) => path);
+  const untried = ok(
+    'files',
+    'Not requested, since a link may work only once. Each is judged when visitors download it:',
+  );
+  const judged = all.filter(([, reason]) => reason !== 'untried');
+  return [...(judged.length ? summarise(judged) : []), ...(items.length ? [{ ...untried, items }] : [])];
+}
+
+function summarise(judged: [string, string | undefined][]): Verdict[] {
   const having = (reason: string | undefined): string[] =>
     judged.filter(([, own]) => own === reason).map(([path]) => path);
   const shareable = having(undefined);

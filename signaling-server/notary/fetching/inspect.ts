@@ -4,6 +4,7 @@ import type { Limits } from '../../limits';
 import type { Site } from '../../rooms/sites';
 import type { Source } from '../pages/link-index';
 import { isPageType, isStyleType, readSource, resolveLinks } from '../pages/read-source';
+import { isSitemapPath, readSitemap } from '../pages/sitemap';
 import { isStaticPath } from '../permission/paths';
 import {
   conditionalHeaders,
@@ -14,14 +15,15 @@ import {
   termsOf,
   updatedHeaders,
 } from '../records/terms';
+import type { Failure } from './back-off';
 import type { Slot } from './fetch-queue';
-import { headersOf, isUnreachable, type OriginClient } from './origin-client';
+import { headersOf, kindOfError, type OriginClient } from './origin-client';
 import { type Body, readBody } from './read-body';
 
 export interface Inspection {
   path: string;
-  /** Which new body is worth its bytes: any, only a page's, or none. */
-  wants: 'file' | 'page' | 'confirmation';
+  /** Which new body is worth its bytes: any, only a page's, a sitemap's, or none. */
+  wants: 'file' | 'page' | 'sitemap' | 'confirmation';
   /** The headers of the version that we have. They make the request conditional. */
   stored?: ResponseHeaders;
   slot: Slot;
@@ -42,7 +44,7 @@ export type Finding =
     }
   /** A page that cannot be shared still shows which files are public. */
   | { is: 'refused'; because: RefusalReason; source?: Source }
-  | { is: 'failed'; cause: string; isUnreachable: boolean }
+  | ({ is: 'failed'; cause: string } & Failure)
   | { is: 'unaffordable'; neededBytes: number }
   /** It has a new body, which was not wanted. */
   | { is: 'unread' }
@@ -74,7 +76,7 @@ export async function inspect(inspection: Inspection, context: Context): Promise
     return await examine(response, inspection, context);
   } catch (error) {
     const { code, message } = error as NodeJS.ErrnoException;
-    return { is: 'failed', cause: message || String(code), isUnreachable: isUnreachable(error) };
+    return { is: 'failed', cause: message || String(code), kind: kindOfError(error as NodeJS.ErrnoException) };
   } finally {
     for (const deadline of deadlines) clearTimeout(deadline);
     if (response?.complete && response.readableLength <= DRAINED_BYTES) response.resume();
@@ -88,7 +90,8 @@ async function examine(response: IncomingMessage, inspection: Inspection, contex
   const arrivedAtMs = Date.now();
   const status = response.statusCode ?? 0;
   const headers = headersOf(response, arrivedAtMs);
-  if (status >= 500 || status === 429) return { is: 'failed', cause: `Status ${status}`, isUnreachable: false };
+  if (status >= 500 || status === 429)
+    return { is: 'failed', cause: `Status ${status}`, ...failureOf(status, headers) };
   if (stored && (status === 304 || (status === 200 && hasSameStrongTag(stored, headers)))) {
     const updated = status === 304 ? updatedHeaders(stored, headers) : headers;
     const terms = termsOf(updated);
@@ -98,13 +101,27 @@ async function examine(response: IncomingMessage, inspection: Inspection, contex
   if (status >= 300 && status < 400 && headers.location) {
     // It is not followed. But where strangers are sent is as public as a link's target.
     const links = resolveLinks([{ url: headers.location, kind: 'link' }], site.root.origin + path, site, 1);
-    return { is: 'refused', because: 'redirects', source: { isPage: true, links } };
+    // A missing sitemap may lead anywhere, such as to a login.
+    for (const target of links.keys()) if (inspection.wants === 'sitemap' && !isSitemapPath(target)) links.clear();
+    const source = inspection.wants === 'sitemap' ? { isPage: false, isSitemap: true, links } : { isPage: true, links };
+    return { is: 'refused', because: 'redirects', source };
   }
   // A page in place of a static file is an error page or a bot wall, whatever its status.
-  if (status !== 200 || (isPageType(headers['content-type']) && isStaticPath(path))) {
+  if (
+    status !== 200 ||
+    (isPageType(headers['content-type']) && (isStaticPath(path) || inspection.wants === 'sitemap'))
+  ) {
     return { is: 'refused', because: 'bad-status' };
   }
   return examineBody(response, { headers, arrivedAtMs }, inspection, context);
+}
+
+/** `Retry-After` is in seconds, or is a date by the origin's clock. */
+function failureOf(status: number, { 'retry-after': after = '', date = '' }: ResponseHeaders): Failure {
+  const askedMs = /^\d+$/.test(after) ? Number(after) * 1000 : Date.parse(after) - Date.parse(date);
+  const retryAfterMs = askedMs > 0 ? askedMs : undefined;
+  if (status === 429) return { kind: 'limited', retryAfterMs };
+  return { kind: status === 503 || retryAfterMs ? 'busy' : 'error', retryAfterMs };
 }
 
 async function examineBody(
@@ -114,7 +131,7 @@ async function examineBody(
   { site, limits }: Context,
 ): Promise<Finding> {
   const type = headers['content-type'] ?? '';
-  const hasLinks = isPageType(type) || isStyleType(type);
+  const hasLinks = isPageType(type) || isStyleType(type) || wants === 'sitemap';
   const terms = termsOf(headers);
   if (typeof terms === 'string' && !hasLinks) return { is: 'refused', because: terms };
   if (wants === 'confirmation' || (wants === 'page' && !isPageType(type))) return { is: 'unread' };
@@ -131,7 +148,9 @@ async function examineBody(
   if (body === 'deferred') return { is: body };
   if (body === 'unaffordable') return { is: body, neededBytes };
   if (typeof body === 'string') return { is: 'refused', because: body };
-  const source = hasLinks ? readSource(path, body.start, type, site, limits.maxLinksPerSource) : undefined;
+  let source: Source | undefined;
+  if (wants === 'sitemap') source = readSitemap(path, body.start, site, limits.maxLinksPerSource);
+  else if (hasLinks) source = readSource(path, body.start, type, site, limits.maxLinksPerSource);
   if (source?.isPage) source.stranger = isMarkedPrivate(headers['cache-control']) ? 'private' : 'public';
   if (typeof terms === 'string') return { is: 'refused', because: terms, source };
   return {

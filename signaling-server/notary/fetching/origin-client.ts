@@ -5,6 +5,7 @@ import { urlToHttpOptions } from 'node:url';
 import manifest from '../../../package.json' with { type: 'json' };
 import type { Site } from '../../rooms/sites';
 import type { ResponseHeaders } from '../records/terms';
+import type { Failure } from './back-off';
 
 const REQUEST_HEADERS = {
   'User-Agent': `Flower-CDN/${manifest.version} (notary)`,
@@ -22,8 +23,12 @@ const bothLoopbacks: LookupFunction = (_name, _options, found) =>
     { address: '::1', family: 6 },
   ]);
 
-/** Whether the error is about the whole origin, and not about one request. */
-export const isUnreachable = (error: unknown): boolean => NO_CONNECTION.test((error as { code?: string }).code ?? '');
+const SILENT = 'The origin fell silent';
+
+export function kindOfError({ code = '', message }: NodeJS.ErrnoException): Failure['kind'] {
+  if (NO_CONNECTION.test(code)) return 'unreachable';
+  return message === SILENT || code === 'ETIMEDOUT' ? 'silent' : 'error';
+}
 
 export function headersOf(response: IncomingMessage, nowMs: number): ResponseHeaders {
   const entries = Object.entries(response.headersDistinct).map(([name, values = []]) => [name, values.join(', ')]);
@@ -103,7 +108,7 @@ export class OriginClient {
         resolve(response);
       });
       request.on('socket', (socket) => this.#count(socket));
-      request.on('timeout', () => request.destroy(new Error('The origin fell silent')));
+      request.on('timeout', () => request.destroy(new Error(SILENT)));
       request.on('upgrade', (_, socket) => socket.destroy());
       request.on('error', (error: NodeJS.ErrnoException) => {
         // The origin may close an idle connection just as we use it again. Each try uses one up.

@@ -4,9 +4,10 @@ import type { StrangerView } from '../../../core/protocol/signaling';
 /** `eager`: loaded with the page. `later`: perhaps loaded by it. `link`: only pointed to. */
 export type LinkKind = 'eager' | 'later' | 'link';
 
-/** What a page or stylesheet that any stranger can read refers to, by path, in its own order. */
+/** What a page, stylesheet or sitemap that any stranger can read refers to, by path, in its own order. */
 export interface Source {
   isPage: boolean;
+  isSitemap?: boolean;
   /** Only for a page that came with status 200, and so not for a redirect. */
   stranger?: StrangerView;
   links: Map<string, LinkKind>;
@@ -18,8 +19,8 @@ const MAX_IMPORT_DEPTH = 4;
 /** The links of the public pages and stylesheets that the notary has read. */
 export class LinkIndex {
   readonly #sources: LRUCache<string, Source>;
-  /** For each path, how many sources refer to it, how many pages embed it, and which stylesheets do. */
-  readonly #targets = new Map<string, { sources: number; pages: number; styles?: Set<string> }>();
+  /** For each path, how many sources refer to it, how many pages embed it, how many sitemaps list it, and which stylesheets do. */
+  readonly #targets = new Map<string, { sources: number; pages: number; sitemaps: number; styles?: Set<string> }>();
 
   constructor(maxBytes: number) {
     this.#sources = new LRUCache({
@@ -48,6 +49,10 @@ export class LinkIndex {
     return this.#targets.has(path);
   }
 
+  isInSitemap(path: string): boolean {
+    return Boolean(this.#targets.get(path)?.sitemaps);
+  }
+
   /** Whether a public page loads the file, itself or through its stylesheets. */
   isEmbedded(path: string): boolean {
     let level = new Set([path]);
@@ -65,18 +70,19 @@ export class LinkIndex {
     // A map's iterator also visits what is added meanwhile, and so follows imports.
     for (const [file, fileKind] of files) {
       const style = this.#sources.get(file);
-      if (!style || style.isPage) continue;
+      if (!style || style.isPage || style.isSitemap) continue;
       for (const [path, kind] of style.links)
         if (!files.has(path)) files.set(path, fileKind === 'eager' ? kind : 'later');
     }
     return files;
   }
 
-  #count(sourcePath: string, { isPage, links }: Source, change: 1 | -1): void {
+  #count(sourcePath: string, { isPage, isSitemap, links }: Source, change: 1 | -1): void {
     for (const [path, kind] of links) {
-      const target = this.#targets.get(path) ?? { sources: 0, pages: 0 };
+      const target = this.#targets.get(path) ?? { sources: 0, pages: 0, sitemaps: 0 };
       target.sources += change;
-      if (isPage) target.pages += kind === 'link' ? 0 : change;
+      if (isSitemap) target.sitemaps += change;
+      else if (isPage) target.pages += kind === 'link' ? 0 : change;
       else if (change > 0) target.styles = (target.styles ?? new Set()).add(sourcePath);
       else target.styles?.delete(sourcePath);
       if (target.sources) this.#targets.set(path, target);

@@ -12,14 +12,14 @@ async function siteWith(files, options) {
 }
 
 describe('a public page', () => {
-  it('proves the files that it embeds or links to, and tells the two apart', async () => {
+  it('proves the files that it embeds, and tells them from those that it links to', async () => {
     const { first } = await siteWith({
-      '/': '<img src="thumb?id=1"><a href="report.pdf?lang=fr">',
+      '/': '<img src="thumb?id=1"><a href="report.pdf">',
       '/thumb?id=1': 'one',
-      '/report.pdf?lang=fr': 'two',
+      '/report.pdf': 'two',
     });
     expect(await first.ask('/thumb?id=1')).toMatchObject({ embedded: true });
-    expect(await first.ask('/report.pdf?lang=fr')).toMatchObject({ embedded: false });
+    expect(await first.ask('/report.pdf', { headers: { etag: '"1"' } })).toMatchObject({ embedded: false });
   });
 
   it('embeds what its stylesheets name, through imports', async () => {
@@ -35,7 +35,7 @@ describe('a public page', () => {
       expect(await first.ask(path)).toMatchObject({ embedded: true });
     }
     await first.ask('/unused.css', got('a { background: url(u.png) }'));
-    expect(await first.ask('/u.png')).toMatchObject({ embedded: false });
+    expect(await first.ask('/u.png', got('one'))).toMatchObject({ embedded: false });
     const { records, later } = await first.askPage('/');
     expect([pathsOf(records), pathsOf(later)]).toEqual([['/css/a.css', '/css/b.css'], ['/f.woff2']]);
   });
@@ -50,6 +50,7 @@ describe('a public page', () => {
 
   it('has a record of its own when it can be shared', async () => {
     const { first } = await siteWith({ '/': '<a href=b.html>', '/b.html': '<p>b' });
+    await first.askPage('/b.html');
     expect(await first.ask('/b.html')).toMatchObject({ ...expectedDigest('<p>b'), embedded: false });
   });
 
@@ -70,19 +71,51 @@ describe('a public page', () => {
 describe('a page other than the root', () => {
   const files = { '/': '<p>', '/deep/p.html': '<img src=a.png>', '/deep/a.png': 'one' };
 
-  it('is not read for one visitor, nor for any number who only hover', async () => {
-    const { origin, first, second } = await siteWith(files);
-    await first.askPage('/deep/p.html');
-    await second.askPage('/deep/p.html', true);
-    expect(await first.ask('/deep/a.png')).toMatchObject({ because: 'unproven' });
-    expect(fetched(origin)).toEqual(['/']);
+  it('is read once a visitor is on it and the root links to it, and an ask for one of its files waits for that', async () => {
+    const { first } = await siteWith({ ...files, '/': '<a href=deep/p.html>' });
+    first.send({ type: 'ASK-PAGE', payload: { path: '/deep/p.html', speculative: false, shown: true } });
+    expect(await first.ask('/deep/a.png')).toMatchObject({ embedded: true });
   });
 
-  it('is read once two visitors were on it, and an ask for one of its files waits for that', async () => {
-    const { first, second } = await siteWith(files);
-    await first.askPage('/deep/p.html');
-    second.send({ type: 'ASK-PAGE', payload: { path: '/deep/p.html', speculative: false } });
-    expect(await second.ask('/deep/a.png')).toMatchObject({ embedded: true });
+  it('is read if the page before it links to it', async () => {
+    const { origin, first } = await siteWith({ '/': '<a href=news/>', '/news/': '<a href=7/>', '/news/7/': '<p>' });
+    for (const path of ['/news/', '/news/7/']) expect((await first.askPage(path)).stranger).toBe('public');
+    expect(fetched(origin)).toEqual(['/', '/news/', '/news/7/']);
+  });
+
+  it('is the same page under tracking parameters, which the origin is not sent', async () => {
+    const { origin, first } = await siteWith({ '/': '<a href=news/>', '/news/': '<p>' });
+    const path = '/news/?utm_source=letter&fbclid=1';
+    expect(await first.askPage(path)).toMatchObject({ path, stranger: 'public' });
+    expect(fetched(origin)).toEqual(['/', '/news/']);
+  });
+
+  it.each([
+    ['the usual sitemap', { '/sitemap.xml': '<urlset><url><loc>SITE/?p=1&amp;l=fr</loc></url></urlset>' }],
+    [
+      'an index that robots.txt names',
+      {
+        '/robots.txt': 'User-agent: *\r\nSitemap: SITE/index.xml\r\n',
+        '/index.xml': '<sitemapindex><sitemap><loc> SITE/posts.xml </loc></sitemap></sitemapindex>',
+        '/posts.xml': '<urlset><url><loc><![CDATA[SITE/?p=1&l=fr]]></loc></url></urlset>',
+      },
+    ],
+  ])('is read if it is in %s, which is not read again for the next page', async (_, sitemaps) => {
+    const { origin, first } = await siteWith({ '/': '<p>' });
+    for (const [path, text] of Object.entries(sitemaps)) origin.put(path, text.replace('SITE', origin.url));
+    origin.put('/?p=1&l=fr', '<p>', { 'content-type': 'text/html' });
+    expect((await first.askPage('/?p=1&l=fr')).stranger).toBe('public');
+    const before = fetched(origin);
+    expect((await first.askPage('/?p=2')).stranger).toBeUndefined();
+    expect(fetched(origin)).toEqual(before);
+  });
+
+  it('is answered a second time if it could be read only after patience ran out', async () => {
+    const { origin, first } = await siteWith({ '/': '<a href=slow>' }, { limits: { patienceMs: 10 } });
+    const held = new Promise((resolve) => origin.handle('/slow', (_, response) => resolve(response)));
+    expect((await first.askPage('/slow')).stranger).toBeUndefined();
+    (await held).writeHead(200, { 'content-type': 'text/html' }).end('<p>');
+    expect((await first.next('PAGE')).payload).toMatchObject({ path: '/slow', stranger: 'public' });
   });
 
   it('is read if the owner named it', async () => {
@@ -96,13 +129,6 @@ describe('a page other than the root', () => {
     await first.askPage('/deep/p.html');
     expect(await first.ask('/deep/a.png')).toMatchObject({ embedded: true });
   });
-
-  it('is read on a hover over a public link, which fetches no file, other link or action', async () => {
-    const links = ['deep/p.html', 'other.html', 'logout', 'cart?add-to-cart=1', 'big.zip'];
-    const { origin, first } = await siteWith({ ...files, '/': links.map((href) => `<a href="${href}">`).join('') });
-    for (const path of ['/deep/p.html', '/logout', '/cart?add-to-cart=1', '/big.zip']) await first.askPage(path, true);
-    expect(fetched(origin)).toEqual(['/', '/deep/p.html']);
-  });
 });
 
 describe("a page's answer", () => {
@@ -113,7 +139,8 @@ describe("a page's answer", () => {
 
   async function vouchedSite(options) {
     const site = await siteWith(files, options);
-    for (const path of ['/1.png', '/2.png', '/lazy.png', '/r.pdf']) await site.first.ask(path);
+    await site.first.askPage('/');
+    for (const path of ['/1.png', '/2.png', '/lazy.png', '/r.pdf']) await site.first.ask(path, got(path));
     return site;
   }
 

@@ -27,7 +27,6 @@ it.each([
   ['<a href=/a><img src=/a loading=lazy><img src=/b><a href=/b>', { '/a': 'later', '/b': 'eager' }],
   ['<img src=//www.example.org/a><img src=//example.net/b><img src="data:,"><img src="http://[">', { '/a': 'eager' }],
   ['<!-- <img src=/a> --><script>"<img src=/b>"</script><a href=#top><a rel=nofollow href=/c>', {}],
-  ['<a href="/wp-login.php?action=logout"><a href=/sign-out><a href=/delete.png>', { '/delete.png': 'link' }],
 ])('reads %s', (html, expected) => expect(links(html)).toEqual(expected));
 
 it('reads imports, url() and image-set() in a stylesheet, but not comments or other strings', () => {

@@ -1,7 +1,6 @@
 import { isUtf8 } from 'node:buffer';
 import { MAX_PATH_LENGTH } from '../../../core/protocol/signaling';
 import type { Site } from '../../rooms/sites';
-import { looksLikeAction } from '../permission/paths';
 import type { LinkKind, Source } from './link-index';
 import { pageReferences } from './page-references';
 import { type Reference, styleReferences } from './style-references';
@@ -36,7 +35,7 @@ export function resolveLinks(references: Reference[], base: string, site: Site, 
     if (url.startsWith('#') || url.length > MAX_PATH_LENGTH || !URL.canParse(url, base)) continue;
     const { protocol, origin, pathname, search } = new URL(url, base);
     const path = pathname + search;
-    if (!/^https?:$/.test(protocol) || !site.hasOrigin(origin) || (kind === 'link' && looksLikeAction(path))) continue;
+    if (!/^https?:$/.test(protocol) || !site.hasOrigin(origin)) continue;
     if (STRENGTH.indexOf(kind) >= STRENGTH.indexOf(links.get(path) ?? 'link')) links.set(path, kind);
   }
   return links;

@@ -1,21 +1,32 @@
 import { posix } from 'node:path';
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { isPlainStaticPath, pathFilter } from './paths';
-
-it.each(['/a.css', '/a.CSS?ver=6.4.2', '/a.js?v=3f2a9c', '/a.png?1700000000', '/a.png?t=1700000000'])(
-  'takes %s for a plain static file',
-  (path) => expect(isPlainStaticPath(path)).toBe(true),
-);
+import { hasOwnQuery, looksLikeAction, pathFilter } from './paths';
 
 it.each([
+  '/a.css',
+  '/a.CSS?ver=6.4.2',
+  '/a.js?v=3f2a9c',
+  '/a.woff?4.7.0',
+  '/a.png?t=1700000000',
+  '/a.pdf?v=2',
   '/a.php',
-  '/get?f=a.png',
-  '/a.pdf?token=1',
-  '/a.pdf?v=1&sig=2',
-  '/a.pdf?t=s3cret',
-  `/a.pdf?${'ab'.repeat(16)}`,
-])('does not take %s for one', (path) => expect(isPlainStaticPath(path)).toBe(false));
+])('finds no query but a version tag in %s', (path) => expect(hasOwnQuery(path)).toBe(false));
+
+it.each(['/a?v=2', '/get?f=a.png', '/a.pdf?t=1', '/a.pdf?1234', '/a.pdf?v=1&sig=2', `/a.png?${'ab'.repeat(16)}`])(
+  'finds a query in %s',
+  (path) => expect(hasOwnQuery(path)).toBe(true),
+);
+
+it.each(['/wp-login.php?action=logout', '/sign-out', '/order/7/cancel', '/cancelOrder.php', '/?add-to-cart=1'])(
+  'takes %s for an action',
+  (path) => expect(looksLikeAction(path)).toBe(true),
+);
+
+it.each(['/delete.png', '/news/how-to-remove-old-paint/', '/likely/', '/voters.html'])(
+  'does not take %s for one',
+  (path) => expect(looksLikeAction(path)).toBe(false),
+);
 
 it("matches a pattern from the origin's root or the site's, with accents in either spelling", () => {
   const mayTouch = pathFilter('/club/', ['/club/a/', 'b/*/raw', '/santé/']);

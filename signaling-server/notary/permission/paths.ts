@@ -1,9 +1,15 @@
 import { hasStaticExtension } from '../../../core/static-files';
 
 const DECODING_ROUNDS = 3;
-const VERSION_TAG = /^((v|ver|version|rev|hash)=[\w.+~-]{1,64}|((t|ts|m|_)=)?[\d.]{1,14}|[\da-f]{6,8})$/i;
+/** `?ver=6.4`, or a time such as `?t=1700000000`. A short `?t=1` may be a ticket's number. */
+const VERSION_TAG = /^((v|ver|version|rev|hash)=[\w.+~-]{1,64}|((t|ts|m|_)=)?\d{10}(\d{3,4})?)$/i;
+/** `?4.7.0` or `?3f2a9c`. On a download it may as well be an invoice's number. */
+const BARE_VERSION_TAG = /^([\d.]{1,14}|[\da-f]{6,8})$/i;
+const DOWNLOAD = /\.(pdf|epub|zip|t?gz|xz|bz2|7z|tar|iso|bin|od[pst]|docx?|xlsx?|pptx?)$/i;
 const ACTION =
-  /(^|[^a-z])(log[-_]?(out|off)|sign[-_]?(out|off)|unsubscribe|delete|remove|add[-_]to[-_]cart|(wp)?nonce|csrf|token)([^a-z]|$)/i;
+  / (log ?(out|off)|sign ?(out|off)|opt ?out|unsubscribe|delete|remove|cancel|confirm|verify|(de)?activate|approve|reject|accept|decline|reset|redeem|claim|(up|down)?vote|(un)?like|toggle|empty|add to (cart|basket)|(wp)?nonce|csrf|token) /i;
+/** A longer name that has such a word is an article's title. */
+const MAX_ACTION_WORDS = 3;
 
 const pathnameOf = (path: string): string => path.split('?', 1)[0] as string;
 
@@ -67,11 +73,22 @@ export function pathFilter(root: string, exclude: string[]): (path: string) => b
 
 export const isStaticPath = (path: string): boolean => hasStaticExtension(pathnameOf(path));
 
-/** A static file with no query but a version tag: fetching it a second time uses up nothing. */
-export function isPlainStaticPath(path: string): boolean {
+export const isDownloadPath = (path: string): boolean => DOWNLOAD.test(pathnameOf(path));
+
+export const isHtmlFilePath = (path: string): boolean => /\.html?$/i.test(pathnameOf(path));
+
+/** Any query but a static file's version tag. It may name a person, a ticket or an action. */
+export function hasOwnQuery(path: string): boolean {
   const query = path.slice(pathnameOf(path).length + 1);
-  return isStaticPath(path) && (!query || VERSION_TAG.test(query));
+  if (!query) return false;
+  return !isStaticPath(path) || !(VERSION_TAG.test(query) || (BARE_VERSION_TAG.test(query) && !isDownloadPath(path)));
 }
 
-/** Such as `/logout`: a link that does something, and that a resting pointer must not set off. */
-export const looksLikeAction = (path: string): boolean => !isPlainStaticPath(path) && ACTION.test(path);
+/** Such as `/logout`, `/order/7/cancel` or `?add-to-cart=1`. No list has every word, so this only adds to the evidence. */
+export function looksLikeAction(path: string): boolean {
+  if (isStaticPath(path) && !hasOwnQuery(path)) return false;
+  return path.split(/[/?&=;.]/).some((name) => {
+    const words = name.match(/[A-Z]?[a-z]+|[A-Z]+/g) ?? [];
+    return words.length <= MAX_ACTION_WORDS && ACTION.test(` ${words.join(' ')} `);
+  });
+}

@@ -12,8 +12,13 @@ export const refused = (file: FileState, because: RefusalReason, forMs: number, 
   refusal: { because, sinceMs: nowMs, untilMs: nowMs + forMs },
 });
 
-/** What is known of a path after a fetch. */
-export function applyFinding(file: FileState, finding: Finding, requestedAtMs: number, nowMs: number): FileState {
+/** What is known of a path after the origin has answered. */
+export function applyFinding(
+  file: FileState,
+  finding: Exclude<Finding, { is: 'failed' }>,
+  requestedAtMs: number,
+  nowMs: number,
+): FileState {
   const { readAtMs, refusal, attestation: before } = file;
   if (refusal?.because === 'disputed' && nowMs < refusal.untilMs) return file;
   switch (finding.is) {
@@ -33,10 +38,8 @@ export function applyFinding(file: FileState, finding: Finding, requestedAtMs: n
     }
     case 'refused':
       return refused(file, finding.because, finding.because === 'too-large' ? DEAR_REFUSAL_MS : REFUSAL_MS, nowMs);
-    case 'failed':
-      return { ...file, failedAtMs: nowMs };
     case 'unaffordable':
-      return { readAtMs, neededBytes: finding.neededBytes };
+      return { readAtMs, neededBytes: finding.neededBytes, hasChanged: Boolean(before || file.hasChanged) };
     case 'unread':
       return { readAtMs, hasChanged: before !== undefined };
     case 'deferred':

@@ -1,5 +1,5 @@
-import type { Fetcher } from '../fetching/fetcher';
 import type { LinkKind, Source } from '../pages/link-index';
+import type { NotaryParts } from '../parts';
 import type { FileState } from './file-state';
 
 interface SavedFile {
@@ -12,24 +12,22 @@ const learntAtMs = ({ attestation, refusal }: FileState): number =>
 
 /** What the notary knows, as text for the database and for other servers. */
 export class Archive {
-  readonly #fetcher: Fetcher;
-  readonly #mayTouch: (path: string) => boolean;
+  readonly #parts: NotaryParts;
   readonly #onChange: (path: string) => void;
 
-  constructor(fetcher: Fetcher, mayTouch: (path: string) => boolean, onChange: (path: string) => void) {
-    this.#fetcher = fetcher;
-    this.#mayTouch = mayTouch;
+  constructor(parts: NotaryParts, onChange: (path: string) => void) {
+    this.#parts = parts;
     this.#onChange = onChange;
   }
 
   get paths(): string[] {
-    return [...this.#fetcher.files.keys()];
+    return [...this.#parts.known.files.keys()];
   }
 
   /** Gives nothing for a path with nothing worth keeping. One that strangers cannot get may be personal. */
   export(path: string): string | undefined {
-    const { attestation, refusal, readAtMs } = this.#fetcher.files.peek(path) ?? {};
-    const source = this.#fetcher.links.get(path);
+    const { attestation, refusal, readAtMs } = this.#parts.known.files.peek(path) ?? {};
+    const source = this.#parts.known.links.get(path);
     if (!attestation && (!refusal || refusal.because === 'bad-status')) return undefined;
     const saved: SavedFile = {
       state: { attestation, refusal, readAtMs },
@@ -49,22 +47,26 @@ export class Archive {
   }
 
   forget(matches: (path: string) => boolean): void {
-    this.#fetcher.forget(matches);
+    this.#parts.known.forget(matches);
+    this.#parts.fetcher.outdate(matches);
   }
 
   #import(path: string, json: string): boolean {
     const { state, source }: SavedFile = JSON.parse(json);
-    const ours = this.#fetcher.stateOf(path);
+    const ours = this.#parts.known.stateOf(path);
     const isDisputed = ({ refusal }: FileState): boolean =>
       refusal?.because === 'disputed' && Date.now() < refusal.untilMs;
     const isOutdated = isDisputed(ours) || (!isDisputed(state) && learntAtMs(state) <= learntAtMs(ours));
-    if (isOutdated || !this.#mayTouch(path)) return false;
+    if (isOutdated || !this.#parts.permission.mayTouch(path)) return false;
     // JSON writes Infinity as null.
     if (state.attestation) state.attestation.terms.staleIfErrorMs ??= Infinity;
-    this.#fetcher.files.set(path, state);
-    // Release 0.1.0 did not save this. A page with a record is public, and any other is read whole again.
-    if (source?.isPage && state.attestation) source.stranger ??= 'public';
-    this.#fetcher.links.set(path, source && { ...source, links: new Map(source.links) });
+    if (source?.isPage && !source.stranger && state.refusal?.because !== 'redirects') {
+      // Release 0.1.0 did not save this, and read any page that two visitors were on. Only one with a record is surely public.
+      if (!state.attestation) return false;
+      source.stranger = 'public';
+    }
+    this.#parts.known.files.set(path, state);
+    this.#parts.known.links.set(path, source && { ...source, links: new Map(source.links) });
     return true;
   }
 }

@@ -1,8 +1,7 @@
 import type { RefusalReason } from '../../../core/protocol/record';
 import type { Limits } from '../../limits';
-import { EVIDENCE_LASTS_MS } from '../fetching/origin-health';
 import { type Attestation, type FileState, MIN_VALID_MS, validLeftMs } from './file-state';
-import { hasValidator } from './terms';
+import { hasValidator, MAX_VALID_MS } from './terms';
 
 /** The copy that the asker has from the origin. */
 export interface Copy {
@@ -15,8 +14,6 @@ export interface Copy {
 export interface Situation {
   file: FileState;
   copy?: Copy;
-  /** The URL is known to be public and safe to fetch. */
-  isProven: boolean;
   isOriginDown: boolean;
   nowMs: number;
 }
@@ -29,27 +26,23 @@ export type Decision =
   | { action: 'dispute' };
 
 const VALID_WHILE_DOWN_MS = 5_000;
-const UNPROVEN_RETRY_MS = 2_000;
 
 /** What to do about one ask. */
 export function decide(situation: Situation, limits: Limits): Decision {
-  const { file, copy, isProven, isOriginDown, nowMs } = situation;
-  const { attestation, refusal, failedAtMs } = file;
+  const { file, copy, isOriginDown, nowMs } = situation;
+  const { attestation, refusal, failure } = file;
   if (refusal && nowMs < refusal.untilMs) {
     // A file that was missing may be there now.
     const hasAppeared =
       refusal.because === 'bad-status' && copy && copy.receivedAtMs > refusal.sinceMs + limits.probePeriodMs;
     if (!hasAppeared) return { action: 'refuse', because: refusal.because, retryAfterMs: refusal.untilMs - nowMs };
   }
-  const failedAgoMs = nowMs - (failedAtMs ?? -Infinity);
-  const hasJustFailed = failedAgoMs < limits.probePeriodMs;
+  const hasJustFailed = failure !== undefined && nowMs < failure.retryAtMs;
   const fetch = (conditional: boolean): Decision =>
     hasJustFailed
       ? { action: 'refuse', because: 'origin-failed', retryAfterMs: limits.probePeriodMs }
       : { action: 'fetch', conditional };
-  if (!attestation) {
-    return isProven ? fetch(false) : { action: 'refuse', because: 'unproven', retryAfterMs: UNPROVEN_RETRY_MS };
-  }
+  if (!attestation) return fetch(false);
 
   const { terms, headers } = attestation;
   if (copy && copy.version !== attestation.version) {
@@ -69,7 +62,8 @@ export function decide(situation: Situation, limits: Limits): Decision {
     return { action: 'vouch', attestation, validForMs: leftMs, refresh };
   }
   const graceMs = leftMs + terms.staleIfErrorMs;
-  if ((isOriginDown || failedAgoMs < EVIDENCE_LASTS_MS) && graceMs >= MIN_VALID_MS) {
+  const isFailing = isOriginDown || (failure !== undefined && nowMs - failure.atMs < MAX_VALID_MS);
+  if (isFailing && graceMs >= MIN_VALID_MS) {
     const validForMs = Math.min(graceMs, VALID_WHILE_DOWN_MS);
     return { action: 'vouch', attestation, validForMs, refresh: !hasJustFailed };
   }

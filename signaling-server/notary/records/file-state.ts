@@ -24,8 +24,8 @@ export interface FileState {
   attestation?: Attestation;
   /** It stands instead of an attestation. */
   refusal?: { because: RefusalReason; sinceMs: number; untilMs: number };
-  /** When the last fetch failed, unless one has succeeded since. */
-  failedAtMs?: number;
+  /** The fetches that have failed since the origin last answered for it. */
+  failure?: { count: number; atMs: number; retryAtMs: number };
   /** What the last fetch needed when the budget stopped it. */
   neededBytes?: number;
   /** The attested version was replaced by one that has not been read yet. */

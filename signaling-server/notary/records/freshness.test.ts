@@ -105,6 +105,7 @@ describe('while the origin fails', () => {
     advance(60_000);
     await second.ask('/a.png');
     await second.ask('/b.png');
+    advance(2_000);
     expect(await second.ask('/c.png')).toMatchObject({ size: 3 });
     await eventually(() => hanging.length).toBe(1);
     expect(hanging[0].destroyed).toBe(false);

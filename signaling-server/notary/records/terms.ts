@@ -13,7 +13,7 @@ export interface Terms {
   staleIfErrorMs: number;
 }
 
-const MAX_VALID_MS = 60_000;
+export const MAX_VALID_MS = 60_000;
 const MIN_HEURISTIC_MS = 2_000;
 /** A record that is valid for less would be stale on arrival. */
 const MIN_EXPLICIT_MS = 1_000;

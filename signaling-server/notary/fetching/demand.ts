@@ -1,10 +1,11 @@
 import { LRUCache } from 'lru-cache';
 import type { PeerId } from '../../../core/ids';
+import type { Asker } from '../asker';
 
 const SEVERAL = 'several';
 const ENTRY_BYTES = 128;
 
-/** Which URLs a second visitor has wanted. It keeps the first one's id only until then, and gives it to nobody. */
+/** For the budget: which URLs a second visitor has wanted. It keeps the first one's id only until then, and gives it to nobody. */
 export class Demand {
   readonly #firstAsker: LRUCache<string, PeerId | typeof SEVERAL>;
 
@@ -12,8 +13,9 @@ export class Demand {
     this.#firstAsker = new LRUCache({ maxSize: maxBytes, sizeCalculation: (_, path) => ENTRY_BYTES + path.length });
   }
 
-  note(path: string, peer: PeerId): void {
-    this.#firstAsker.set(path, (this.#firstAsker.get(path) ?? peer) === peer ? peer : SEVERAL);
+  /** A mirror is no second visitor, so what only it and one visitor want stays within the budget for lone files. */
+  note(path: string, { id, isMirror }: Asker): void {
+    if (!isMirror) this.#firstAsker.set(path, (this.#firstAsker.get(path) ?? id) === id ? id : SEVERAL);
   }
 
   isShared(path: string): boolean {

@@ -1,0 +1,15 @@
+import type { PeerId } from '../../core/ids';
+import type { AddressAccount } from '../admission/address-book';
+import type { Visit } from './permission/may-request';
+
+/** A visitor or a mirror, as the notary knows it. */
+export interface Asker {
+  readonly id: PeerId;
+  /** Whose limits its fetches count against. */
+  readonly account: AddressAccount;
+  readonly isMirror: boolean;
+  /** It is still connected. */
+  readonly isOpen: boolean;
+  /** The page that it went to last. */
+  page: Visit | undefined;
+}
