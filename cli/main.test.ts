@@ -1,4 +1,5 @@
 import { spawn } from 'node:child_process';
+import { createHash } from 'node:crypto';
 import { createSocket } from 'node:dgram';
 import { once } from 'node:events';
 import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
@@ -134,6 +135,21 @@ describe('init', () => {
     });
   });
 
+  it('prints the inline tag on one line, with the hash of its script', async () => {
+    const { stdout } = await run([...INIT, '--first-view', 'peers']);
+    const line = stdout.split('\n').find((each) => each.includes('<script'));
+    const [, script] = /^<script [^>]*>(.*)<\/script><meta [^>]*>$/.exec(line);
+    expect(stdout).toContain(`'sha256-${createHash('sha256').update(script).digest('base64')}'`);
+    expect(readdirSync(join(cwd, 'site'))).toEqual(['flower.js']);
+  });
+
+  it('writes the busy page, and says where the rules for web servers are', async () => {
+    const { stdout } = await run([...INIT, '--busy-page']);
+    expect(readFileSync(join(cwd, 'site/flower-busy.html'), 'utf8')).toContain('This site is busy');
+    expect(readdirSync(/Caddy are in (.*)/.exec(stdout)[1])).toContain('nginx.conf');
+    expect(writtenConfig().busyPage).toBe(true);
+  });
+
   it("writes the site's language and no other, with the link to its privacy policy", async () => {
     const { stdout } = await run([...INIT, '--language', 'fr_CA', '--privacy-policy', '/vie-privée']);
     expect(stdout).toContain('A language model translated');
@@ -208,6 +224,7 @@ describe('the command line', () => {
     [[...SERVE, '--set', 'gossipPeriodMs=0'], /gossipPeriodMs.*from 10/],
     [[...SERVE, '--set', 'pushThreshold=2'], /from 0 to 1/],
     [['init'], /argument 'dir'.*init --help/],
+    [[...INIT, '--first-view', 'all'], /--first-view.*origin.*peers/],
     [['init', 'site'], /--server https:/],
     [['init', 'no\nwhere', '--server', 'https://example.org'], /"no where" does not exist/],
     [['init', CLI, '--server', 'https://example.org'], /is a file/],

@@ -6,6 +6,8 @@ export const PAGE_PROTOCOL_VERSION = 1;
 /** Sent with `ServiceWorker.postMessage`, which wakes a stopped worker and keeps it awake. Each but `ping` has a port. */
 export type Call = { flower: typeof PAGE_PROTOCOL_VERSION; serves: boolean; logs?: boolean } & (
   | ({ type: 'hello' } & Hello)
+  /** From the inline tag, which has no port and says nothing else. */
+  | { type: 'hold' }
   | { type: 'ping' | 'stats' | 'disable' }
 );
 

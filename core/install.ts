@@ -13,10 +13,12 @@ export interface InstallConfig {
   words?: Partial<NoticeWords>;
   /** An http(s) URL, or a path on the site, that the notice links to. */
   privacyPolicy?: string;
+  /** The site has a busy page, so visitors see to it that they hold the public pages that they read. */
+  busyPage?: boolean;
 }
 
 /** What `flower.js` holds of it. */
-export interface ScriptConfig extends Pick<InstallConfig, 'server' | 'consent' | 'lookup'> {
+export interface ScriptConfig extends Pick<InstallConfig, 'server' | 'consent' | 'lookup' | 'busyPage'> {
   prompts: Prompts;
 }
 

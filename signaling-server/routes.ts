@@ -6,6 +6,7 @@ import manifest from '../package.json' with { type: 'json' };
 import { bearsToken } from './admission/tokens';
 import { sendDashboardFile } from './dashboard-files';
 import { sendJson, serveOwner } from './owner/api';
+import { siteForScope } from './rooms/sites';
 import type { Services } from './services';
 import { splitTarget } from './transport/request-target';
 
@@ -23,12 +24,22 @@ export function createRoutes(services: Services, { token, stunPort, buildScript 
   const { rooms, proxies, log, lookup } = services;
   const isOwner = (request: IncomingMessage): boolean => bearsToken(request, token);
 
-  const info = (): object => ({
+  /** The inline tag asks, so that it holds no page for nothing. A site that is not ours has nobody. */
+  function isNobodyAt(scope: string): boolean {
+    const sites = rooms.map(({ site }) => site);
+    const site = URL.canParse(scope) && siteForScope(sites, new URL(scope));
+    const room = rooms.find((each) => each.site === site);
+    return !room || room.controls.paused || (!room.online && !room.mirrors.count);
+  }
+
+  const info = (scope: string | null): object => ({
+    alone: scope === null ? undefined : isNobodyAt(scope),
     version: manifest.version,
     lookup,
     signalingVersion: SIGNALING_VERSION,
     sites: rooms.map(({ url }) => url),
     stunPort,
+    stalePages: services.settings.stalePages,
     paused: rooms.every(({ controls }) => controls.paused),
     pausedSites: rooms.filter(({ controls }) => controls.paused).map(({ url }) => url),
   });
@@ -67,7 +78,7 @@ export function createRoutes(services: Services, { token, stunPort, buildScript 
       return sendDashboardFile(route.split('/')[2] ?? 'index.html', request, response);
 
     response.setHeader('Access-Control-Allow-Origin', '*');
-    if (route === '/info') return sendJson(response, 200, info());
+    if (route === '/info') return sendJson(response, 200, info(query.get('site')));
     // A stock PeerJS client that was given no id asks for one.
     if (route === '/peerjs/id') return response.end(randomUUID());
     return response.end(route ? 'ok\n' : 'This is a Flower-CDN signaling server. Its dashboard is at dashboard/\n');

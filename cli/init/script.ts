@@ -12,20 +12,21 @@ const BUNDLES: Record<LookupName, string> = { flower: 'dist/flower.js', kelips: 
 /** What stands before the bundle. It ends in a line break, so that the bundle's source map moves by whole lines. */
 const OPENING = `// Flower-CDN ${manifest.version}\n(FLOWER_CONFIG=>{/*protocol ${SIGNALING_VERSION}*/\n`;
 
-const readBuilt = (path: string): Promise<string> =>
+export const readBuilt = (path: string): Promise<string> =>
   readFile(packageFile(path), 'utf8').catch((error) => {
     throw error.code === 'ENOENT' ? new UsageError(`${path} is missing. Run "npm run build" first.`) : error;
   });
 
 /** The text of one site's `flower.js`. */
 export async function buildScript(install: InstallConfig): Promise<string> {
-  const { server, consent, lookup = 'flower' } = install;
+  const { server, consent, lookup = 'flower', busyPage } = install;
   // The owner's words come first, so that `readScript`, which takes the last match, is not misled by them.
   const config: ScriptConfig = {
     prompts: promptsFor(install),
     server,
     consent,
     ...(lookup !== 'flower' && { lookup }),
+    busyPage,
   };
   return `${OPENING}${await readBuilt(BUNDLES[lookup])}\n})(${asciiJson(config)});\n`;
 }
@@ -41,6 +42,7 @@ export interface ScriptFacts {
   server: URL;
   consent: string;
   lookup: string;
+  busyPage: boolean;
   /** These two are in comments, which a site's minifier drops. */
   version?: string;
   protocol?: number;
@@ -55,7 +57,8 @@ export function readScript(text: string): ScriptFacts | undefined {
   if (!server || !consent || !URL.canParse(server)) return undefined;
   const version = /\/\/ Flower-CDN (\S+)/.exec(text)?.[1];
   const protocol = Number(/\/\*protocol (\d+)\*\//.exec(text)?.[1]) || undefined;
-  return { server: new URL(server), consent, lookup: entry('lookup', '\\w+') ?? 'flower', version, protocol };
+  const busyPage = /[{,]\s*"?busyPage"?:\s*(true|!0)/.test(text);
+  return { server: new URL(server), consent, lookup: entry('lookup', '\\w+') ?? 'flower', busyPage, version, protocol };
 }
 
 /** A page decodes a script in its own charset, which may not be UTF-8. */

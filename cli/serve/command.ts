@@ -50,6 +50,7 @@ function optionsOf(flags: ServeFlags): ServerOptions {
     exclude,
     landmark,
     pages,
+    stalePages,
     tlsCert: cert,
     tlsKey: key,
     trustProxy,
@@ -72,7 +73,12 @@ function optionsOf(flags: ServeFlags): ServerOptions {
     redis,
     exclude,
     lookup: flags.lookup,
-    settings: { ...flags.set, ...(landmark && { landmarks: landmark }), ...(pages && { pages }) },
+    settings: {
+      ...flags.set,
+      ...(landmark && { landmarks: landmark }),
+      ...(pages && { pages }),
+      ...(stalePages && { stalePages }),
+    },
     limits: maxVisitors ? { maxVisitors } : {},
     buildScript,
   };

@@ -35,6 +35,7 @@ export interface ServeFlags {
   exclude?: string[];
   landmark?: string[];
   pages?: Settings['pages'];
+  stalePages?: true;
   lookup?: LookupName;
   set?: Partial<Settings>;
   logLevel?: (typeof LOG_LEVELS)[number];
@@ -122,6 +123,7 @@ export function addServeFlags(command: Command): Command {
     .option('--pages <mode>', 'when pages come from peers: fallback (default), always or never', (text) =>
       parseChoice('--pages', text, PAGE_MODES),
     )
+    .option('--stale-pages', 'let public pages stand in though they are marked no-cache or must-revalidate')
     .option('--lookup <name>', 'how peers find files: flower (default) or kelips; give init the same', parseLookup)
     .option('--set <name=value...>', 'change a setting of the peers', parseSetting)
     .option('--max-visitors <number>', 'turn newcomers away beyond this many (default: 50000)', (text) =>

@@ -8,8 +8,13 @@ declare global {
   /** This and the next are what only some browsers have. */
   var Temporal: { Now: { timeZoneId: () => string } } | undefined;
 
+  interface ShadowRoot {
+    setHTML(html: string, options: { sanitizer: object }): void;
+  }
+
   interface Navigator {
     globalPrivacyControl?: boolean;
+    userAgentData?: object;
     connection?: { saveData?: boolean; metered?: boolean; type?: string };
   }
 }

@@ -105,6 +105,8 @@ export const DEFAULT_SETTINGS = {
   kelips: {} as Partial<KelipsSettings>,
   /** True is the paper's way: gossip goes to any contact. Here that would cost the owner a handshake a round. */
   dialForGossip: false,
+  /** Public pages stand in for a failing origin even if they are marked `no-cache` or `must-revalidate`. */
+  stalePages: false,
 };
 
 export type Settings = typeof DEFAULT_SETTINGS;

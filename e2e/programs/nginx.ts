@@ -28,10 +28,12 @@ export class Nginx {
   private process?: ChildProcess;
   private versions = 0;
 
-  async start(site = STOCK_SITE): Promise<void> {
+  /** `site` goes in the `server` block, and `shared` in the `http` block. */
+  async start(site = STOCK_SITE, shared = ''): Promise<void> {
     const { folder, root } = this;
     const port = await freePort();
     const server = `${TEMPORARY.map((name) => `${name}_temp_path ${folder}/${name};`).join(' ')}
+      ${shared}
       log_format bytes '$request_uri $body_bytes_sent $http_x_forwarded_for';
       server { listen 127.0.0.1:${port}; root ${root}; access_log ${folder}/bytes.log bytes; ${site} }`;
     const config = readFileSync(STOCK_CONFIG, 'utf8')

@@ -56,6 +56,7 @@ export class Room {
       exclude,
       limits,
       log,
+      stalePages: settings.stalePages,
       othersOnline: () => !this.#isAlone,
       onChange: (path) => database.putRecord(url, path, () => this.notary.archive.export(path)),
       onLearn: (path) => options.onLearn(this, path),

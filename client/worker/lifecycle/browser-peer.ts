@@ -45,6 +45,7 @@ export class BrowserPeer {
       state.peer,
     );
     this.pages = new Pages(this.peer, scope, this.deliveries, () => this.save());
+    this.pages.copies.hasBusyPage = !!config.busyPage;
     this.state = state;
     decisionLog.enabled = !!state.logs;
     this.#database = database;

@@ -1,8 +1,11 @@
+import { withoutTracking } from '../../../core/tracking';
 import { dialHolders } from '../../../peer/links/dial-ahead';
 import { measureLocality } from '../../../peer/locality';
 import type { Peer } from '../../../peer/peer';
 import type { Transport } from '../../../peer/ports';
 import { orNothing } from '../../../peer/waiting';
+import { PageCopies } from '../../busy-page/page-copies';
+import { HeldViews } from '../../first-view/held-views';
 import type { Hello, PageMessage, WorkerMessage } from '../../messages';
 import type { DeliveryLog } from '../delivery-log';
 import { isStaticPath, pathIn } from '../paths';
@@ -12,6 +15,8 @@ import { Prefetcher } from '../strategies/prefetch';
 /** The site's open pages: each is a transport, and tells the worker what the visitor sees and may want next. */
 export class Pages {
   readonly prefetcher: Prefetcher;
+  readonly held: HeldViews;
+  readonly copies: PageCopies;
   readonly #paths = new Map<Transport, string | undefined>();
   #measured = '';
   readonly #peer: Peer;
@@ -25,7 +30,18 @@ export class Pages {
     this.#scope = scope;
     this.#loadedFiles = new LoadedFiles(peer, deliveries);
     this.#onGone = onGone;
+    this.held = new HeldViews(peer);
+    this.copies = new PageCopies(peer);
     this.prefetcher = new Prefetcher(peer, origin);
+  }
+
+  /** Files that only a style names are then on their way before the style is here. */
+  async onHold({ id, url }: Client): Promise<void> {
+    const path = pathIn(this.#scope, url);
+    // After a click the peer still has its place in the overlay, and the view is no first one.
+    if (this.#peer.overlay.status?.view.length) return;
+    await this.held.add(id);
+    if (path) await this.prefetcher.page(withoutTracking(path), false);
   }
 
   onHello({ lock, locality }: Hello, page: Client, port: MessagePort): void {
@@ -46,12 +62,14 @@ export class Pages {
     if (!this.#measured) peer.relocate(locality);
     peer.attach(transport);
     if (path) peer.records.page(path, false, true);
+    if (path) this.copies.onShown(withoutTracking(path));
   }
 
   /** The notary reads the open pages before it is asked about their files, which that proves public. */
   async onNews(): Promise<void> {
     const peer = this.#peer;
     for (const path of this.#paths.values()) if (path) peer.records.page(path, false, true);
+    for (const path of this.#paths.values()) if (path) this.copies.onShown(withoutTracking(path));
     const { landmarks } = peer.settings;
     if (this.#measured === `${landmarks}`) return;
     this.#measured = `${landmarks}`;

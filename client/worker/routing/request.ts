@@ -41,6 +41,7 @@ async function answer(event: FetchEvent, route: Route, host: PeerHost): Promise<
   if (request.url === worker.location.href && current.state.script) return scriptResponse(current.state.script);
 
   const job = jobFor(event, route, current, sinceMs);
+  await current.pages.held.adjust(job);
   if (route.urgency === 'media') {
     setTimeout(() => current.save());
     if (startedWithoutUs(job, current.state.media)) return fetch(request);

@@ -28,6 +28,7 @@ export interface FetcherOptions {
   site: Site;
   limits: Limits;
   log: Log;
+  stalePages?: boolean;
 }
 
 /** Why a fetch was not made. */
@@ -122,7 +123,7 @@ export class Fetcher {
 
   async #attempt(job: FetchJob, flight: Flight, slot: Slot): Promise<Obstacle | Finding> {
     const { path, wants, asker } = job;
-    const { site, limits } = this.#options;
+    const { site, limits, stalePages } = this.#options;
     // Much may have happened while it queued.
     if (![...flight.askers].some(({ isOpen }) => isOpen)) return 'over-limit';
     const obstacle = this.#obstacleTo(job);
@@ -135,7 +136,10 @@ export class Fetcher {
     const spend = (bytes: number): boolean =>
       this.budget.spend(bytes, !this.demand.isShared(path), asker.account, Date.now());
     flight.isOutdated = false;
-    const finding = await inspect({ path, wants, stored, slot, spend }, { client: this.client, site, limits });
+    const finding = await inspect(
+      { path, wants, stored, slot, spend },
+      { client: this.client, site, limits, stalePages },
+    );
     if (flight.isOutdated) return { is: 'unread' };
     if (finding.is === 'failed') this.#onFailure(job, attempt, finding);
     else this.#onAnswer(job, attempt, finding);

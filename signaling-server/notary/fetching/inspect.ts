@@ -10,6 +10,7 @@ import {
   conditionalHeaders,
   hasSameStrongTag,
   isMarkedPrivate,
+  pageTermsOf,
   type ResponseHeaders,
   type Terms,
   termsOf,
@@ -55,7 +56,11 @@ interface Context {
   client: OriginClient;
   site: Site;
   limits: Limits;
+  stalePages?: boolean;
 }
+
+const judge = (headers: ResponseHeaders, { stalePages }: Context): Terms | RefusalReason =>
+  isPageType(headers['content-type']) ? pageTermsOf(headers, stalePages) : termsOf(headers);
 
 /** Reading a short error page to its end keeps the connection, which costs the owner less than a new one. */
 const DRAINED_BYTES = 8_192;
@@ -94,7 +99,7 @@ async function examine(response: IncomingMessage, inspection: Inspection, contex
     return { is: 'failed', cause: `Status ${status}`, ...failureOf(status, headers) };
   if (stored && (status === 304 || (status === 200 && hasSameStrongTag(stored, headers)))) {
     const updated = status === 304 ? updatedHeaders(stored, headers) : headers;
-    const terms = termsOf(updated);
+    const terms = judge(updated, context);
     if (typeof terms === 'string') return { is: 'refused', because: terms };
     return { is: 'shareable', headers: updated, terms, arrivedAtMs, wasConditional: true };
   }
@@ -128,11 +133,12 @@ async function examineBody(
   response: IncomingMessage,
   { headers, arrivedAtMs }: { headers: ResponseHeaders; arrivedAtMs: number },
   { path, wants, stored, slot, spend }: Inspection,
-  { site, limits }: Context,
+  context: Context,
 ): Promise<Finding> {
+  const { site, limits } = context;
   const type = headers['content-type'] ?? '';
   const hasLinks = isPageType(type) || isStyleType(type) || wants === 'sitemap';
-  const terms = termsOf(headers);
+  const terms = judge(headers, context);
   if (typeof terms === 'string' && !hasLinks) return { is: 'refused', because: terms };
   if (wants === 'confirmation' || (wants === 'page' && !isPageType(type))) return { is: 'unread' };
 

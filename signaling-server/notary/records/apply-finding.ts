@@ -26,6 +26,11 @@ export function applyFinding(
       const { headers, terms, arrivedAtMs, digest } = finding;
       const confirmation = { headers, terms, requestedAtMs, confirmedAtMs: arrivedAtMs };
       if (!digest) return before ? { readAtMs, attestation: { ...before, ...confirmation } } : file;
+      // A page that is made anew for each request matches no visitor's copy, and each of them would have it read again.
+      const hasJustChanged =
+        before && before.version !== digest.version && requestedAtMs - before.hashedAtMs < REFUSAL_MS;
+      if (hasJustChanged && terms.revalidate && !hasValidator(headers))
+        return refused(file, 'varies', REFUSAL_MS, nowMs);
       const ignoresConditions = finding.wasConditional && before?.version === digest.version;
       const currentSinceMs =
         before?.version === digest.version

@@ -87,6 +87,20 @@ export function termsOf(headers: ResponseHeaders): Terms | RefusalReason {
   return { validMs, freshMs, revalidate, staleIfErrorMs };
 }
 
+/**
+ * A page may stand in for a failing origin though it has no validator and no lifetime, as WordPress's have none.
+ * With `stalePages` it may even where its headers say no. Either way it is never used while the origin answers.
+ */
+export function pageTermsOf(headers: ResponseHeaders, stalePages = false): Terms | RefusalReason {
+  const terms = termsOf(headers);
+  if (typeof terms === 'object') return stalePages ? { ...terms, staleIfErrorMs: Infinity } : terms;
+  const isForbidden = /no-cache|revalidate|s-maxage|stale-if-error/i.test(
+    `${headers['cache-control']} ${headers.pragma}`,
+  );
+  if (objection(headers) || (isForbidden && !stalePages)) return terms;
+  return { validMs: MAX_VALID_MS, freshMs: 0, revalidate: true, staleIfErrorMs: Infinity };
+}
+
 export function conditionalHeaders({ etag, 'last-modified': lastModified }: ResponseHeaders): Record<string, string> {
   // Apache adds a suffix to the tag of a compressed body, and then does not know the tag as its own.
   if (etag) return { 'If-None-Match': [...new Set([etag, etag.replace(/-(gzip|br)"$/, '"')])].join(', ') };

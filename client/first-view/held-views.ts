@@ -1,0 +1,46 @@
+import { CappedMap } from '../../core/capped-map';
+import { heldGraceMs, heldUrgency, heldViewMs } from '../../core/transfer/patience';
+import { zoneLocality } from '../../peer/locality';
+import type { Peer } from '../../peer/peer';
+import { isComplete } from '../../peer/store/store';
+import { within } from '../../peer/waiting';
+import { mayUpload } from '../page/consent/device';
+import type { Job } from '../worker/job';
+import { worker } from '../worker/scope';
+
+const MAX_HELD_VIEWS = 16;
+
+/** In the worker: the first views under the inline tag, whose owner would rather wait for peers than pay. */
+export class HeldViews {
+  /** By client. Each gives the time of the server's welcome. */
+  readonly #views = new CappedMap<string, Promise<number>>(MAX_HELD_VIEWS);
+  readonly #peer: Peer;
+
+  constructor(peer: Peer) {
+    this.#peer = peer;
+  }
+
+  /** The socket opens before the page can say hello, and for a newcomer while the worker is still being installed. */
+  add(clientId: string): Promise<unknown> {
+    const peer = this.#peer;
+    const { settings } = peer;
+    // For a visitor who returns, nobody has checked that the server is there.
+    const patienceMs = worker.registration.active?.state === 'activated' ? settings.firstByteMs : heldViewMs(settings);
+    peer.serves = mayUpload();
+    if (peer.server.state === 'off') peer.relocate(zoneLocality());
+    peer.goOnline();
+    const welcomedAtMs = within(patienceMs, peer.connected.promise).then(Date.now);
+    this.#views.set(clientId, welcomedAtMs);
+    return welcomedAtMs;
+  }
+
+  /** Lets a held view's request wait for the server and for a link, even if the page cannot be drawn without it. */
+  async adjust(job: Job): Promise<void> {
+    const { links, settings, store } = this.#peer;
+    const file = store.get(job.path);
+    const atMs = !(file && isComplete(file)) && (await this.#views.get(job.event.clientId));
+    if (!atMs || (Date.now() > atMs + heldViewMs(settings) && !links.open.length)) return;
+    job.sinceMs = Math.max(job.sinceMs, atMs + heldGraceMs(settings));
+    job.urgency = heldUrgency(job.urgency);
+  }
+}
