@@ -1,6 +1,8 @@
+import { checkBusyPage } from './checks/busy-page';
 import { checkPolicies } from './checks/csp';
 import { checkFiles } from './checks/files';
 import { checkScript } from './checks/flower-script';
+import { checkInlineTag } from './checks/inline-tag';
 import { checkOwnWorker } from './checks/own-worker';
 import { checkPage } from './checks/page';
 import { checkServer } from './checks/server';
@@ -16,6 +18,8 @@ export async function* examine(url: URL, timeoutMs: number): AsyncGenerator<Verd
   const script = yield* checkScript(tag.url, timeoutMs);
   const ownWorker = yield* checkOwnWorker(page, tag, timeoutMs);
   if (script) yield* checkPolicies(page, tag, ownWorker ?? { ...script, url: tag.url }, script.server);
+  if (script) yield* checkInlineTag(page, tag, script);
+  if (script?.busyPage) yield* await checkBusyPage(page, tag.url, script.server, timeoutMs);
   const peers = script ? yield* checkServer(script, scope, timeoutMs) : [];
   try {
     yield* await checkFiles(page, scope, peers, timeoutMs);

@@ -1,4 +1,16 @@
-export type Topic = 'page' | 'https' | 'tag' | 'flower.js' | 'csp' | 'worker' | 'server' | 'stun' | 'site' | 'files';
+export type Topic =
+  | 'page'
+  | 'https'
+  | 'tag'
+  | 'flower.js'
+  | 'csp'
+  | 'worker'
+  | 'server'
+  | 'stun'
+  | 'site'
+  | 'files'
+  | 'first view'
+  | 'busy page';
 
 /** A fault stops sharing, and makes `doctor` exit with 1. Advice does neither. */
 export interface Verdict {

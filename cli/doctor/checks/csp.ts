@@ -9,7 +9,9 @@ export const socketUrl = (server: URL): URL => new URL('peerjs', server.href.rep
 function* judgePage(page: Page, tag: FlowerTag, hasOwnWorker: boolean): Generator<Verdict> {
   const policies = parsePolicies(page.policies);
   const request = { url: tag.url, self: page.url };
-  const script = forbiddenBy(policies, { ...request, kind: 'script', tag: tag.attributes });
+  // The inline tag loads flower.js as a script would, and passes its nonce on.
+  const isByScript = 'data-flower' in tag.attributes && !tag.attributes.nonce;
+  const script = forbiddenBy(policies, { ...request, kind: 'script', tag: isByScript ? undefined : tag.attributes });
   if (script) {
     const fix = /'nonce-|'strict-dynamic'/.test(script)
       ? "Give the tag the page's nonce."

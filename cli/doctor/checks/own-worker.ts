@@ -18,7 +18,9 @@ async function scriptTexts(page: Page, timeoutMs: number): Promise<string[]> {
   const fetched = answers.flatMap((answer) =>
     'body' in answer && answer.status === 200 ? answer.body.toString() : [],
   );
-  return [...page.scripts.map(({ text }) => text), ...fetched].map(withoutComments);
+  return [...page.scripts.flatMap(({ text, attributes }) => ('data-flower' in attributes ? [] : text)), ...fetched].map(
+    withoutComments,
+  );
 }
 
 /** Looks for a worker of the site's own that covers the page. Gives it, if it imports flower.js. */

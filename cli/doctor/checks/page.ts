@@ -5,7 +5,7 @@ import { type Answer, isLocal, visit } from '../visitor-client';
 
 export interface ScriptTag {
   attributes: Record<string, string | undefined>;
-  /** Undefined for an inline script. */
+  /** Undefined for an inline script, but for our inline tag, which loads this. */
   url?: URL;
   text: string;
 }
@@ -20,7 +20,7 @@ export interface Page extends Answer {
 
 const INERT_ELEMENTS = new Set(['noscript', 'template']);
 
-function readPage(answer: Answer): Page {
+export function readPage(answer: Answer): Page {
   const { body, url, headers } = answer;
   const html = new TextDecoder({ fffe: 'utf-16le', feff: 'utf-16be' }[body.toString('hex', 0, 2)]).decode(body);
   const resolve = (href: string | undefined, from: URL): URL | undefined =>
@@ -39,7 +39,7 @@ function readPage(answer: Answer): Page {
         policies.push(attributes.content ?? '');
       }
       if (name !== 'script') return;
-      open = { attributes, url: resolve(attributes.src, base ?? url), text: '' };
+      open = { attributes, url: resolve(attributes.src ?? attributes['data-flower'], base ?? url), text: '' };
       scripts.push(open);
     },
     ontext(text): void {

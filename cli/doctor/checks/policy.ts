@@ -64,3 +64,15 @@ export function forbiddenBy(policies: Policy[], request: PolicyRequest): string 
   }
   return undefined;
 }
+
+/** The directive that forbids an inline script with this hash. */
+export function inlineForbiddenBy(policies: Policy[], hash: string, nonce?: string): string | undefined {
+  for (const policy of policies) {
+    const name = DIRECTIVES.script.find((each) => policy.has(each));
+    const sources = name && policy.get(name);
+    if (!sources || sources.includes(hash) || sources.includes(`'nonce-${nonce}'`)) continue;
+    const isOverruled = sources.some((source) => /^'(sha\d+-|nonce-|strict-dynamic)/i.test(source));
+    if (isOverruled || !sources.includes("'unsafe-inline'")) return [name, ...sources].join(' ');
+  }
+  return undefined;
+}

@@ -37,7 +37,7 @@ function judgeTag({ url, attributes }: FlowerTag, page: URL): Verdict {
       'Unless a consent banner does that, remove the type, or exempt flower.js from the optimiser that added it.',
     );
   }
-  if (type !== 'module' && !('async' in attributes || 'defer' in attributes)) {
+  if (type !== 'module' && !('async' in attributes || 'defer' in attributes || 'data-flower' in attributes)) {
     return advice('tag', 'The tag has no "async", so the page waits for flower.js.', 'Add async to the tag.');
   }
   return ok('tag', `It loads ${url.pathname}, whose scope is ${scope}`);
