@@ -31,6 +31,7 @@ export class Lab {
   readonly side: Side;
   private readonly visitors: Visitor[] = [];
   private demo?: Demo;
+  private flags: string[] = [];
 
   constructor(private readonly trial: Trial) {
     this.side = trial.side;
@@ -54,6 +55,13 @@ export class Lab {
       ...caps,
       mirrorToken: MIRROR_TOKEN,
     });
+  }
+
+  /** For a site that the case starts itself. `flags` are for the browsers that are started after it. */
+  async host(start: (trial: Trial) => Promise<Demo & { flags: string[] }>): Promise<void> {
+    const site = await start(this.trial);
+    this.demo = site;
+    this.flags = site.flags;
   }
 
   /** Starts browsers, each on a host of its own, with a profile on disk and a blank tab. */
@@ -136,6 +144,7 @@ export class Lab {
     const options = await launchOptions(OWNER_ADDRESS);
     const context = await chromium.launchPersistentContext(mkdtempSync(join(this.trial.scratch, 'profile-')), {
       ...options,
+      args: [...options.args, ...this.flags],
       executablePath: fileURLToPath(new URL('chromium-on-host', import.meta.url)),
       env: { ...process.env, LAB_HOST: `h${host}`, LAB_BROWSER: options.executablePath },
       timezoneId: 'Europe/Paris',
