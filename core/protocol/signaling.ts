@@ -64,7 +64,7 @@ export interface FileAsk {
 
 export interface PageAsk {
   path: string;
-  /** The visitor is only likely to go there: neither the page nor a new file is fetched for it. */
+  /** The visitor is only likely to go there: this proves nothing about the URL, and no file is fetched for it. */
   speculative: boolean;
   /** The page is open in a tab, so its URL is no download and no redirect. Release 0.1.0 does not say. */
   shown?: boolean;

@@ -1,7 +1,8 @@
 import { readFile } from 'node:fs/promises';
-import type { Handler, Origin } from '../harness/origin';
+import type { Handler } from '../harness/origin';
 import { expect, pageWith, randomBody, sha256, test } from '../harness/test';
 import type { Visitor } from '../harness/visitor';
+import type { World } from '../harness/world';
 import { deliveryOf, isSettled, offering } from '../scenes';
 
 const REPORT = randomBody(300_000);
@@ -19,11 +20,10 @@ async function save({ page }: Visitor, link: string): Promise<Buffer> {
   return readFile(await download.path());
 }
 
-/** The notary has dealt with all that the visitor sent before, once it has vouched for a file that came after. */
-async function untilNotaryIsDone(visitor: Visitor, origin: Origin, path: string): Promise<void> {
-  origin.set(path, randomBody(100));
-  await visitor.download(path);
-  await offering(visitor, [path]);
+/** Waits until the notary has answered so many visitors about a page, by when it has made any request for it. */
+async function untilAnswered({ server }: World, page: string, visitors: number): Promise<void> {
+  const answers = () => server.sent.filter(({ message }) => message.type === 'PAGE' && message.payload.path === page);
+  await expect.poll(() => new Set(answers().map(({ to }) => to)).size).toBeGreaterThanOrEqual(visitors);
 }
 
 test('an order page that is open on two devices, and its Cancel link, get no request from the notary', async ({
@@ -36,12 +36,9 @@ test('an order page that is open on two devices, and its Cancel link, get no req
   });
   const devices = [await world.visitor(), await world.visitor()];
   for (const device of devices) await device.joinByLink(order);
-  for (const [index, device] of devices.entries()) {
-    await untilNotaryIsDone(device, origin, `/before-${index}.png`);
-    await device.page.hover('a');
-    await device.page.mouse.down();
-    await untilNotaryIsDone(device, origin, `/after-${index}.png`);
-  }
+  await untilAnswered(world, order, 2);
+  for (const device of devices) await device.page.hover('a');
+  await untilAnswered(world, cancel, 2);
   expect([...origin.requests(order, 'notary'), ...origin.requests(cancel, 'notary')].map(({ path }) => path)).toEqual(
     [],
   );
@@ -58,10 +55,10 @@ for (const path of ['/once.pdf?t=1', '/once.pdf']) {
     });
     const [other, visitor] = [await world.visitor(), await world.visitor()];
     for (const each of [other, visitor]) await each.joinByLink();
-    await untilNotaryIsDone(visitor, origin, '/before.png');
+    await untilAnswered(world, '/', 2);
+    await visitor.until(isSettled);
     expect(sha256(await save(visitor, 'a'))).toBe(sha256(REPORT));
-    await untilNotaryIsDone(visitor, origin, '/after.png');
-    expect(uses).toBe(1);
+    expect(origin.requests(path, 'notary')).toEqual([]);
   });
 }
 

@@ -41,7 +41,7 @@ test('a visitor follows a download that is still coming from the origin', async 
   const { promise: released, resolve: release } = deferred();
   const origin = await world.start(
     {
-      '/': pageWith('<a href="film.bin">Film</a>'),
+      '/': pageWith('<video preload="none" src="film.bin"></video>'),
       '/film.bin': async (request, response) => {
         if (!request.headers['x-forwarded-for']) await released;
         sendFile(request, response, { body: film });

@@ -90,7 +90,9 @@ test('redirects, variants and personal files are what the origin sends, and are 
   await both.seed('/target.jpg');
   for (const path of Object.keys(NEVER_SHARED)) {
     await both.holder.download(path);
-    await expect.poll(() => origin.requests(path, 'notary').length, { message: path }).toBeGreaterThan(0);
+    // A copy that the visitor can see to be unfit is never put to the notary.
+    if (/proxy|sets-cookie|soft-404|bot-wall|login-only/.test(path))
+      await expect.poll(() => origin.requests(path, 'notary').length, { message: path }).toBeGreaterThan(0);
     // The notary has seen other bytes than the first visitor, who says so a moment later.
     if (/proxy|bot-wall/.test(path)) await untilDisputed(path);
     await test.step(path, () => both.expectSame(path, 'origin'));

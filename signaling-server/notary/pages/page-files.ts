@@ -22,7 +22,7 @@ export class PageFiles {
     this.#downloads = downloads;
   }
 
-  /** Reads a visited page if that is permitted and due, and confirms the stale records of its files. It fetches no file. */
+  /** Reads the page if that is permitted and due, and confirms the stale records of its files. It fetches no file. */
   async prepare({ path, speculative, shown = false, personal = false }: PageAsk, asker: Asker): Promise<void> {
     const { known, permission, fetcher, othersOnline } = this.#parts;
     const previous = asker.page;
@@ -33,7 +33,7 @@ export class PageFiles {
     if (!othersOnline()) return;
     // The links that we have are at hand now, and the next asker gets the new ones.
     const isKnown = known.links.has(path);
-    const reading = visit && this.#reader.readVisited(visit, previous, asker);
+    const reading = visit ? this.#reader.readVisited(visit, previous, asker) : this.#reader.readHovered(path, asker);
     if (!isKnown) await reading;
     await Promise.all(this.#attestedFiles(path).map(([file]) => this.#vouching.confirm(file, asker)));
   }

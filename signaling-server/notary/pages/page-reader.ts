@@ -2,7 +2,7 @@ import type { Asker } from '../asker';
 import type { FetchJob } from '../fetching/fetcher';
 import type { NotaryParts } from '../parts';
 import type { Visit } from '../permission/may-request';
-import { isStaticPath, looksLikeAction } from '../permission/paths';
+import { isHtmlFilePath, isStaticPath, looksLikeAction } from '../permission/paths';
 import { isSitemapPath } from './sitemap';
 
 /** Chooses which pages and sitemaps to read, in search of proof that a URL is public. It never crawls. */
@@ -37,6 +37,14 @@ export class PageReader {
     const mayBeListed = visit.isShown && !visit.isPersonal && !looksLikeAction(path) && !known.links.isLinked(path);
     if (!isAllowed() && mayBeListed) await this.#searchSitemaps(isAllowed, asker);
     await this.read(path, asker, visit);
+  }
+
+  /** Only a plain file of HTML is read for a hover, whatever else is known of the URL. */
+  async readHovered(path: string, asker: Asker): Promise<void> {
+    if (!isHtmlFilePath(path)) return;
+    // The page that links to it may still be on its way.
+    if (asker.page) await this.#parts.fetcher.flightOf(asker.page.path);
+    await this.read(path, asker);
   }
 
   /** Reads the page if that is permitted and due. */

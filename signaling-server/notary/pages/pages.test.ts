@@ -118,6 +118,14 @@ describe('a page other than the root', () => {
     expect((await first.next('PAGE')).payload).toMatchObject({ path: '/slow', stranger: 'public' });
   });
 
+  it('is read on a hover if it is a file of HTML on a static site, and no other link or file is', async () => {
+    const links = ['/deep/p.html', '/other/', '/logout.html', '/cart.html?add=1', '/big.zip'];
+    const { origin, first } = await siteWith({ ...files, '/': links.map((href) => `<a href="${href}">`).join('') });
+    await first.askPage('/');
+    for (const path of links) await first.askPage(path, true);
+    expect(fetched(origin)).toEqual(['/', '/deep/p.html']);
+  });
+
   it('is read if the owner named it', async () => {
     const { first } = await siteWith(files, { root: '/deep/p.html' });
     expect(await first.ask('/deep/a.png')).toMatchObject({ embedded: true });

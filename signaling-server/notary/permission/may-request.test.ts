@@ -14,7 +14,7 @@ const urls = fc.constantFrom(
   { path: '/once.pdf?t=1', isFile: true, hasQuery: true },
   { path: '/a.png?user=7', isFile: true, hasQuery: true },
   { path: '/news/' },
-  { path: '/news.html' },
+  { path: '/news.html', isHtmlFile: true },
   { path: '/order/8f3a' },
   { path: '/order?id=secret', hasQuery: true },
   { path: '/order/8f3a/cancel', isAction: true },
@@ -53,8 +53,8 @@ const restsOnVisitors = (url) => !isPublished(url) && !url.hasRecord && !url.isF
 
 it('never permits what is excluded', () => always((url) => url.isExcluded, false));
 
-it('permits nothing for a link, a hover or an ask alone', () =>
-  always((url) => restsOnVisitors(url) && !url.visit && !url.receipt, false));
+it("permits nothing for a link, a hover or an ask alone, but a static site's file of HTML", () =>
+  always((url) => restsOnVisitors(url) && !(url.isHtmlFile && url.isStaticSite) && !url.visit && !url.receipt, false));
 
 it('permits no unlinked URL that nobody has received whole, whoever is on it', () =>
   always((url) => restsOnVisitors(url) && !url.isLinked && !url.receipt?.isWhole, false));

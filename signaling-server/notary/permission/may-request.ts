@@ -39,6 +39,8 @@ export interface Evidence {
   isForMirror: boolean;
   /** The site marks even its root as private, so that mark tells nothing. */
   isAllPrivate: boolean;
+  /** The site's root has a record with a validator, as a folder of files gives and a shop or forum does not. */
+  isStaticSite: boolean;
   /** The asker's own visit to this URL. */
   visit?: Omit<Visit, 'path'>;
   receipt?: Receipt;
@@ -54,6 +56,7 @@ export const NO_EVIDENCE: Omit<Evidence, 'path'> = {
   hasRecord: false,
   isForMirror: false,
   isAllPrivate: false,
+  isStaticSite: false,
 };
 
 /** Whether the notary may request a URL, which may be personal, good for one use, or an action. Every fetch asks here. */
@@ -64,15 +67,16 @@ export function mayRequest(evidence: Evidence, nowMs: number): boolean {
   if (looksLikeAction(path)) return false;
   if (isEmbedded || evidence.hasRecord) return true;
   if (evidence.isForMirror) return !(isStaticPath(path) && hasOwnQuery(path));
-  return isVisitedPublicPage(evidence) || hasBorneRepeating(evidence, nowMs);
+  return isLinkedPage(evidence) || hasBorneRepeating(evidence, nowMs);
 }
 
-function isVisitedPublicPage({ path, isLinked, isAllPrivate, visit, receipt }: Evidence): boolean {
+/** A link may be an action, so it takes a visitor who has seen a page there, unless it names a plain file of HTML. */
+function isLinkedPage({ path, isLinked, isAllPrivate, isStaticSite, visit, receipt }: Evidence): boolean {
   if (!isLinked || isStaticPath(path) || hasOwnQuery(path)) return false;
   if (visit?.isPersonal && !isAllPrivate) return false;
   // A visitor keeps only pages that were shown. Release 0.1.0 has no other way to say so.
   const wasKept = receipt?.isWhole === true && (!receipt.headers || isPageType(receipt.headers['content-type']));
-  return wasKept || (visit !== undefined && (visit.isShown || isHtmlFilePath(path)));
+  return wasKept || visit?.isShown === true || (isStaticSite && isHtmlFilePath(path));
 }
 
 /** Whether what visitors were given shows that the origin expects to send it again. */

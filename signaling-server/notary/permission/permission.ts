@@ -2,6 +2,7 @@ import type { Site } from '../../rooms/sites';
 import type { Asker } from '../asker';
 import type { Source } from '../pages/link-index';
 import type { Knowledge } from '../records/knowledge';
+import { hasValidator } from '../records/terms';
 import { type Evidence, mayRequest, type Visit } from './may-request';
 import { pathFilter } from './paths';
 import { Receipts } from './receipts';
@@ -47,17 +48,19 @@ export class Permission {
 
   allows(path: string, { isMirror }: Asker, visit?: Visit): boolean {
     const { links } = this.#known;
+    const { entryPages } = this;
     const { attestation, hasChanged } = this.#known.stateOf(path);
     const evidence: Evidence = {
       path,
       isExcluded: !this.mayTouch(path),
-      isEntry: this.#wellKnownPaths.includes(path) || this.entryPages.includes(path),
+      isEntry: this.#wellKnownPaths.includes(path) || entryPages.includes(path),
       isInSitemap: links.isInSitemap(path),
       isEmbedded: links.isEmbedded(path),
       isLinked: links.isLinked(path),
       hasRecord: Boolean(attestation || hasChanged),
       isForMirror: isMirror,
       isAllPrivate: this.#isAllPrivate(),
+      isStaticSite: entryPages.some((page) => hasValidator(this.#known.stateOf(page).attestation?.headers ?? {})),
       visit: visit?.path === path ? visit : undefined,
       receipt: this.receipts.get(path),
     };

@@ -73,14 +73,15 @@ describe('a page that may be personal is not requested', () => {
 describe('a link on a public page is not followed', () => {
   it.each([
     ['on a hover', '/abmelden', true, {}],
-    ['on a hover, whatever its name', '/abmelden.html', true, {}],
+    ["on a hover, though a program gives it a file's name", '/abmelden.html', true, {}],
     ["on a click, ahead of the visitor's own request", '/abmelden', false, { shown: false }],
     ['on a click under release 0.1.0', '/abmelden', false, { shown: undefined }],
     ['once shown, if it came marked as personal', '/abmelden', false, { personal: true }],
     ['once shown, if it is named like an action', '/poll/7/vote', false, {}],
     ['once shown, if it has a query', '/poll?choice=2', false, {}],
   ])('%s', async (_, path, speculative, details) => {
-    const { first, second, requested } = await siteWith(`<a href="${path}">`, { [path]: HTML });
+    const { origin, first, second, requested } = await siteWith('', { [path]: HTML });
+    origin.put('/', `<a href="${path}">`, { etag: undefined, 'cache-control': undefined });
     await first.askPage('/');
     for (const visitor of [first, second]) {
       await visitor.askPage(path, speculative, details);
