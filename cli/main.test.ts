@@ -109,7 +109,7 @@ describe('serve', () => {
 
   it('explains a data folder that it cannot use, and leaves it as it is', async () => {
     write('site/flower.db', 'This is no database.');
-    await expectOneLine([...SERVE, '--data', 'site'], /flower.db that cannot be used.*--data/);
+    await expectOneLine([...SERVE, '--data', 'site'], /damaged flower.db.*move it away/);
     await expectOneLine([...SERVE, '--data', 'site/flower.db'], /not a folder.*--data/);
     expect(readFileSync(join(cwd, 'site/flower.db'), 'utf8')).toBe('This is no database.');
   });

@@ -138,6 +138,7 @@ export async function startServer(options: ServerOptions): Promise<RunningServer
     // The port is free at once, so a new server can take over while this one says goodbye.
     const closed = closeListeners(listeners);
     forgetRunning?.();
+    database.handOver();
     await services.close();
     const deadline = setTimeout(() => {
       for (const socket of sockets) socket.destroy();
@@ -147,7 +148,7 @@ export async function startServer(options: ServerOptions): Promise<RunningServer
   }
 
   try {
-    if (dataDir !== undefined) forgetRunning = noteRunning(dataDir, listeners.localUrl);
+    if (dataDir !== undefined) forgetRunning = noteRunning(dataDir, listeners.localUrl, log);
     await services.replicator?.connect();
   } catch (error) {
     await close();

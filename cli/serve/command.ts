@@ -96,7 +96,7 @@ async function start(options: ServerOptions, level = 'info'): Promise<RunningSer
   } catch (error) {
     if (error instanceof CertificateError) throw new UsageError(`${error.message} Check --tls-cert and --tls-key.`);
     if (!(error instanceof DataDirError)) throw explainListenError(error);
-    throw new UsageError(`The data folder "${options.dataDir}" ${error.message}. Choose another with --data.`);
+    throw new UsageError(`The data folder "${options.dataDir}" ${error.message}. ${error.advice}`);
   }
 }
 
@@ -128,6 +128,8 @@ async function serve(flags: ServeFlags, { args: [stray] }: Command): Promise<voi
   const tokenFile = join(flags.data, TOKEN_FILE);
   // A log gets the token once at most.
   const showsToken = !flags.token && (process.stdout.isTTY || !existsSync(tokenFile));
+  // A log on a full disk, or one whose reader has gone, loses lines. It must not end the server.
+  for (const stream of [process.stdout, process.stderr]) stream.on('error', () => undefined);
   const server = await start(options, flags.logLevel);
   // A second signal finds no handler, and so ends the process at once.
   for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, () => void server.close());

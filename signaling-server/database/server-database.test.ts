@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync, statSync } from 'node:fs';
+import { readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import Sqlite from 'libsql';
 import { describe, expect, it, onTestFinished } from 'vitest';
@@ -83,6 +83,32 @@ describe('the data folder', () => {
       .map((name) => readFileSync(join(dataDir, name), 'latin1'))
       .join();
     expect(['/a.png', '198.51.100.7', peer.id, 'my-invoice'].filter((text) => all.includes(text))).toEqual(['/a.png']);
+  });
+
+  it('takes one server at a time, and the next as soon as that one starts to stop', async () => {
+    const { server, dataDir } = await siteOnDisk();
+    await expect(startTestServer({ dataDir })).rejects.toThrow('is in use by another server');
+    const stopping = server.close();
+    expect((await startTestServer({ dataDir })).token).toBe(server.token);
+    await stopping;
+  });
+
+  it('is refused with advice, whichever page of its database is zeroed', async () => {
+    const { server, dataDir } = await siteOnDisk();
+    await server.close();
+    const copy = join(dataDir, 'copy.db');
+    new Sqlite(join(dataDir, 'flower.db')).exec(`VACUUM INTO '${copy}'`);
+    const sound = readFileSync(copy);
+    expect(sound.length).toBeGreaterThan(3 * 4096);
+    for (let start = 0; start < sound.length; start += 4096) {
+      const damaged = temporaryFolder(onTestFinished);
+      writeFileSync(join(damaged, 'flower.db'), Buffer.from(sound).fill(0, start, start + 4096));
+      const error = await startTestServer({ dataDir: damaged }).catch((error) => error);
+      expect(error).toMatchObject({
+        message: 'has a damaged flower.db',
+        advice: expect.stringMatching(/move it away/),
+      });
+    }
   });
 
   it('may be locked for a while without stopping the server or losing counts', async () => {

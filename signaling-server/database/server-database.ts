@@ -1,8 +1,9 @@
 import type { Count } from '../counts/tally';
 import type { Log } from '../log';
 import type { Controls } from '../rooms/controls';
+import { lockFolder } from './folder-lock';
 import { History, MINUTE_MS } from './history';
-import { inTransaction, openDatabase, type SqliteHandle } from './sqlite';
+import { DAMAGE_ADVICE, inTransaction, isDamage, openDatabase, type SqliteHandle } from './sqlite';
 
 /** While the disk fails, older counts are given up. */
 const MAX_UNSAVED_COUNTS = 20_000;
@@ -18,10 +19,18 @@ export class ServerDatabase {
   readonly #records = new Map<string, { site: string; path: string; read(): string | undefined }>();
   readonly #controls = new Map<string, Controls>();
   #prunedAtMs = 0;
-  #isFailing = false;
+  #failure: string | undefined;
+  readonly #unlock: (() => void) | undefined;
 
   constructor(dir: string | undefined, log: Log) {
-    const database = openDatabase(dir);
+    this.#unlock = dir === undefined ? undefined : lockFolder(dir);
+    let database: SqliteHandle;
+    try {
+      database = openDatabase(dir);
+    } catch (error) {
+      this.#unlock?.();
+      throw error;
+    }
     this.#database = database;
     this.#log = log;
     this.history = new History(database);
@@ -30,6 +39,11 @@ export class ServerDatabase {
       deleteRecord: database.prepare('DELETE FROM records WHERE site = ? AND path = ?'),
       putControls: database.prepare('INSERT OR REPLACE INTO controls VALUES (?, ?)'),
     };
+  }
+
+  /** Why the last save failed, unless one has succeeded since. */
+  get failure(): string | undefined {
+    return this.#failure;
   }
 
   /** The least recently written first. */
@@ -62,18 +76,25 @@ export class ServerDatabase {
       this.#counts = [];
       this.#records.clear();
       this.#controls.clear();
-      this.#isFailing = false;
+      this.#failure = undefined;
     } catch (error) {
       const message = 'The database cannot be written. Sharing goes on, but a restart would lose what is new.';
-      if (!this.#isFailing) this.#log.warn({ cause: (error as Error).message }, message);
-      this.#isFailing = true;
+      const cause = isDamage(error) ? `It is damaged. ${DAMAGE_ADVICE}` : (error as Error).message;
+      if (!this.#failure) this.#log.warn({ cause }, message);
+      this.#failure = cause;
       // Deletions of forgotten records would otherwise pile up.
       if (this.#records.size > MAX_UNSAVED_COUNTS) this.#records.clear();
     }
   }
 
-  close(): void {
+  /** Lets the next server start, while this one still says goodbye. */
+  handOver(): void {
     this.save();
+    this.#unlock?.();
+  }
+
+  close(): void {
+    this.handOver();
     this.#database.close();
   }
 

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import Sqlite from 'libsql';
-import { DATABASE_FILE, DataDirError } from './data-dir';
+import { DATABASE_FILE, DataDirError, FULL_DISK_ADVICE } from './data-dir';
 
 export type SqliteHandle = Sqlite.Database;
 
@@ -36,24 +36,45 @@ function migrate(database: SqliteHandle): void {
   if (version > MIGRATIONS.length) {
     throw new DataDirError(`has schema version ${version}, and this Flower-CDN reads only up to ${MIGRATIONS.length}`);
   }
+  // A full disk must not stop a start that has nothing to write.
+  if (version === MIGRATIONS.length) return;
   for (const migration of MIGRATIONS.slice(version)) database.exec(migration);
   database.exec(`PRAGMA user_version = ${MIGRATIONS.length}`);
 }
 
+export const DAMAGE_ADVICE = `With the server stopped, restore ${DATABASE_FILE} from a backup or move it away, and remove its -wal and -shm. A new one starts with no history and no pause.`;
+
+const codeOf = (error: unknown): string => (error as { code?: string }).code ?? '';
+
+export const isDamage = (error: unknown): boolean => /^SQLITE_(CORRUPT|NOTADB)/.test(codeOf(error));
+
+function open(file: string, isShared: boolean): SqliteHandle {
+  const database = new Sqlite(file);
+  try {
+    database.exec(`PRAGMA busy_timeout = ${BUSY_AT_START_MS}`);
+    if (!isShared) database.exec('PRAGMA locking_mode = EXCLUSIVE');
+    const [[verdict]] = database.prepare('PRAGMA quick_check(1)').raw().all() as [[string]];
+    if (verdict !== 'ok') throw Object.assign(new Error(verdict), { code: 'SQLITE_CORRUPT' });
+    inTransaction(database, () => migrate(database));
+    // A commit then survives the death of the process without waiting for the disk.
+    database.exec(`PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL; PRAGMA busy_timeout = ${BUSY_MS}`);
+    return database;
+  } catch (error) {
+    database.close();
+    // Letting other programs read it takes a small file, for which a full disk has no room.
+    if (isShared && codeOf(error) === 'SQLITE_IOERR_SHMSIZE') return open(file, false);
+    throw error;
+  }
+}
+
 /** With no folder, the database is in memory. */
 export function openDatabase(dir: string | undefined): SqliteHandle {
-  let database: SqliteHandle | undefined;
   try {
-    const opened = new Sqlite(dir === undefined ? ':memory:' : join(dir, DATABASE_FILE));
-    database = opened;
-    opened.exec(`PRAGMA busy_timeout = ${BUSY_AT_START_MS}`);
-    inTransaction(opened, () => migrate(opened));
-    // A commit then survives the death of the process without waiting for the disk.
-    opened.exec(`PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL; PRAGMA busy_timeout = ${BUSY_MS}`);
-    return opened;
+    return open(dir === undefined ? ':memory:' : join(dir, DATABASE_FILE), true);
   } catch (error) {
-    database?.close();
     if (error instanceof DataDirError) throw error;
+    if (isDamage(error)) throw new DataDirError(`has a damaged ${DATABASE_FILE}`, DAMAGE_ADVICE);
+    if (codeOf(error) === 'SQLITE_FULL') throw new DataDirError('is on a full disk', FULL_DISK_ADVICE);
     throw new DataDirError(`has a ${DATABASE_FILE} that cannot be used (${(error as Error).message})`);
   }
 }

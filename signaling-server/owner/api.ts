@@ -1,7 +1,8 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { json } from 'node:stream/consumers';
+import { DAMAGE_ADVICE, isDamage } from '../database/sqlite';
 import type { Services } from '../services';
-import { type Action, CommandError, carryOut, roomsNamed } from './commands';
+import { type Action, CommandError, carryOut, roomsNamed, UnsavedError } from './commands';
 import { RANGES, type Range, summarise } from './summary';
 
 const MAX_COMMAND_BYTES = 16_384;
@@ -44,7 +45,9 @@ export async function serveOwner(
       sendJson(response, 200, carryOut(route.slice('/api/'.length) as Action, await readCommand(request), services));
     }
   } catch (error) {
-    if (!(error instanceof CommandError)) throw error;
-    sendJson(response, 400, { message: error.message });
+    if (error instanceof CommandError) sendJson(response, 400, { message: error.message });
+    else if (error instanceof UnsavedError) sendJson(response, 507, { message: error.message });
+    else if (isDamage(error)) sendJson(response, 500, { message: `The database is damaged. ${DAMAGE_ADVICE}` });
+    else throw error;
   }
 }

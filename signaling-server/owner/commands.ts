@@ -8,6 +8,9 @@ import type { Services } from '../services';
 /** The owner asked for something that cannot be done. The message says why, and what to do. */
 export class CommandError extends Error {}
 
+/** The command is in force, but a restart would undo it. */
+export class UnsavedError extends Error {}
+
 const text = v.pipe(v.string(), v.trim(), v.maxLength(MAX_PATH_LENGTH));
 const commandSchema = v.object({
   /** Every site, unless given. */
@@ -85,10 +88,18 @@ export function carryOut(action: Action, body: unknown, services: Services): Out
   const command = v.safeParse(commandSchema, body);
   if (!command.success) throw new CommandError(`The command cannot be read: ${command.issues[0].message}.`);
   const rooms = roomsNamed(command.output.site, services.rooms);
-  if (action === 'purge') return { message: purge(command.output, rooms, services) };
+  const message = action === 'purge' ? purge(command.output, rooms, services) : pauseOrResume(action, rooms, services);
+  const { failure } = services.database;
+  if (!failure) return { message };
+  throw new UnsavedError(
+    `The ${action} holds for now, but could not be saved, so a restart would undo it. The server keeps trying. Cause: ${failure}`,
+  );
+}
+
+function pauseOrResume(action: Action, rooms: Room[], services: Services): string {
   for (const room of rooms) room.setPaused(action === 'pause');
   services.replicator?.sendState();
   const sites = rooms.map(({ url }) => url);
   services.log.info?.({ sites }, action === 'pause' ? 'Paused' : 'Resumed');
-  return { message: `Sharing is ${action === 'pause' ? 'paused' : 'on'} for ${sites.join(', ')}. ${told(rooms)}` };
+  return `Sharing is ${action === 'pause' ? 'paused' : 'on'} for ${sites.join(', ')}. ${told(rooms)}`;
 }

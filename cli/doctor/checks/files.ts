@@ -23,10 +23,11 @@ const pathOf = ({ pathname, search }: URL): string => pathname + search;
 type Judgements = Map<string, Reason | 'untried' | undefined>;
 
 /** What the markup alone rules out. */
-function judgeMarkup({ html, base, url: page }: Page): Judgements {
+async function judgeMarkup({ html, base, url: page }: Page): Promise<Judgements> {
   const judged: Judgements = new Map();
   const resolve = (href: string): URL[] => (URL.canParse(href, base.href) ? [new URL(href, base)] : []);
-  for (const url of pageReferences(html).references.flatMap(({ url, kind }) => (kind === 'link' ? [] : resolve(url)))) {
+  const { references } = await pageReferences(html);
+  for (const url of references.flatMap(({ url, kind }) => (kind === 'link' ? [] : resolve(url)))) {
     if (/^https?:$/.test(url.protocol) && url.origin !== page.origin) judged.set(url.href, 'other-origin');
   }
   new Parser({
@@ -39,10 +40,10 @@ function judgeMarkup({ html, base, url: page }: Page): Judgements {
 }
 
 /** The files that the page loads or links to. A link may work only once, so the notary's rule says which to request. */
-function filesOf(page: Page): { permitted: string[]; others: string[] } {
+async function filesOf(page: Page): Promise<{ permitted: string[]; others: string[] }> {
   const type = page.headers['content-type'] ?? '';
   const site = siteAt(page.url.origin);
-  const { links } = readSource(pathOf(page.url), page.body, type, site, DEFAULT_LIMITS.maxLinksPerSource);
+  const { links } = await readSource(pathOf(page.url), page.body, type, site, DEFAULT_LIMITS.maxLinksPerSource);
   const files = { permitted: [] as string[], others: [] as string[] };
   for (const [path, kind] of links) {
     if ((kind === 'link' && !isStaticPath(path)) || /\/flower\.js(\?|$)/.test(path)) continue;
@@ -106,8 +107,8 @@ function receiptOf(path: string, finding: Finding): FileAsk | undefined {
 }
 
 async function judgeFiles(page: Page, scope: URL, peers: ProbePeer[], timeoutMs: number): Promise<Judgements> {
-  const judged = judgeMarkup(page);
-  const { permitted, others } = filesOf(page);
+  const judged = await judgeMarkup(page);
+  const { permitted, others } = await filesOf(page);
   const asks: FileAsk[] = others.slice(0, MAX_FILES).map((path) => ({ path }));
   for (const [path, finding] of await inspectFiles(page, permitted, timeoutMs)) {
     const reason = judged.get(path) ?? (path.startsWith(scope.pathname) ? reasonOf(finding) : 'outside-scope');

@@ -156,7 +156,7 @@ async function examineBody(
   if (typeof body === 'string') return { is: 'refused', because: body };
   let source: Source | undefined;
   if (wants === 'sitemap') source = readSitemap(path, body.start, site, limits.maxLinksPerSource);
-  else if (hasLinks) source = readSource(path, body.start, type, site, limits.maxLinksPerSource);
+  else if (hasLinks) source = await readSource(path, body.start, type, site, limits.maxLinksPerSource);
   if (source?.isPage) source.stranger = isMarkedPrivate(headers['cache-control']) ? 'private' : 'public';
   if (typeof terms === 'string') return { is: 'refused', because: terms, source };
   return {

@@ -1,3 +1,4 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { Parser } from 'htmlparser2';
 import type { LinkKind } from './link-index';
 import { type Reference, styleReferences } from './style-references';
@@ -59,28 +60,61 @@ function elementReferences(name: string, attributes: Attributes, isChoice: boole
 
 const CHOICE_ELEMENTS = new Set(['picture', 'noscript', 'template']);
 
-export function pageReferences(html: string): { base?: string; references: Reference[] } {
+/** Browsers stop nesting here too. */
+const MAX_DEPTH = 512;
+const SLICE_LENGTH = 32_768;
+
+/** The library's work for each tag grows with the number that are open, so the deepest are taken to hold nothing. */
+class ShallowParser extends Parser {
+  depth = 0;
+  #isTooDeep = false;
+
+  override onopentagname(start: number, end: number): void {
+    this.#isTooDeep = this.depth >= MAX_DEPTH;
+    super.onopentagname(start, end);
+  }
+
+  override onclosetag(start: number, end: number): void {
+    this.#isTooDeep = false;
+    super.onclosetag(start, end);
+  }
+
+  protected override isVoidElement(name: string): boolean {
+    return this.#isTooDeep || super.isVoidElement(name);
+  }
+}
+
+/** It reads a slice at a time, so that the server answers visitors meanwhile. */
+export async function pageReferences(html: string): Promise<{ base?: string; references: Reference[] }> {
   const groups: Reference[][] = [];
   let base: string | undefined;
   let choiceDepth = 0;
   let css: string | undefined;
-  new Parser({
+  const parser = new ShallowParser({
     onopentag(name, attributes): void {
+      parser.depth++;
       if (name === 'base') base ??= attributes.href;
       if (name === 'style') css = '';
       if (CHOICE_ELEMENTS.has(name)) choiceDepth++;
-      groups.push(elementReferences(name, attributes, choiceDepth > 0));
+      const references = elementReferences(name, attributes, choiceDepth > 0);
+      if (references.length) groups.push(references);
       if (attributes.style) groups.push(styleReferences(attributes.style));
     },
     ontext(text): void {
       if (css !== undefined) css += text;
     },
     onclosetag(name): void {
+      parser.depth--;
       if (CHOICE_ELEMENTS.has(name)) choiceDepth--;
       if (name !== 'style') return;
       groups.push(styleReferences(css ?? ''));
       css = undefined;
     },
-  }).end(html);
+  });
+  for (let start = 0; start < html.length; start += SLICE_LENGTH) {
+    parser.write(html.slice(start, start + SLICE_LENGTH));
+    await nextTurn();
+  }
+  parser.end();
   return { base, references: groups.flat() };
 }

@@ -6,6 +6,8 @@ import { pageReferences } from './page-references';
 import { type Reference, styleReferences } from './style-references';
 
 const SNIFFED_BYTES = 1024;
+/** Repeats and other sites' URLs take time too, during which the server answers nobody. */
+const REFERENCES_PER_LINK = 4;
 const STRENGTH: LinkKind[] = ['link', 'later', 'eager'];
 
 export const isPageType = (contentType = ''): boolean => /^(text\/html|application\/xhtml\+xml)/i.test(contentType);
@@ -30,7 +32,7 @@ export function resolveLinks(references: Reference[], base: string, site: Site, 
   const links: Source['links'] = new Map();
   // A page with thousands of anchors must not crowd out its pictures.
   const embedsFirst = references.toSorted((a, b) => Number(a.kind === 'link') - Number(b.kind === 'link'));
-  for (const { url, kind } of embedsFirst) {
+  for (const { url, kind } of embedsFirst.slice(0, REFERENCES_PER_LINK * maxLinks)) {
     if (links.size >= maxLinks) break;
     if (url.startsWith('#') || url.length > MAX_PATH_LENGTH || !URL.canParse(url, base)) continue;
     const { protocol, origin, pathname, search } = new URL(url, base);
@@ -42,11 +44,17 @@ export function resolveLinks(references: Reference[], base: string, site: Site, 
 }
 
 /** Finds the links in the body of a page or a stylesheet. */
-export function readSource(path: string, body: Buffer, contentType: string, site: Site, maxLinks: number): Source {
+export async function readSource(
+  path: string,
+  body: Buffer,
+  contentType: string,
+  site: Site,
+  maxLinks: number,
+): Promise<Source> {
   const isPage = isPageType(contentType);
   const text = decode(body, contentType);
-  const { base = '', references } = isPage ? pageReferences(text) : { references: styleReferences(text) };
+  const { base = '', references } = isPage ? await pageReferences(text) : { references: styleReferences(text) };
   const own = site.root.origin + path;
-  const baseUrl = URL.canParse(base, own) ? new URL(base, own).href : own;
+  const baseUrl = base.length <= MAX_PATH_LENGTH && URL.canParse(base, own) ? new URL(base, own).href : own;
   return { isPage, links: resolveLinks(references, baseUrl, site, maxLinks) };
 }
