@@ -1,6 +1,6 @@
 import type { Timer } from '../../peer/waiting';
 import type { Loaded, PageMessage } from '../messages';
-import { loaded } from './registration';
+import { loaded } from './moments';
 
 /** A pointer that only crosses a link is gone sooner. */
 const HOVER_MS = 40;

@@ -1,5 +1,6 @@
 import { Workbox } from 'workbox-window';
-import { deferred, delay } from '../../peer/waiting';
+import { delay, orNothing } from '../../peer/waiting';
+import { loaded, parsed } from './moments';
 
 const POLL_MS = 20;
 const MAX_POLLS = 3_000;
@@ -23,9 +24,27 @@ export async function findWorker(
     const isFurtherUp = registration && isOurs(registration) && registration.scope.length < scope.length;
     return registration && scriptOf(registration) && !isFurtherUp ? registration : undefined;
   };
-  // Waiting for `load` keeps us out of the first view's way, and lets the site register its own worker first.
-  const found = (await existing()) ?? (await loaded().then(existing));
-  return found || signal.aborted ? found : new Workbox(scriptUrl, { scope }).register({ immediate: true });
+  const found = await existing();
+  if (found) return found;
+  await parsed(signal);
+  if (await mayRegisterItsOwn()) await loaded(signal);
+  if (signal.aborted) return undefined;
+  return (await existing()) ?? new Workbox(scriptUrl, { scope }).register({ immediate: true });
+}
+
+/**
+ * Most sites that have a worker register it on `load`, and must go first: ours would keep theirs waiting for as long as
+ * the tab is open. Their scripts are read from the HTTP cache alone, and one that is not there may say anything.
+ */
+async function mayRegisterItsOwn(): Promise<boolean> {
+  const textOf = async ({ src, text }: HTMLScriptElement): Promise<string | undefined> => {
+    if (!src.startsWith(`${location.origin}/`) || src.includes('/flower.js')) return text;
+    const response = await fetch(src, { mode: 'same-origin', cache: 'only-if-cached' });
+    return response.ok ? response.text() : undefined;
+  };
+  const texts = await Promise.all([...document.scripts].map((script) => orNothing(textOf(script))));
+  // Our own inline tag mentions both.
+  return texts.some((text) => text === undefined || (text.includes('serviceWorker') && !text.includes('flower-cdn')));
 }
 
 export async function activeWorker(registration: ServiceWorkerRegistration): Promise<ServiceWorker | undefined> {
@@ -34,11 +53,4 @@ export async function activeWorker(registration: ServiceWorkerRegistration): Pro
   for (let polls = MAX_POLLS; polls && registration.active?.state !== 'activated' && scriptOf(registration); polls--)
     await delay(POLL_MS);
   return registration.active ?? undefined;
-}
-
-export function loaded(): Promise<void> {
-  const { promise, resolve } = deferred<void>();
-  if (document.readyState === 'complete') resolve();
-  else addEventListener('load', () => setTimeout(resolve));
-  return promise;
 }

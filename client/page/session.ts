@@ -1,6 +1,6 @@
 import type { OffReason, Stats } from '../../core/stats';
 import { deferred, orNothing, type Timer, within } from '../../peer/waiting';
-import { type Broadcast, nameFor } from '../messages';
+import type { Sharing } from './consent/consent';
 import { sendHints } from './hints';
 import { ANSWER_TIMEOUT_MS, WorkerLine } from './links/worker-line';
 import { activeWorker, findWorker, isOurs } from './registration';
@@ -10,87 +10,100 @@ const REST_AFTER_MS = 600_000;
 /** Time for a hand-over to leave before the links close. */
 const FAREWELL_MS = 1_000;
 
-/** One spell of sharing in one page: from finding the worker until the visitor turns it off. */
-export class Session {
+/** Has the worker, if there is one, delete what it stored and unregister. */
+export async function removeWorker(scope: string): Promise<void> {
+  const registration = await navigator.serviceWorker.getRegistration(scope);
+  if (registration && (await activeWorker(registration))) await new WorkerLine(registration).ask('disable');
+}
+
+/** One spell of sharing in one page. It pauses by itself, and resumes only when told to. */
+export class Session implements Sharing {
   /** Undefined once the worker has answered. */
   reason: OffReason | undefined = 'starting';
   readonly ready: Promise<void>;
   #line: WorkerLine | undefined;
-  #channel: BroadcastChannel | undefined;
+  #registration: ServiceWorkerRegistration | undefined;
+  #resting: Timer | undefined;
   readonly #ended = new AbortController();
-  readonly #scope: string;
-  readonly #onDisabled: () => void;
 
-  constructor(scriptUrl: string, scope: string, onDisabled: () => void) {
-    this.#scope = scope;
-    this.#onDisabled = onDisabled;
-    this.ready = this.#start(scriptUrl);
+  constructor(scriptUrl: string, scope: string, onChange: () => void) {
+    this.ready = this.#start(scriptUrl, scope, onChange).then(onChange);
   }
 
   async stats(): Promise<Stats | undefined> {
     return this.reason ? undefined : this.#line?.ask<Stats>('stats');
   }
 
-  end(): void {
-    this.#ended.abort();
-    this.#pause();
+  async isStale(): Promise<boolean> {
+    const known = this.#registration;
+    return !!known && known !== (await orNothing(navigator.serviceWorker.getRegistration(known.scope)));
   }
 
-  async #start(scriptUrl: string): Promise<void> {
+  resume(): void {
+    if (!document.hidden && !this.#line?.isOpen) this.#line?.open();
+  }
+
+  /** A worker that has just started has no ports. It reads the visitor's choice before it takes one. */
+  onWorkerStarted(): void {
+    if (!this.#line?.isOpen) return;
+    this.#line.open();
+    // It may have been stopped in the middle of a picture.
+    for (const image of document.images) if (image.complete && !image.naturalWidth && image.src) image.src += '';
+  }
+
+  end(): void {
+    this.#ended.abort();
+    clearTimeout(this.#resting);
+    this.#line?.close();
+    this.#line = undefined;
+  }
+
+  async quit(): Promise<void> {
+    // A running peer needs this page's links for a moment more, to hand over its role.
+    if (!this.reason) await this.#line?.ask('disable');
+    this.end();
+    // A registration that is under way cannot be seen yet, nor called off.
+    await this.ready;
+  }
+
+  async #start(scriptUrl: string, scope: string, onChange: () => void): Promise<void> {
     const { signal } = this.#ended;
-    const found = await orNothing(findWorker(scriptUrl, this.#scope, signal));
+    const found = await orNothing(findWorker(scriptUrl, scope, signal));
     if (!found || !(await activeWorker(found))) {
       this.reason = 'registration-failed';
       return;
     }
     if (signal.aborted) return;
-    const welcomed = deferred<void>();
+    const settled = deferred<unknown>();
     const line = new WorkerLine(found, () => {
       this.reason = undefined;
-      welcomed.resolve();
+      settled.resolve(true);
+      onChange();
     });
     this.#line = line;
-    let resting: Timer | undefined;
-    const onVisibility = (): void => {
-      clearTimeout(resting);
-      if (!document.hidden) {
-        if (!line.isOpen) this.#resume();
-        return;
-      }
-      resting = setTimeout(() => {
-        line.post({ type: 'resting' });
-        setTimeout(() => {
-          this.#pause();
-          if (!document.hidden && !signal.aborted) this.#resume();
-        }, FAREWELL_MS);
-      }, REST_AFTER_MS);
-    };
-    addEventListener('pagehide', () => this.#pause(), { signal });
-    addEventListener('pageshow', () => line.isOpen || this.#resume(), { signal });
-    document.addEventListener('visibilitychange', onVisibility, { signal });
-    this.#resume();
-    onVisibility();
+    this.#registration = found;
+    signal.onabort = settled.resolve;
+    addEventListener('pagehide', () => line.close(), { signal });
+    document.addEventListener('visibilitychange', () => this.#restIfHidden(line), { signal });
+    line.open();
+    this.#restIfHidden(line);
     sendHints((message) => line.post(message), signal);
-    await within(ANSWER_TIMEOUT_MS, welcomed.promise);
+    await within(ANSWER_TIMEOUT_MS, settled.promise);
     if (isOurs(found) || !this.reason) return;
     this.reason = 'other-worker';
     this.end();
   }
 
-  #resume(): void {
-    this.#channel ??= new BroadcastChannel(nameFor(this.#scope));
-    this.#channel.onmessage = ({ data }: MessageEvent<Broadcast>) => {
-      if (data === 'disabled') return this.#onDisabled();
-      this.#line?.open();
-      // The worker may have been stopped in the middle of a picture.
-      for (const image of document.images) if (image.complete && !image.naturalWidth && image.src) image.src += '';
-    };
-    this.#line?.open();
-  }
-
-  #pause(): void {
-    this.#line?.close();
-    this.#channel?.close();
-    this.#channel = undefined;
+  #restIfHidden(line: WorkerLine): void {
+    clearTimeout(this.#resting);
+    if (!document.hidden) return;
+    this.#resting = setTimeout(() => {
+      line.post({ type: 'resting' });
+      setTimeout(() => {
+        line.close();
+        // It may have been looked at in the meantime.
+        this.resume();
+      }, FAREWELL_MS);
+    }, REST_AFTER_MS);
   }
 }

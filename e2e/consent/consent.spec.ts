@@ -2,11 +2,10 @@ import { expect, pageWith, randomBody, test } from '../harness/test';
 import type { Visitor } from '../harness/visitor';
 import type { World } from '../harness/world';
 import { expectFromOrigin, expectFromPeers, holder, idOf, isSettled, member, offering, PATIENT } from '../scenes';
-import { NO_TRACES, tracesOf } from './traces';
+import { NO_TRACES, ONLY_THE_NO, tracesOf } from './traces';
 
 const photo = randomBody(100_000);
 const site = { '/photo.jpg': photo, '/next.html': pageWith() };
-const ONLY_THE_CHOICE = { ...NO_TRACES, keys: ['flower-cdn:/'] };
 
 const button = ({ page }: Visitor, name: string) => page.getByRole('button', { name });
 
@@ -27,7 +26,7 @@ test('in ask mode nothing is registered, stored or contacted until the visitor a
   const [willing, unwilling] = await Promise.all([world.visitor(), world.visitor()]);
   await expectIdle(world, unwilling, 'awaiting-consent');
   await button(unwilling, 'No, thanks').click();
-  await expectIdle(world, unwilling, 'disabled', ONLY_THE_CHOICE);
+  await expectIdle(world, unwilling, 'disabled', ONLY_THE_NO);
   await expect(button(unwilling, 'No, thanks')).toHaveCount(0);
 
   await willing.open();
@@ -46,7 +45,7 @@ test('in manual mode nothing happens and nothing is shown until the site calls e
   await expect(visitor.page.locator('#flower-cdn-notice')).toHaveCount(0);
 
   // A visitor whose agreement is gone has not agreed.
-  await visitor.page.evaluate('localStorage.clear()');
+  await visitor.page.evaluate(`void indexedDB.deleteDatabase("flower-cdn:/:choice")`);
   await visitor.open();
   await expect.poll(() => tracesOf(visitor)).toEqual(NO_TRACES);
 });
@@ -62,7 +61,7 @@ test('the off switch closes links in every tab, deletes what was stored, and is 
 
   await button(second, 'Turn off').click();
   await first.until(({ links, alone }) => alone && !links.length);
-  await expect.poll(() => tracesOf(second)).toEqual(ONLY_THE_CHOICE);
+  await expect.poll(() => tracesOf(second)).toEqual(ONLY_THE_NO);
   expect(await tab.evaluate('flowerCDN.stats()')).toMatchObject({ sharing: false, reason: 'disabled' });
   await expect(tab.locator('#flower-cdn-notice')).toHaveCount(0);
   await expectFromOrigin(second, origin, '/photo.jpg', photo);
@@ -70,7 +69,7 @@ test('the off switch closes links in every tab, deletes what was stored, and is 
   await second.page.evaluate('flowerCDN.enable()');
   await second.until(isSettled);
   await second.page.evaluate('flowerCDN.disable()');
-  await expectIdle(world, second, 'disabled', ONLY_THE_CHOICE);
+  await expectIdle(world, second, 'disabled', ONLY_THE_NO);
 });
 
 test('disable() leaves nothing behind, however soon it is called', async ({ world }) => {
@@ -87,7 +86,7 @@ test('disable() leaves nothing behind, however soon it is called', async ({ worl
     await visitor.page.waitForFunction('window.flowerCDN');
     await visitor.page.evaluate(`${moment}.then(flowerCDN.disable)`);
     await visitor.download('/photo.jpg');
-    await expect.poll(() => tracesOf(visitor), { message: name }).toEqual(ONLY_THE_CHOICE);
+    await expect.poll(() => tracesOf(visitor), { message: name }).toEqual(ONLY_THE_NO);
   }
 });
 

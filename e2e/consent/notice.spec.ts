@@ -28,7 +28,7 @@ test('the notice says who sees what, takes no focus, and works from the keyboard
       - button "Turn off"
       - button "OK"`);
   await expect(page.getByLabel('Search')).toBeFocused();
-  for (const key of ['Tab', 'Tab', 'Shift+Tab']) await page.keyboard.press(key);
+  for (const key of ['Shift+Tab', 'Shift+Tab']) await page.keyboard.press(key);
   await expect(page.getByRole('button', { name: 'Turn off' })).toBeFocused();
   await page.keyboard.press('Enter');
   await expect(noticeOn(page)).toHaveCount(0);

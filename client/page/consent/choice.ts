@@ -1,29 +1,57 @@
-/** `told`: the visitor has seen the notice, and has not chosen. */
-export type Choice = 'on' | 'off' | 'told';
+import type { Choice, ChoiceChange } from '../../choice-database';
 
-/** The visitor's choice, remembered for the site, or for this view alone where the browser allows no more. */
-export class RememberedChoice {
-  #fallback: Choice | undefined;
-  readonly #key: string;
+export interface ChoicePorts {
+  /** The record that all tabs and the worker read. */
+  update(change: ChoiceChange): Promise<unknown>;
+  /**
+   * `localStorage` holds a copy of a No and nothing else. It is written before the page can close, and the inline tag
+   * can read it at once. Version 0.1.0 kept every choice there, and its open tabs may still write to it.
+   */
+  local: { get(): string | null | undefined; set(value: 'off' | undefined): void };
+  /** Asks the other tabs to read the record again. */
+  announce(): void;
+}
 
-  constructor(key: string) {
-    this.#key = key;
+const BY_STRENGTH = ['off', 'on', 'told'] as const;
+
+const strongest = (...found: unknown[]): Choice | undefined => BY_STRENGTH.find((choice) => found.includes(choice));
+
+/** A page's view of the visitor's choice. Nothing but a Yes, given later, replaces a No. */
+export class ChoiceRecord {
+  /** As last read, or as just answered. */
+  choice: Choice | undefined;
+  #unsaved: Choice | undefined;
+  readonly #ports: ChoicePorts;
+
+  constructor(ports: ChoicePorts) {
+    this.#ports = ports;
   }
 
-  get(): Choice | undefined {
-    try {
-      return this.#fallback ?? (localStorage.getItem(this.#key) as Choice | null) ?? undefined;
-    } catch {
-      return undefined;
+  async answer(answer: Choice): Promise<void> {
+    this.#unsaved = answer === 'told' ? strongest(this.#unsaved, answer) : answer;
+    if (answer === 'off') {
+      this.choice = answer;
+      this.#ports.local.set(answer);
     }
+    await this.read();
+    this.#ports.announce();
   }
 
-  set(choice: Choice): void {
+  async read(): Promise<void> {
+    const { update, local } = this.#ports;
+    const before = this.choice;
     try {
-      localStorage.setItem(this.#key, choice);
-      this.#fallback = undefined;
+      await update((stored) => {
+        this.choice = this.#unsaved === 'on' ? 'on' : strongest(stored, local.get(), this.#unsaved);
+        this.#unsaved = undefined;
+        local.set(this.choice === 'off' ? 'off' : undefined);
+        return this.choice;
+      });
     } catch {
-      this.#fallback = choice;
+      // With no database, an answer holds for this view, and a No for as long as its copy lasts.
+      this.choice = strongest(before, this.choice, local.get(), this.#unsaved);
+      this.#unsaved = undefined;
+      if (this.choice === 'off') local.set('off');
     }
   }
 }

@@ -2,10 +2,10 @@ import type { InstallConfig } from '../../../core/install';
 import type { Stats } from '../../../core/stats';
 import { decisionLog } from '../../../peer/decision-log';
 import { Peer } from '../../../peer/peer';
-import type { Connect } from '../../../peer/ports';
+import type { Connect, Socket } from '../../../peer/ports';
 import { seekRecords } from '../../../peer/records/vouching';
 import { heldBytes } from '../../../peer/store/store';
-import { delay, within } from '../../../peer/waiting';
+import { delay } from '../../../peer/waiting';
 import { LOOKUP } from '../../built-in-lookup';
 import { DeliveryLog } from '../delivery-log';
 import type { Database } from '../storage/database';
@@ -13,9 +13,9 @@ import type { SavedState } from '../storage/saved-state';
 import { Pages } from './pages';
 
 const FAREWELL_MS = 300;
-const DELETE_TIMEOUT_MS = 3_000;
+const NO_SOCKET: Socket = { send: () => undefined, close: () => undefined };
 
-const connect: Connect = (url, onMessage, onClose) => {
+const openSocket: Connect = (url, onMessage, onClose) => {
   const socket = new WebSocket(url);
   socket.onmessage = ({ data }) => onMessage(data);
   socket.onclose = ({ code, reason }) => onClose(code, reason);
@@ -29,6 +29,7 @@ export class BrowserPeer {
   readonly peer: Peer;
   readonly pages: Pages;
   readonly state: SavedState;
+  #isDestroyed = false;
   #reportedKey: number | undefined;
   readonly deliveries = new DeliveryLog();
   readonly #database: Database;
@@ -40,6 +41,8 @@ export class BrowserPeer {
       this.pages.onNews();
       this.save();
     };
+    // A request that was under way at a No may still try to bring the peer online.
+    const connect: Connect = (...call) => (this.#isDestroyed ? NO_SOCKET : openSocket(...call));
     this.peer = new Peer(
       { serverUrl: config.server, siteUrl: scope, lookup: LOOKUP, storage: database, connect, onNews },
       state.peer,
@@ -106,9 +109,10 @@ export class BrowserPeer {
 
   /** Hands over, goes offline and deletes all that was stored. */
   async destroy(): Promise<void> {
+    this.#isDestroyed = true;
     this.peer.leave();
     if (this.peer.links.open.length) await delay(FAREWELL_MS);
     this.peer.goOffline();
-    await within(DELETE_TIMEOUT_MS, this.#database.destroy());
+    await this.#database.destroy();
   }
 }

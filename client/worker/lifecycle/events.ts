@@ -23,13 +23,14 @@ export function listenToLifecycle(host: PeerHost): void {
 async function takeOver(host: PeerHost): Promise<void> {
   const open = await worker.clients.matchAll({ includeUncontrolled: true });
   const controlled = new Set((await worker.clients.matchAll()).map(({ id }) => id));
-  const current = await host.current();
+  const current = await host.onActivate();
   if (current) {
     for (const { id } of open) if (!controlled.has(id)) current.state.media[id] = [];
     if (isOwnWorker()) current.state.script = await orNothing(readOwnScript());
     current.save();
   }
-  await worker.clients.claim();
+  // It fails in a worker that has just found a No, and unregistered.
+  await orNothing(worker.clients.claim());
   host.greet();
 }
 

@@ -1,7 +1,11 @@
-import { orNothing } from '../../../peer/waiting';
+import { within } from '../../../peer/waiting';
 import { worker } from '../scope';
 
 const CHECK_PERIOD_MS = 60_000;
+const CHECK_TIMEOUT_MS = 10_000;
+/** Ours is longer, however it is compressed. */
+const MIN_SCRIPT_BYTES = 20_000;
+const BUSY = [429, 500, 502, 503, 504, 508];
 
 /** False when the site's own worker has imported us. Its life is then not ours to manage. */
 export const isOwnWorker = (): boolean => worker.location.pathname.endsWith('/flower.js');
@@ -20,14 +24,25 @@ export async function install(): Promise<void> {
   worker.skipWaiting();
 }
 
-let checkedAtMs = 0;
+let foundAtMs = 0;
 
 /** Deleting `flower.js` does not unregister a worker, so the worker must look for itself. */
 export async function wasDeleted(): Promise<boolean> {
-  if (Date.now() - checkedAtMs < CHECK_PERIOD_MS) return false;
-  checkedAtMs = Date.now();
-  const response = await orNothing(fetch(worker.location.href, { method: 'HEAD', cache: 'no-store' }));
-  // Some hosts answer every missing file with their home page.
-  const isPage = response?.ok && /html/.test(response.headers.get('content-type') ?? '');
-  return isPage || response?.status === 404 || response?.status === 410;
+  if (Date.now() - foundAtMs < CHECK_PERIOD_MS) return false;
+  foundAtMs = Date.now();
+  const deleted = await within(CHECK_TIMEOUT_MS, isMissing());
+  if (deleted) foundAtMs = 0;
+  return !!deleted;
+}
+
+/** A failing server proves nothing. S3 answers a missing file with 403, and some hosts with their home page. */
+async function isMissing(): Promise<boolean> {
+  const isScript = ({ ok, headers }: Response): boolean => ok && /script/.test(headers.get('content-type') ?? '');
+  const head = await fetch(worker.location.href, { method: 'HEAD', cache: 'no-store' });
+  const isEmptied = Number(head.headers.get('content-length') ?? MIN_SCRIPT_BYTES) < MIN_SCRIPT_BYTES;
+  if ((isScript(head) && !isEmptied) || BUSY.includes(head.status)) return false;
+  // Some hosts refuse every HEAD. This also puts an end to the copy in the HTTP cache.
+  const response = await fetch(worker.location.href, { cache: 'reload' });
+  if (!response.ok) return [403, 404, 410].includes(response.status);
+  return !isScript(response) || !(await response.text()).includes('flowerCDN');
 }

@@ -87,12 +87,11 @@ export class Pages {
         if (path && isStaticPath(path)) dialHolders(peer, path);
         else if (path) this.prefetcher.page(path, true);
         break;
-      case 'starved':
-        {
-          const file = path && peer.store.get(path);
-          if (file) peer.downloader.feed({ type: 'starved', object: file.object });
-        }
+      case 'starved': {
+        const file = path && peer.store.get(path);
+        if (file) peer.downloader.feed({ type: 'starved', object: file.object });
         break;
+      }
       case 'resting':
         if (this.#paths.size === 1) peer.leave();
         break;

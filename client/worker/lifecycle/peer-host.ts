@@ -1,42 +1,55 @@
+import { deleteDB } from 'idb';
 import type { InstallConfig } from '../../../core/install';
+import { orNothing, within } from '../../../peer/waiting';
+import { type Choice, forgetChoice, updateChoice } from '../../choice-database';
 import { type Broadcast, nameFor } from '../../messages';
 import { worker } from '../scope';
 import { Database } from '../storage/database';
 import { BrowserPeer } from './browser-peer';
+import { Gate } from './gate';
 import { isOwnWorker, wasDeleted } from './own-script';
 
-/** Decides when the peer exists: it starts with the first event that needs it, and goes when sharing is turned off. */
-export class PeerHost {
-  #running: Promise<BrowserPeer | undefined> | undefined;
-  #removed = false;
+const DELETE_TIMEOUT_MS = 3_000;
+
+/** The gate on the browser's ports, and what the worker's events mean to it. */
+export class PeerHost extends Gate<BrowserPeer> {
   #greeted = false;
-  /** The owner has removed `flower.js`. After a mere opt-out, Chromium may bring this same worker back. */
-  #deleted = false;
-  readonly #config: InstallConfig;
-  readonly #name = nameFor(worker.registration.scope);
-  readonly #channel = new BroadcastChannel(this.#name);
+  readonly #name: string;
+  readonly #broadcast: (news: Broadcast) => void;
 
   constructor(config: InstallConfig) {
-    this.#config = config;
+    const { registration } = worker;
+    const name = nameFor(registration.scope);
+    const channel = new BroadcastChannel(name);
+    const broadcast = (news: Broadcast): void => channel.postMessage(news);
+    super({
+      readChoice: () => readChoice(name),
+      hasStore: async () => (await indexedDB.databases()).some((database) => database.name === name),
+      async start() {
+        const database = new Database(name);
+        const state = (await database.loadState()) ?? { media: {} };
+        const started = new BrowserPeer(config, registration.scope, database, state);
+        await started.peer.store.load();
+        return started;
+      },
+      async erase(running) {
+        await within(DELETE_TIMEOUT_MS, running?.destroy() ?? deleteDB(name));
+        if (isOwnWorker()) await orNothing(registration.unregister());
+        broadcast('disabled');
+      },
+    });
+    this.#name = name;
+    this.#broadcast = broadcast;
   }
 
-  /** While this is true, every request is left to the browser. */
-  get isRemoved(): boolean {
-    return this.#removed;
+  /** Only a page that may share registers our worker. Inside a site's own, we wait for a page to say hello. */
+  onActivate(): Promise<BrowserPeer | undefined> {
+    return isOwnWorker() ? this.admit(async () => true) : this.current();
   }
 
-  /** The peer, unless the visitor has not agreed. */
-  async current(): Promise<BrowserPeer | undefined> {
-    if (this.#removed) return undefined;
-    this.#running ??= this.#start(isOwnWorker());
-    return this.#running;
-  }
-
-  /** A page says hello only for a visitor who has agreed. */
+  /** The page may have slept through the owner's removal of `flower.js`. */
   onHello(): void {
-    if (this.#deleted) return;
-    this.#running = this.current().then((known) => known ?? this.#start(true));
-    this.#removed = false;
+    this.admit(async () => !(isOwnWorker() && (await wasDeleted())));
   }
 
   /** Pages that were talking to an earlier worker must call again. */
@@ -45,32 +58,14 @@ export class PeerHost {
     this.#greeted = true;
   }
 
-  /** The visitor is opening a page, which is the moment to look whether the owner still wants us. */
+  /** The visitor is opening a page, which is the moment to look whether they and the owner still want us. */
   async onNavigation(): Promise<void> {
+    await this.review();
     if (!isOwnWorker() || !(await wasDeleted())) return;
-    this.#deleted = true;
     await this.remove();
-  }
-
-  async remove(): Promise<void> {
-    const stopping = this.current();
-    this.#removed = true;
-    await (await stopping)?.destroy();
-    this.#broadcast('disabled');
-    if (isOwnWorker()) await worker.registration.unregister();
-  }
-
-  async #start(create: boolean): Promise<BrowserPeer | undefined> {
-    // Inside a site's own worker, we stay out of the way until a page says that the visitor has agreed.
-    if (!create && !(await indexedDB.databases()).some(({ name }) => name === this.#name)) return undefined;
-    const database = new Database(this.#name);
-    const state = (await database.loadState()) ?? { media: {} };
-    const started = new BrowserPeer(this.#config, worker.registration.scope, database, state);
-    await started.peer.store.load();
-    return started;
-  }
-
-  #broadcast(news: Broadcast): void {
-    this.#channel.postMessage(news);
+    // A No must still hold if the owner installs it again.
+    if ((await readChoice(this.#name)) !== 'off') await forgetChoice(this.#name);
   }
 }
+
+const readChoice = (name: string): Promise<Choice | undefined> => updateChoice(name, (stored) => stored);

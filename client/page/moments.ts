@@ -1,0 +1,18 @@
+/** Settles once the page's own handlers of that event have run, or the wait is called off. */
+function after(event: string, hasPassed: boolean, signal?: AbortSignal): Promise<unknown> {
+  return new Promise((resolve) => {
+    if (hasPassed || signal?.aborted) return resolve(undefined);
+    addEventListener(event, () => setTimeout(resolve));
+    signal?.addEventListener('abort', resolve);
+  });
+}
+
+const isLoaded = (): boolean => document.readyState === 'complete';
+
+export const loaded = (signal?: AbortSignal): Promise<unknown> => after('load', isLoaded(), signal);
+
+/** The HTML has been read, and its blocking and deferred scripts have run. */
+export function parsed(signal?: AbortSignal): Promise<unknown> {
+  const [view] = performance.getEntriesByType('navigation') as PerformanceNavigationTiming[];
+  return Promise.race([after('DOMContentLoaded', !!view?.domContentLoadedEventStart), loaded(signal)]);
+}
