@@ -5,11 +5,7 @@ export default defineConfig(({ mode }) => ({
   logLevel: 'warn',
   define: { 'process.env.NODE_ENV': '"production"' },
   resolve: {
-    alias: [
-      // The package's default build is for ES5, and half as large again.
-      { find: 'workbox-window', replacement: 'workbox-window/build/workbox-window.prod.mjs' },
-      ...(mode === 'kelips' ? [{ find: /\/built-in-lookup$/, replacement: '/built-in-lookup-kelips' }] : []),
-    ],
+    alias: mode === 'kelips' ? [{ find: /\/built-in-lookup$/, replacement: '/built-in-lookup-kelips' }] : [],
   },
   build: {
     lib: {

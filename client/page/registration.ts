@@ -1,4 +1,3 @@
-import { Workbox } from 'workbox-window';
 import { delay, orNothing } from '../../peer/waiting';
 import { loaded, parsed } from './moments';
 
@@ -29,7 +28,7 @@ export async function findWorker(
   await parsed(signal);
   if (await mayRegisterItsOwn()) await loaded(signal);
   if (signal.aborted) return undefined;
-  return (await existing()) ?? new Workbox(scriptUrl, { scope }).register({ immediate: true });
+  return (await existing()) ?? navigator.serviceWorker.register(scriptUrl, { scope });
 }
 
 /**

@@ -1,3 +1,4 @@
+import { messageSW } from 'workbox-window/messageSW';
 import { randomHex } from '../../../peer/hashing';
 import { zoneLocality } from '../../../peer/locality';
 import { deferred, orNothing, type Timer, within } from '../../../peer/waiting';
@@ -9,6 +10,15 @@ import { PageTransport } from './page-transport';
 /** Well under the half minute after which browsers stop an idle worker. */
 const PING_PERIOD_MS = 5_000;
 export const ANSWER_TIMEOUT_MS = 5_000;
+
+type CallBody = { type: Call['type'] } & Partial<Hello>;
+
+const callOf = (body: CallBody): object => ({
+  flower: PAGE_PROTOCOL_VERSION,
+  serves: mayUpload(),
+  logs: wantsLog(),
+  ...body,
+});
 
 /** The page's line to the worker. While it is open, the page is one of the peer's transports. */
 export class WorkerLine {
@@ -62,18 +72,12 @@ export class WorkerLine {
   }
 
   async ask<Answer>(type: 'stats' | 'disable'): Promise<Answer | undefined> {
-    const { port1, port2 } = new MessageChannel();
-    const answer = deferred<Answer>();
-    port1.onmessage = ({ data }) => answer.resolve(data);
-    this.#call({ type }, port2);
-    return within(ANSWER_TIMEOUT_MS, answer.promise).finally(() => port1.close());
+    const { active } = this.#registration;
+    return active ? within(ANSWER_TIMEOUT_MS, messageSW(active, callOf({ type }))) : undefined;
   }
 
-  #call(call: { type: Call['type'] } & Partial<Hello>, port?: MessagePort): void {
-    this.#registration.active?.postMessage(
-      { flower: PAGE_PROTOCOL_VERSION, serves: mayUpload(), logs: wantsLog(), ...call },
-      port ? [port] : [],
-    );
+  #call(call: CallBody, port?: MessagePort): void {
+    this.#registration.active?.postMessage(callOf(call), port ? [port] : []);
   }
 
   #hangUp(): void {
