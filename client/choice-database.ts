@@ -10,8 +10,8 @@ const FORMAT_VERSION = 1;
 const STORE = 'choice';
 const DEADLINE_MS = 2_000;
 
-/** Apart from the site's files, which a No deletes. */
-const databaseOf = (siteName: string): string => `${siteName}:choice`;
+/** Names the record, which is apart from the files that a No deletes, and the channel that says it has changed. */
+export const choiceNameFor = (siteName: string): string => `${siteName}:choice`;
 
 /**
  * Reads the visitor's choice and writes what `change` makes of it, in one transaction, so that no other tab comes
@@ -20,7 +20,7 @@ const databaseOf = (siteName: string): string => `${siteName}:choice`;
 export function updateChoice(siteName: string, change: ChoiceChange): Promise<Choice | undefined> {
   return new Promise((resolve, reject) => {
     setTimeout(reject, DEADLINE_MS);
-    const opening = indexedDB.open(databaseOf(siteName), FORMAT_VERSION);
+    const opening = indexedDB.open(choiceNameFor(siteName), FORMAT_VERSION);
     opening.onupgradeneeded = () => {
       const first = change(undefined);
       if (first) {
@@ -51,4 +51,4 @@ export function updateChoice(siteName: string, change: ChoiceChange): Promise<Ch
   });
 }
 
-export const forgetChoice = (siteName: string): Promise<void> => deleteDB(databaseOf(siteName));
+export const forgetChoice = (siteName: string): Promise<void> => deleteDB(choiceNameFor(siteName));

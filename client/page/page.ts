@@ -1,7 +1,7 @@
 import type { ScriptConfig } from '../../core/install';
 import { NO_STATS, type OffReason, type Stats } from '../../core/stats';
 import { LOOKUP } from '../built-in-lookup';
-import { updateChoice } from '../choice-database';
+import { choiceNameFor, updateChoice } from '../choice-database';
 import { type Broadcast, nameFor } from '../messages';
 import { ChoiceRecord } from './consent/choice';
 import { Consent } from './consent/consent';
@@ -47,7 +47,7 @@ export function startPage(config: ScriptConfig): void {
 
   const wake = (): void => {
     fromWorker ??= new BroadcastChannel(name);
-    betweenTabs ??= new BroadcastChannel(`${name}:choice`);
+    betweenTabs ??= new BroadcastChannel(choiceNameFor(name));
     fromWorker.onmessage = ({ data }: MessageEvent<Broadcast>) =>
       data === 'disabled' ? consent.onWorkerRemoved() : consent.session?.onWorkerStarted();
     betweenTabs.onmessage = () => consent.review();

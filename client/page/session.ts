@@ -1,5 +1,6 @@
 import type { OffReason, Stats } from '../../core/stats';
 import { deferred, orNothing, type Timer, within } from '../../peer/waiting';
+import { nameFor } from '../messages';
 import type { Sharing } from './consent/consent';
 import { sendHints } from './hints';
 import { ANSWER_TIMEOUT_MS, WorkerLine } from './links/worker-line';
@@ -14,6 +15,8 @@ const FAREWELL_MS = 1_000;
 export async function removeWorker(scope: string): Promise<void> {
   const registration = await navigator.serviceWorker.getRegistration(scope);
   if (registration && (await activeWorker(registration))) await new WorkerLine(registration).ask('disable');
+  // A store can outlive its worker, as one of version 0.1.0 did.
+  else indexedDB.deleteDatabase(nameFor(scope));
 }
 
 /** One spell of sharing in one page. It pauses by itself, and resumes only when told to. */

@@ -1,15 +1,14 @@
-import { devices, type Page } from '@playwright/test';
+import { devices } from '@playwright/test';
 import { buildScript } from '../../cli/init/script';
 import { sharedScene } from '../harness/shared-scene';
 import { expect, pageWith, test } from '../harness/test';
 import type { VisitorOptions } from '../harness/world';
+import { noticeOn } from './tabs';
 
 const HEAD = '<meta name="viewport" content="width=device-width">';
 const ARTICLE = '<h1>Meadow news</h1><p>The hay was cut in July.</p><input aria-label="Search" autofocus>';
 
 const scene = sharedScene(async (world) => ({ origin: await world.start({ '/': pageWith(ARTICLE, HEAD) }) }));
-
-const noticeOn = (page: Page) => page.locator('#flower-cdn-notice').getByRole('region');
 
 async function visit(options?: VisitorOptions, path = '/') {
   const visitor = await scene.world.visitor(options);
@@ -87,3 +86,22 @@ test("it takes the site's own words as text, from right to left too", async () =
   await expect(page.getByRole('button')).toHaveText([words.off, words.dismiss]);
   await expect(noticeOn(page)).toHaveCSS('direction', 'rtl');
 });
+
+for (const [language, direction, width, colorScheme] of [
+  ['ar', 'rtl', 390, 'light'],
+  ['de', 'ltr', 390, 'dark'],
+  ['en', 'ltr', 1280, 'light'],
+  ['ru', 'ltr', 1280, 'dark'],
+] as const) {
+  test(`in ${language}, ${width} px wide and ${colorScheme}, it fits and links to the privacy policy`, async () => {
+    const install = { server: scene.world.server.url, consent: 'notice', language, privacyPolicy: '/privacy' } as const;
+    scene.origin.set('/flower.js', await buildScript(install));
+    const { page } = await visit({ contextOptions: { viewport: { width, height: 700 }, colorScheme } });
+    await expect(noticeOn(page)).toBeInViewport({ ratio: 1 });
+    await expect(noticeOn(page)).toHaveAttribute('lang', language);
+    await expect(noticeOn(page)).toHaveCSS('direction', direction);
+    await noticeOn(page).getByRole('link').click();
+    await expect(page).toHaveURL(/\/privacy$/);
+    await page.context().close();
+  });
+}

@@ -8,7 +8,7 @@ export interface ChoicePorts {
    * can read it at once. Version 0.1.0 kept every choice there, and its open tabs may still write to it.
    */
   local: { get(): string | null | undefined; set(value: 'off' | undefined): void };
-  /** Asks the other tabs to read the record again. */
+  /** Asks the other tabs and the worker to read the record again. */
   announce(): void;
 }
 
@@ -34,19 +34,21 @@ export class ChoiceRecord {
       this.#ports.local.set(answer);
     }
     await this.read();
-    this.#ports.announce();
   }
 
   async read(): Promise<void> {
-    const { update, local } = this.#ports;
+    const { update, local, announce } = this.#ports;
     const before = this.choice;
+    let isNews = false;
     try {
       await update((stored) => {
         this.choice = this.#unsaved === 'on' ? 'on' : strongest(stored, local.get(), this.#unsaved);
         this.#unsaved = undefined;
         local.set(this.choice === 'off' ? 'off' : undefined);
+        isNews ||= this.choice !== stored;
         return this.choice;
       });
+      if (isNews) announce();
     } catch {
       // With no database, an answer holds for this view, and a No for as long as its copy lasts.
       this.choice = strongest(before, this.choice, local.get(), this.#unsaved);

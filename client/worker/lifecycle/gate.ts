@@ -47,9 +47,9 @@ export class Gate<Peer> {
     return this.#then((running) => this.#ports.erase(running).then(() => undefined));
   }
 
-  /** For a No whose tab closed before it could tell the worker. */
+  /** For a No whose tab could not tell the worker: it closed too soon, or found no registration. */
   async review(): Promise<void> {
-    if ((await orNothing(this.#ports.readChoice())) === 'off') await this.remove();
+    if ((await orNothing(this.#ports.readChoice())) === 'off' && !this.isRemoved) await this.remove();
   }
 
   async #open(mayBegin?: () => Promise<boolean>): Promise<Peer | undefined> {

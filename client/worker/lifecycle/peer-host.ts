@@ -1,7 +1,7 @@
 import { deleteDB } from 'idb';
 import type { InstallConfig } from '../../../core/install';
 import { orNothing, within } from '../../../peer/waiting';
-import { type Choice, forgetChoice, updateChoice } from '../../choice-database';
+import { type Choice, choiceNameFor, forgetChoice, updateChoice } from '../../choice-database';
 import { type Broadcast, nameFor } from '../../messages';
 import { worker } from '../scope';
 import { Database } from '../storage/database';
@@ -38,6 +38,7 @@ export class PeerHost extends Gate<BrowserPeer> {
         broadcast('disabled');
       },
     });
+    new BroadcastChannel(choiceNameFor(name)).onmessage = () => this.review();
     this.#name = name;
     this.#broadcast = broadcast;
   }
