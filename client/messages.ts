@@ -39,8 +39,11 @@ export type PageMessage =
 
 export type WorkerMessage = TransportCommand | { type: 'welcome' };
 
-/** Said to all of a site's pages. `started`: the worker is new, and has no ports. */
-export type Broadcast = 'started' | 'disabled';
+/**
+ * Said to all of a site's pages. `started`: the worker is new, and has no ports. `disabled`: it has removed itself.
+ * `withdrawn` comes before that if the owner has deleted `flower.js`, since Chromium would let a page register it again.
+ */
+export type Broadcast = 'started' | 'disabled' | 'withdrawn';
 
 /** Names the site's database, broadcast channel and remembered choice. Two sites can share an origin. */
 export const nameFor = (scope: string): string => `flower-cdn:${new URL(scope).pathname}`;

@@ -16,6 +16,7 @@ export function startPage(config: ScriptConfig): void {
   const scriptUrl = (document.currentScript as HTMLScriptElement | null)?.src || `${location.origin}/flower.js`;
   const scope = new URL('.', scriptUrl).href;
   const name = nameFor(scope);
+  let isWithdrawn = false;
   let fromWorker: BroadcastChannel | undefined;
   let betweenTabs: BroadcastChannel | undefined;
 
@@ -29,7 +30,7 @@ export function startPage(config: ScriptConfig): void {
     mode: config.consent,
     isTop: window === top,
     record,
-    obstacle,
+    obstacle: () => (isWithdrawn ? 'registration-failed' : obstacle()),
     startSession: () => new Session(scriptUrl, scope, onChange),
     removeWorker: () => removeWorker(scope),
     onChange,
@@ -48,8 +49,11 @@ export function startPage(config: ScriptConfig): void {
   const wake = (): void => {
     fromWorker ??= new BroadcastChannel(name);
     betweenTabs ??= new BroadcastChannel(choiceNameFor(name));
-    fromWorker.onmessage = ({ data }: MessageEvent<Broadcast>) =>
-      data === 'disabled' ? consent.onWorkerRemoved() : consent.session?.onWorkerStarted();
+    fromWorker.onmessage = ({ data }: MessageEvent<Broadcast>) => {
+      isWithdrawn ||= data === 'withdrawn';
+      if (data === 'started') consent.session?.onWorkerStarted();
+      else consent.onWorkerRemoved();
+    };
     betweenTabs.onmessage = () => consent.review();
     consent.review();
   };

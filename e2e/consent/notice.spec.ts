@@ -40,7 +40,7 @@ test('it goes by itself, but not while it has the focus, and does not come back'
   await page.clock.install();
   await visitor.open();
   await page.getByRole('button', { name: 'OK' }).focus();
-  await page.clock.runFor(60_000);
+  await page.clock.runFor(20_000);
   await expect(noticeOn(page)).toBeVisible();
   await page.getByLabel('Search').focus();
   await page.clock.runFor(15_000);

@@ -59,3 +59,17 @@ test('a server that fails for a while, or refuses HEAD, removes nothing', async 
   await visitor.open();
   expect((await visitor.until(({ sharing }) => sharing)).peer).toBe(peer);
 });
+
+test('a tab that slept through the removal does not bring it back', async ({ world }) => {
+  const { origin, visitor } = await sharingVisitor(world);
+  await visitor.page.evaluate('dispatchEvent(new PageTransitionEvent("pagehide", { persisted: true }))');
+  origin.remove('/flower.js');
+  await secondTab(visitor, '/untagged.html');
+  await expect.poll(() => tracesOf(visitor)).toEqual(NO_TRACES);
+
+  await visitor.stopWorker();
+  await visitor.page.evaluate('dispatchEvent(new PageTransitionEvent("pageshow", { persisted: true }))');
+  await expect.poll(() => reasonIn(visitor.page)).toBe('registration-failed');
+  await scrollToPicture(visitor.page);
+  await expect.poll(() => tracesOf(visitor)).toEqual(NO_TRACES);
+});

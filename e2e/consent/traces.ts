@@ -6,7 +6,7 @@ export const NO_TRACES = { workers: [], databases: [], caches: [], keys: [], coo
 export const ONLY_THE_NO = { ...NO_TRACES, databases: ['flower-cdn:/:choice'], keys: ['flower-cdn:/'] };
 
 /** All that a site can leave in a browser. */
-export const tracesOf = ({ page }: { page: Page }) =>
+export const tracesOf = ({ page }: { page: Pick<Page, 'evaluate'> }) =>
   page.evaluate(async () => ({
     workers: (await navigator.serviceWorker.getRegistrations()).map(({ scope }) => new URL(scope).pathname).sort(),
     databases: (await indexedDB.databases()).map(({ name }) => name).sort(),

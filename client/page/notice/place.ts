@@ -1,8 +1,8 @@
 const MARGIN_PX = 12;
 const FONT_PX = 14;
 const WIDTH_PX = 360;
-/** Smaller than any button that the box might cover. */
-const PROBE_STEP_PX = 24;
+/** Smaller than a button that the box might cover. */
+const PROBE_STEP_PX = 32;
 /** How many of the site's bars and buttons it climbs over. */
 const MAX_CLIMBS = 4;
 

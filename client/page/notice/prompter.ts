@@ -47,8 +47,6 @@ export class Prompter {
     const { record, reason } = this.#switch;
     const kind = this.#kind();
     const isOwed = kind === consent && (kind === 'ask' ? reason() === 'awaiting-consent' : !reason() && !record.choice);
-    // The question is not put to one who was sharing until the owner removed the product.
-    if (consent === 'ask' && !reason()) this.#isDone = true;
     if (this.#shown?.wanted ? this.#shown.kind !== kind : !isOwed) this.#close();
     if (isOwed && this.#isParsed && !this.#shown && !this.#isDone) this.#show(kind);
   }

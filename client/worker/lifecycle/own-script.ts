@@ -10,6 +10,12 @@ const BUSY = [429, 500, 502, 503, 504, 508];
 /** False when the site's own worker has imported us. Its life is then not ours to manage. */
 export const isOwnWorker = (): boolean => worker.location.pathname.endsWith('/flower.js');
 
+/** False also once the site has registered a worker of its own in our scope, which unregistering would take with it. */
+export function isOwnRegistration(): boolean {
+  const { installing, waiting, active } = worker.registration;
+  return isOwnWorker() && [installing, waiting, active].every((one) => one?.scriptURL.includes('/flower.js') ?? true);
+}
+
 /** Comes from the HTTP cache, where the worker's installation has just put it. */
 export async function readOwnScript(): Promise<string | undefined> {
   const response = await fetch(worker.location.href, { cache: 'force-cache' });

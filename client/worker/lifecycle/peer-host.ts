@@ -7,7 +7,7 @@ import { worker } from '../scope';
 import { Database } from '../storage/database';
 import { BrowserPeer } from './browser-peer';
 import { Gate } from './gate';
-import { isOwnWorker, wasDeleted } from './own-script';
+import { isOwnRegistration, isOwnWorker, wasDeleted } from './own-script';
 
 const DELETE_TIMEOUT_MS = 3_000;
 
@@ -34,7 +34,7 @@ export class PeerHost extends Gate<BrowserPeer> {
       },
       async erase(running) {
         await within(DELETE_TIMEOUT_MS, running?.destroy() ?? deleteDB(name));
-        if (isOwnWorker()) await orNothing(registration.unregister());
+        if (isOwnRegistration()) await orNothing(registration.unregister());
         broadcast('disabled');
       },
     });
@@ -50,7 +50,7 @@ export class PeerHost extends Gate<BrowserPeer> {
 
   /** The page may have slept through the owner's removal of `flower.js`. */
   onHello(): void {
-    this.admit(async () => !(isOwnWorker() && (await wasDeleted())));
+    this.admit(async () => !(await this.#leaveIfDeleted()));
   }
 
   /** Pages that were talking to an earlier worker must call again. */
@@ -62,10 +62,18 @@ export class PeerHost extends Gate<BrowserPeer> {
   /** The visitor is opening a page, which is the moment to look whether they and the owner still want us. */
   async onNavigation(): Promise<void> {
     await this.review();
-    if (!isOwnWorker() || !(await wasDeleted())) return;
-    await this.remove();
+    await this.#leaveIfDeleted();
+  }
+
+  /** Does not wait for the removal, whose turn comes after that of an `admit` that is asking. */
+  async #leaveIfDeleted(): Promise<boolean> {
+    if (!isOwnWorker() || !(await wasDeleted())) return false;
+    this.#broadcast('withdrawn');
+    this.remove();
     // A No must still hold if the owner installs it again.
-    if ((await readChoice(this.#name)) !== 'off') await forgetChoice(this.#name);
+    const choice = await orNothing(readChoice(this.#name));
+    if (choice && choice !== 'off') await within(DELETE_TIMEOUT_MS, forgetChoice(this.#name));
+    return true;
   }
 }
 
