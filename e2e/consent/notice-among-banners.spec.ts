@@ -49,6 +49,10 @@ for (const [name, modal] of Object.entries(MODALS)) {
 const BARS = {
   'a bar along the bottom': [`<div id="banner" style="position:fixed;${BAR}">${COOKIES}</div>`],
   'a sticky bar on a phone': [`<div id="banner" style="position:sticky;${BAR}">${COOKIES}</div>`, PHONE],
+  "the buttons of a banner that fills a phone's screen": [
+    `<div style="position:fixed;top:9%;display:grid;align-content:end;${BAR}"><div id="banner">${COOKIES}</div></div>`,
+    PHONE,
+  ],
   'a bar in a shadow root, on a backdrop': [
     `<div><template shadowrootmode="open"><div style="position:fixed;inset:0;background:#0003">
       <div id="banner" style="position:absolute;${BAR}">${COOKIES}</div></div></template></div>`,

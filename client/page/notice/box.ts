@@ -54,7 +54,7 @@ export function showBox(
   root.append(box);
   keepOffPaper(root);
   // Outside the body, whose layout it might disturb, and before it, so that it is the first that Tab reaches.
-  if (wanted?.dialog) wanted.dialog.append(host);
+  if (wanted) (wanted.dialog ?? document.documentElement).append(host);
   else document.documentElement.insertBefore(host, document.body);
 
   let shownMs = 0;

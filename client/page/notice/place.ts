@@ -25,8 +25,9 @@ function highestBar({ left, right, top, bottom }: DOMRect, host: Element, minTop
       for (const element of elementsAt(x, y, host).reverse()) {
         const { position } = getComputedStyle(element);
         isPinned ||= position === 'fixed' || position === 'sticky';
-        if (!isPinned || position === 'static' || position === 'relative') continue;
-        // One that leaves no room above it is a backdrop or the page's own frame, and a bar may be inside it.
+        const isInFlow = position === 'static' || position === 'relative';
+        if (!isPinned || (isInFlow && element.localName !== 'button')) continue;
+        // One that leaves no room above it may be the page's own frame, so only the bars and buttons in it count.
         const edge = element.getBoundingClientRect().top;
         if (edge >= minTop) highest = Math.min(highest, edge);
       }
