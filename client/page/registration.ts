@@ -38,6 +38,8 @@ export async function findWorker(
 async function mayRegisterItsOwn(): Promise<boolean> {
   const textOf = async ({ src, text }: HTMLScriptElement): Promise<string | undefined> => {
     if (!src.startsWith(`${location.origin}/`) || src.includes('/flower.js')) return text;
+    // A miss would show in the console as an error.
+    if (!performance.getEntriesByName(src).length) return undefined;
     const response = await fetch(src, { mode: 'same-origin', cache: 'only-if-cached' });
     return response.ok ? response.text() : undefined;
   };
