@@ -57,7 +57,10 @@ test("inside a site's own worker, through importScripts, both do their work", as
   expect((await visitor.download('/own')).status).toBe(200);
 
   await visitor.page.evaluate('flowerCDN.disable()');
-  expect([await workersOf(visitor), (await tracesOf(visitor)).databases]).toEqual([['/both.js'], ONLY_THE_NO.databases]);
+  expect([await workersOf(visitor), (await tracesOf(visitor)).databases]).toEqual([
+    ['/both.js'],
+    ONLY_THE_NO.databases,
+  ]);
   await visitor.page.evaluate('flowerCDN.enable()');
   await expectSharing(visitor);
   await visitor.leave();
@@ -134,7 +137,10 @@ test('two sites in folders of one origin have their own workers, stores and choi
   expect(await idOf(second)).not.toBe(inB);
 
   await second.page.evaluate('flowerCDN.disable()');
-  expect(await tracesOf(second)).toMatchObject({ workers: ['/b/'], databases: ['flower-cdn:/a/:choice', 'flower-cdn:/b/'] });
+  expect(await tracesOf(second)).toMatchObject({
+    workers: ['/b/'],
+    databases: ['flower-cdn:/a/:choice', 'flower-cdn:/b/'],
+  });
   expect((await second.join('/b/')).peer).toBe(inB);
   await origin.stop();
 });
