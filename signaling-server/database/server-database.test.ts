@@ -64,6 +64,24 @@ describe('a restart', () => {
     expect((await peer.askPage('/')).records.map(({ path }) => path)).toEqual(['/b.png']);
   });
 
+  it('forgets a private page that release 0.1.0 had read, and follows none of its links', async () => {
+    const { origin, server, dataDir, restart } = await siteOnDisk();
+    await server.close();
+    const saved = {
+      state: { refusal: { because: 'not-cacheable', sinceMs: 0, untilMs: 1 }, readAtMs: 0 },
+      source: { isPage: true, links: [['/order/8f3a/storno', 'link']] },
+    };
+    const database = new Sqlite(join(dataDir, 'flower.db'));
+    database
+      .prepare('INSERT INTO records VALUES (?, ?, ?)')
+      .run([`${origin.url}/`, '/order/8f3a', JSON.stringify(saved)]);
+    const again = await restart();
+    await again.peer.askPage('/order/8f3a/storno');
+    expect(origin.statuses('/order/8f3a/storno')).toEqual([]);
+    await again.server.close();
+    expect(database.prepare("SELECT path FROM records WHERE path LIKE '/order%'").all()).toEqual([]);
+  });
+
   it('refuses the database of a later version', async () => {
     const dataDir = temporaryFolder(onTestFinished);
     new Sqlite(join(dataDir, 'flower.db')).exec('PRAGMA user_version = 99');
