@@ -1,5 +1,6 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
+import { startSite, twoHolders, VIEW, WHOLE_VIEW } from '../first-view/site';
 import { expectWhole, heldGallery } from '../fixtures/gallery';
 import { expect, randomBody, sha256, test } from '../harness/test';
 import { freePort, startProgram, stopProgram } from '../programs/programs';
@@ -47,6 +48,21 @@ test('the site works in WebKit, with or without sharing', async ({ world }) => {
     const [hash, label] = await downloadIn(webkit, '/file.zip');
     expect(hash).toBe(sha256(file));
     console.log(`    ${await webkit.evaluate('navigator.userAgent')}\n    sharing: ${reason ?? label}`);
+  } finally {
+    await webkit.close();
+  }
+});
+
+test('the inline tag holds nothing in WebKit', async ({ world }) => {
+  const { origin } = await startSite(world);
+  await twoHolders(world);
+  const webkit = await startWebKit();
+  try {
+    await webkit.open(origin.url);
+    await expect.poll(() => webkit.evaluate(VIEW)).toEqual(WHOLE_VIEW);
+    // A held page has lost the tag.
+    expect(await webkit.evaluate("!!document.querySelector('[data-flower]')")).toBe(true);
+    await statsWhen(webkit, ({ reason }) => reason !== 'starting');
   } finally {
     await webkit.close();
   }

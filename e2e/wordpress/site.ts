@@ -16,7 +16,8 @@ export class WordPress {
   readonly nginx = new Nginx();
   private readonly programs: ChildProcess[] = [];
 
-  async start(): Promise<void> {
+  /** The three parts of a snippet go in nginx's `http` block, its `server` block and the location for PHP. */
+  async start([inHttp = '', inServer = '', inLocation = '']: string[] = []): Promise<void> {
     const { folder, root } = this.nginx;
     const [database, php] = [join(folder, 'mariadb.sock'), join(folder, 'php.sock')];
     // Some of the package's links lead to packages that it only recommends.
@@ -28,16 +29,35 @@ export class WordPress {
     });
     writeFileSync(join(root, 'wp-content/themes', THEME, 'functions.php'), TAG);
     await Promise.all([this.startDatabase(database), this.startPhp(php)]);
-    await this.nginx.start(`index index.php; client_max_body_size 8m;
+    await this.nginx.start(
+      `index index.php; client_max_body_size 8m; ${inServer}
       location / { try_files $uri $uri/ /index.php?$args; }
       location ~ \\.php$ {
+        ${inLocation}
         include /etc/nginx/fastcgi.conf; fastcgi_param HTTP_HOST $http_host; fastcgi_pass unix:${php};
-      }`);
+      }`,
+      inHttp,
+    );
     this.install(database);
-    // For a few seconds PHP goes on using Debian's wp-config.php, which it has compiled already.
+    await this.untilHomeHas('/flower.js');
+  }
+
+  /** In place of the async tag, as docs/first-views.md has it. */
+  async useInlineTag(html: string): Promise<void> {
+    const hook = `<?php add_action('wp_head', fn() => print('${html}'), -1000);`;
+    writeFileSync(join(this.nginx.root, 'wp-content/themes', THEME, 'functions.php'), hook);
+    await this.untilHomeHas(html);
+  }
+
+  stopPhp(): Promise<void> {
+    return stopProgram(this.programs.find(({ spawnfile }) => spawnfile.includes('php-fpm')));
+  }
+
+  /** For a few seconds PHP goes on using a file that it has compiled already. */
+  private async untilHomeHas(text: string): Promise<void> {
     await expect
       .poll(async () => (await fetch(this.nginx.url.replace('localhost', '127.0.0.1'))).text())
-      .toContain('/flower.js');
+      .toContain(text);
   }
 
   async stop(): Promise<void> {

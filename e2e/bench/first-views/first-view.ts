@@ -65,7 +65,7 @@ export async function beforeLink(lab: Lab, { page }: Visitor, path: string): Pro
 export async function newcomersAfter(lab: Lab, holders: number, path: string, count = 1): Promise<Visitor[]> {
   const visitors = await lab.browsers(count + (lab.side === 'flower' ? holders : 0));
   const earlier = visitors.splice(count);
-  for (const holder of earlier) await (await beforeLink(lab, holder, path))();
+  for (const holder of earlier) await holder.open(path).then(() => holder.until(({ sharing }) => sharing, 60_000));
   for (const holder of earlier) await holder.until(({ stored }) => stored.paths.length, 60_000);
   await sleep(earlier.length && SETTLE_MS);
   await untilIdle();
