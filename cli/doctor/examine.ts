@@ -18,7 +18,7 @@ export async function* examine(url: URL, timeoutMs: number): AsyncGenerator<Verd
   const script = yield* checkScript(tag.url, timeoutMs);
   const ownWorker = yield* checkOwnWorker(page, tag, timeoutMs);
   if (script) yield* checkPolicies(page, tag, ownWorker ?? { ...script, url: tag.url }, script.server);
-  if (script) yield* checkInlineTag(page, tag, script);
+  if (script) yield* checkInlineTag(page, tag, script, !!ownWorker);
   if (script?.busyPage) yield* await checkBusyPage(page, tag.url, script.server, timeoutMs);
   const peers = script ? yield* checkServer(script, scope, timeoutMs) : [];
   try {

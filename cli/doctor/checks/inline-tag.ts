@@ -80,12 +80,16 @@ function* judgeSettings({ attributes }: FlowerTag, { server, consent }: FlowerSc
 }
 
 /** Says nothing of the async tag. */
-export function checkInlineTag(page: Page, tag: FlowerTag, script: FlowerScript): Verdict[] {
+export function checkInlineTag(page: Page, tag: FlowerTag, script: FlowerScript, hasOwnWorker: boolean): Verdict[] {
   if (!('data-flower' in tag.attributes)) return [];
   const verdicts = [
     ...judgePlace(placeOf(page.html)),
     ...judgePolicy(page, tag, script.server),
     ...judgeSettings(tag, script),
   ];
+  if (hasOwnWorker) {
+    const text = "The inline tag installs our worker first, and the site's own then waits until the tab is closed.";
+    verdicts.push(advice('first view', text, 'Use the async tag, or call skipWaiting() in your worker.'));
+  }
   return verdicts.length ? verdicts : [ok('first view', 'The inline tag comes first, so it can hold a first view.')];
 }

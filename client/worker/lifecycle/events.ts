@@ -40,9 +40,10 @@ async function answer(host: PeerHost, call: Call, { ports: [port], source }: Ext
     port?.postMessage(true);
     return;
   }
-  if (call.type === 'hello' || call.type === 'hold') host.onHello();
+  // It may come before the activation, and must not wait for a look at flower.js as a hello does.
+  if (call.type === 'hold') return (await host.onActivate())?.pages.onHold(source as Client);
+  if (call.type === 'hello') host.onHello();
   const current = await host.current();
-  if (call.type === 'hold') return current?.pages.onHold(source as Client);
   if (current) current.peer.serves = call.serves;
   decisionLog.enabled = !!call.logs;
   if (call.type === 'hello' && port) current?.pages.onHello(call, source as Client, port);
