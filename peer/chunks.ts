@@ -12,14 +12,19 @@ export function concat(parts: Uint8Array[]): Bytes {
   return whole;
 }
 
-/** Safari cannot iterate a stream. Stopping early cancels it. */
-export async function* piecesOf(stream: ReadableStream<Bytes> | null): AsyncGenerator<Bytes> {
+/** Safari cannot iterate a stream. Stopping early cancels it, and so does the signal, even while the stream is silent. */
+export async function* piecesOf(stream: ReadableStream<Bytes> | null, signal?: AbortSignal): AsyncGenerator<Bytes> {
   const reader = stream?.getReader();
   if (!reader) return;
+  const cancel = (): void => void orNothing(reader.cancel());
+  signal?.addEventListener('abort', cancel);
   try {
+    signal?.throwIfAborted();
     for (let next = await reader.read(); !next.done; next = await reader.read()) yield next.value;
+    // A cut body must not look whole.
+    signal?.throwIfAborted();
   } finally {
-    orNothing(reader.cancel());
+    cancel();
   }
 }
 

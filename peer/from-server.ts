@@ -39,6 +39,8 @@ function onWelcome(peer: PeerParts, welcome: Welcome): void {
   const { site, settings, purges, paused } = welcome;
   const { state, overlay, links, id, locality, serves } = peer;
   if (purges !== (state.purges ?? purges)) purge(peer, '/', true);
+  // With the snapshot lost, there is no telling.
+  if (state.purges === undefined) for (const file of peer.store.files) file.freshUntilMs = 0;
   Object.assign(state, { purges, paused, settings });
   Object.assign(peer.settings, unpackSettings(settings));
   peer.downloader.feed({ type: 'server-up' });

@@ -36,9 +36,11 @@ export const looksShareable = (response: Response): boolean =>
   // These never end.
   !has(response, 'content-type', /multipart|event-stream/);
 
-/** Chromium garbles such a name in any response that has been through a worker. */
-export const hasRawFileName = (response: Response): boolean => has(response, 'content-disposition', /[^ -~]/);
-
 /** Without the `W/` that a server adds when it compresses. */
 export const validatorOf = (header: (name: string) => string | null | undefined): string | undefined =>
   header('etag')?.replace(/^W\//, '') ?? header('last-modified') ?? undefined;
+
+export function isVersionOf(record: FileRecord, { headers }: Response): boolean {
+  const validator = validatorOf((name) => headers.get(name));
+  return !!validator && validator === validatorOf((name) => headerOf(record, name));
+}

@@ -3,7 +3,7 @@ import type { Settings } from '../core/protocol/settings';
 import type { Links } from './links/links';
 import type { SignalingClient } from './links/signaling-client';
 import type { Overlay } from './overlay';
-import type { Snapshot } from './ports';
+import type { PageView, Snapshot } from './ports';
 import type { Records } from './records/records';
 import type { Store } from './store/store';
 import type { Downloader } from './transfer/downloader';
@@ -25,4 +25,6 @@ export interface PeerParts {
   /** False for a peer that must not upload, such as a phone. */
   readonly serves: boolean;
   readonly othersOnline: boolean;
+  /** Undefined if that cannot be found out yet. */
+  isPersonalPage(page: PageView): Promise<boolean | undefined>;
 }

@@ -10,7 +10,7 @@ import { Links } from './links/links';
 import { SignalingClient } from './links/signaling-client';
 import { Overlay } from './overlay';
 import type { PeerParts } from './parts';
-import type { Connect, Snapshot, Storage, Transport } from './ports';
+import type { Connect, PageView, Snapshot, Storage, Transport } from './ports';
 import { Records } from './records/records';
 import { Store } from './store/store';
 import { Downloader } from './transfer/downloader';
@@ -26,6 +26,8 @@ export interface PeerPorts {
   connect: Connect;
   /** The server has welcomed us, or said that other peers have come or gone. */
   onNews(): void;
+  /** For a peer that keeps what pages load. */
+  isPersonalPage?: PeerParts['isPersonalPage'];
 }
 
 /** A running peer: its parts, how they are joined, and when it is online. */
@@ -171,6 +173,10 @@ export class Peer implements PeerParts {
     } catch {
       return true;
     }
+  }
+
+  async isPersonalPage(page: PageView): Promise<boolean | undefined> {
+    return this.#ports.isPersonalPage?.(page);
   }
 
   relocate(locality: number): void {

@@ -25,6 +25,12 @@ export type TransportEvent = { link: string; peer: PeerId } & (
   | { type: 'close' }
 );
 
+/** One opening of one page. */
+export interface PageView {
+  id: string;
+  url: string;
+}
+
 export interface StoredFile {
   path: string;
   object: ObjectId;
@@ -41,6 +47,12 @@ export interface StoredFile {
   validator?: string;
   /** As the origin sent them. They show the notary that it may ask for the file too. */
   headers?: CachingHeaders;
+  /** When the notary or this visitor last saw this version at the origin. */
+  checkedAtMs?: number;
+  /** When a page first used it. */
+  shownAtMs?: number;
+  /** The page that loaded it, while that is not known to be public. Until then it is offered only if a public page embeds it. */
+  unknownPage?: PageView;
 }
 
 /** What outlives the process. */
@@ -53,6 +65,8 @@ export interface Snapshot {
   claim?: Key;
   /** The server's count of purges when the store was last in step with it. */
   purges?: number;
+  /** By path: no check from before this time counts. */
+  doubts?: Record<string, number>;
   paused?: boolean;
   settings: PackedSettings;
   quota: { day: number; bytes: number };

@@ -34,15 +34,13 @@ export function sendHints(post: (message: PageMessage) => void, signal: AbortSig
     if (files.length) post({ type: 'loaded', files });
   });
   signal.addEventListener('abort', () => observer.disconnect());
-  loaded().then(() => {
-    if (signal.aborted) return;
-    for (const type of ['navigation', 'resource']) observer.observe({ type, buffered: true });
-  });
+  observer.observe({ type: 'resource', buffered: true });
+  loaded().then(() => signal.aborted || observer.observe({ type: 'navigation', buffered: true }));
 }
 
 const describe = (entry: PerformanceResourceTiming): Loaded => ({
   url: entry.name,
-  bytes: entry.decodedBodySize,
+  bytes: entry.encodedBodySize,
   kind:
     entry.entryType === 'navigation' ? 'page' : /^(img|css|script)$/.test(entry.initiatorType) ? 'embedded' : 'other',
   unseen: !entry.workerStart,

@@ -5,14 +5,16 @@ import { logDecision } from '../../peer/decision-log';
 
 const MAX_DELIVERIES = 200;
 
+/** Counts one file's bytes, as they come. */
+export type Count = (from: Source, bytes: number, details?: Partial<Delivery>) => void;
+
 /** What came from where, for `stats()` and for the owner's dashboard. */
 export class DeliveryLog {
   readonly bytes: Record<Source, number> = { peers: 0, origin: 0, cache: 0 };
   readonly files: Delivery[] = [];
   readonly #unreported: Report['files'] = [];
 
-  /** Returns the function that counts the file's bytes, as they come. */
-  open(path: string): (from: Source, bytes: number, details?: Partial<Delivery>) => void {
+  open(path: string): Count {
     const delivery: Delivery = { path, from: 'origin', bytes: 0 };
     const bySource = { peers: 0, origin: 0, cache: 0 };
     let listed = false;

@@ -1,8 +1,12 @@
+import type { OriginReason } from '../../core/protocol/sources';
 import type { Urgency } from '../../core/transfer/protocol';
 import type { Peer } from '../../peer/peer';
-import type { DeliveryLog } from './delivery-log';
+import type { PageView } from '../../peer/ports';
+import type { KeepingTerms } from '../../peer/store/keep';
+import type { Count, DeliveryLog } from './delivery-log';
 import { worker } from './scope';
-import { isPersonalPage } from './storage/http-cache';
+import type { LoadedFiles } from './storage/loaded-files';
+import type { PageKinds } from './storage/page-kinds';
 
 /** One request that the worker has taken on. */
 export interface Job {
@@ -13,22 +17,53 @@ export interface Job {
   urgency: Urgency;
   /** Patience with peers counts from here. */
   sinceMs: number;
-  count: ReturnType<DeliveryLog['open']>;
-  /** Empty if no page asks. */
-  pageUrl(): Promise<string>;
-  /** Whether the page that asks may be meant for this visitor alone. Undefined if no page asks. */
-  isFromPersonalPage(): Promise<boolean | undefined>;
+  count: Count;
+  /** Undefined if no page of the site asks. */
+  page(): Promise<PageView | undefined>;
+  /** Undefined if that is not known. Only with `findOut` may it cost a request. */
+  isFromPersonalPage(findOut: boolean): Promise<boolean | undefined>;
+  /** Undefined if the file may not be kept. */
+  termsOfKeeping(): Promise<KeepingTerms | undefined>;
+  /** For a request that the browser is about to send itself. */
+  keepWhenLoaded(because: OriginReason | 'cached'): void;
+}
+
+interface Parts {
+  peer: Peer;
+  deliveries: DeliveryLog;
+  pageKinds: PageKinds;
+  loadedFiles: LoadedFiles;
 }
 
 export function jobFor(
   event: FetchEvent,
   { path, urgency = 'normal' }: { path: string; urgency?: Urgency },
-  { peer, deliveries }: { peer: Peer; deliveries: DeliveryLog },
+  { peer, deliveries, pageKinds, loadedFiles }: Parts,
   sinceMs: number,
 ): Job {
-  const { request, clientId } = event;
-  const pageUrl = async (): Promise<string> =>
-    (clientId && (await worker.clients.get(clientId))?.url) || request.referrer;
-  const isFromPersonalPage = () => pageUrl().then((url) => (url ? isPersonalPage(clientId, url) : undefined));
-  return { peer, event, request, path, urgency, sinceMs, count: deliveries.open(path), pageUrl, isFromPersonalPage };
+  const count = deliveries.open(path);
+  let asker: Promise<PageView | undefined> | undefined;
+  const page: Job['page'] = () => (asker ??= pageOf(event));
+  return {
+    peer,
+    event,
+    request: event.request,
+    path,
+    urgency,
+    sinceMs,
+    count,
+    page,
+    isFromPersonalPage: (findOut) =>
+      page().then((view) => view && (findOut ? pageKinds.findOut(view) : pageKinds.seen(view))),
+    termsOfKeeping: async () => pageKinds.termsOfKeeping(path, await page()),
+    keepWhenLoaded: (because) => loadedFiles.expect(event.clientId, path, because, count),
+  };
+}
+
+/** Never by the referrer, which may be a stylesheet, or cut down to the site's root. */
+async function pageOf({ clientId: id, request }: FetchEvent): Promise<PageView | undefined> {
+  const client = id ? await worker.clients.get(id) : undefined;
+  if (client) return client;
+  // A new tab does not say which page opened it. The page that had the focus last comes first.
+  return request.mode === 'navigate' ? (await worker.clients.matchAll())[0] : { id, url: '' };
 }

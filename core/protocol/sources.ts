@@ -11,7 +11,9 @@ export type OriginReason =
   | 'no-holder'
   | 'no-link'
   | 'personal-page'
+  | 'unknown-page'
   | 'changed'
   | 'unusual-range'
   | 'too-slow'
-  | 'bad-chunk';
+  | 'bad-chunk'
+  | 'error';

@@ -47,7 +47,7 @@ for (const path of ['/huge.zip', '/export?id=1']) {
     let finish = () => undefined;
     const origin = await world.start({}, { settings: { ...PATIENT, maxDownloadBytes: 2_000_000 } });
     origin.set(path, (_, response) => {
-      response.writeHead(200, { 'content-length': body.length, 'content-disposition': 'attachment' });
+      response.writeHead(200, { 'content-length': body.length, 'content-disposition': 'attachment', etag: '"1"' });
       response.write(body.subarray(0, 1_000_000));
       finish = () => response.end(body.subarray(1_000_000));
     });

@@ -117,23 +117,6 @@ test("resting on a link fetches that page's files from peers, and none from the 
   await second.until(({ files }) => files.some(({ path, from }) => path === '/held.bmp' && from === 'peers'));
 });
 
-test('a click waits for files that are coming over the old links', async ({ world }) => {
-  const settings = { ...PATIENT, maxUploadBps: 1_500_000, holdPageMs: 10_000 };
-  const origin = await world.start(gallery, { settings });
-  const first = await holder(world, ['/held.bmp']);
-  // The next page cannot link, so the picture must have come whole before it.
-  const second = await member(world, { initScript: 'if (location.pathname !== "/") RTCPeerConnection = class {}' });
-  await offering(first, ['/held.bmp']);
-  origin.clearLog();
-
-  await second.page.hover('a');
-  await first.until(({ bytes }) => bytes.uploaded);
-  await second.page.click('a');
-  await second.page.waitForURL('**/gallery.html');
-  expect(origin.requests('/held.bmp')).toEqual([]);
-  expect(await second.page.evaluate('document.images[0].naturalWidth')).toBeGreaterThan(0);
-});
-
 test('guesses stop at their limit for one view', async ({ world }) => {
   const settings = { ...PATIENT, maxSpeculativeBytes: 300_000 };
   await world.start(gallery, { settings });

@@ -40,7 +40,7 @@ export async function* readFromOrigin(
   const { record, first } = run;
   const startMs = Date.now();
   let next = first;
-  store.arriving.set(file, next);
+  const arrival = store.expect(file, next);
   try {
     const response = await askForRun(run);
     // An origin that ignores ranges is asked only once.
@@ -52,7 +52,7 @@ export async function* readFromOrigin(
         const hash = await hashChunk(bytes);
         if (hash !== record.hashes[index]) throw new FileChanged();
         await store.write(file, index, bytes, hash);
-        store.arriving.set(file, ++next);
+        arrival.next(++next);
         downloader.feed({ type: 'origin-measured', bytes: (next - first) * CHUNK_BYTES, ms: Date.now() - startMs });
         yield bytes;
         if (index >= stop) return;
@@ -66,7 +66,7 @@ export async function* readFromOrigin(
     records.onRecords([], [{ path: record.path, because: 'disputed', retryAfterMs: LONGEST_RECORD_MS }]);
     throw error;
   } finally {
-    store.arriving.delete(file);
+    arrival.end();
   }
 }
 

@@ -6,11 +6,14 @@ import {
   MAX_ASKS_PER_MESSAGE,
   type PageAnswer,
   type PageAsk,
+  type StrangerView,
 } from '../../core/protocol/signaling';
+import { noteArrival } from '../store/freshness';
 import type { Store } from '../store/store';
 import { type Deferred, deferred, within } from '../waiting';
 
 const MAX_KNOWN = 2_000;
+const MAX_PAGES = 32;
 const ANSWER_TIMEOUT_MS = 10_000;
 /** A hover, the press and the navigation all want the same page's records. */
 const PAGE_REUSE_MS = 20_000;
@@ -22,7 +25,8 @@ export class Records {
   readonly #known = new CappedMap<string, { verdict: Verdict; untilMs: number }>(MAX_KNOWN);
   /** `base` is the record whose hashes the answer may leave out. */
   readonly #asked = new Map<string, Deferred<Verdict> & { base?: FileRecord }>();
-  readonly #pages = new CappedMap<string, Deferred<FileRecord[]> & PageAsk & { atMs: number }>(32);
+  readonly #pages = new CappedMap<string, Deferred<FileRecord[]> & PageAsk & { atMs: number }>(MAX_PAGES);
+  readonly #strangerViews = new CappedMap<string, StrangerView | undefined>(MAX_PAGES);
   #batch: FileAsk[] = [];
   readonly #send: (message: ClientMessage) => boolean;
   readonly #store: Store;
@@ -68,7 +72,7 @@ export class Records {
   }
 
   /** The records of the files that a page loads at once. */
-  async page(path: string, speculative: boolean, shown = false): Promise<FileRecord[]> {
+  async page(path: string, speculative: boolean, shown = false, personal?: boolean): Promise<FileRecord[]> {
     if (!this.#mayAsk(path)) return [];
     let page = this.#pages.get(path);
     if (page && Date.now() - page.atMs < PAGE_REUSE_MS) {
@@ -78,11 +82,17 @@ export class Records {
       const isNews = shown ? !last?.shown : !speculative && last?.speculative;
       if (records.length || !isNews) return records;
     }
-    const payload = { path, speculative, shown };
+    const payload = { path, speculative, shown, personal };
     this.#send({ type: 'ASK-PAGE', payload });
     page = { ...deferred<FileRecord[]>(), ...payload, atMs: Date.now() };
     this.#pages.set(path, page);
     return (await within(ANSWER_TIMEOUT_MS, page.promise)) ?? [];
+  }
+
+  /** How the origin marks a page that has been shown here, for a stranger. Undefined unless the notary has read it. */
+  async strangerView(path: string): Promise<StrangerView | undefined> {
+    if (!this.#strangerViews.get(path)) await this.page(path, false, true);
+    return this.#strangerViews.get(path);
   }
 
   onRecords(records: FileRecord[], refusals: Refusal[]): void {
@@ -94,6 +104,7 @@ export class Records {
         if (base?.version !== record.version) continue;
         record.hashes = base.hashes;
       }
+      noteArrival(record);
       this.#known.set(path, { verdict: record, untilMs: nowMs + record.validForMs });
       this.#store.onRecord(record);
       this.#settle(path, record);
@@ -105,7 +116,8 @@ export class Records {
     }
   }
 
-  onPage({ path, records, later }: PageAnswer): void {
+  onPage({ path, records, later, stranger }: PageAnswer): void {
+    this.#strangerViews.set(path, stranger);
     this.onRecords([...records, ...later], []);
     this.#pages.get(path)?.resolve(records);
   }

@@ -1,6 +1,6 @@
 import { versionOf } from '../hashing';
 import type { PeerParts } from '../parts';
-import type { StoredFile } from '../ports';
+import type { PageView, StoredFile } from '../ports';
 
 /** A refusal may pass, as when a second visitor proves the URL, so a copy is put forward again, ever less often. */
 const FIRST_RETRY_MS = 4_000;
@@ -16,10 +16,11 @@ export function seekRecords(peer: PeerParts): void {
 }
 
 export async function seekRecord(peer: PeerParts, file: StoredFile, waitMs = FIRST_RETRY_MS): Promise<void> {
-  const { path, receivedAtMs, record, hashes, headers } = file;
-  if (record || !peer.othersOnline) return;
+  if (file.record || !peer.othersOnline) return;
   const { records, store } = peer;
   attempts.set(file, { atMs: Date.now(), waitMs });
+  if (file.unknownPage && !(await isFromPublicPage(peer, file, file.unknownPage))) return;
+  const { path, receivedAtMs, hashes, headers } = file;
   const version = await versionOf(hashes);
   const known = records.peek(path);
   if (typeof known === 'object' && known.version === version) store.onRecord(known);
@@ -29,4 +30,16 @@ export async function seekRecord(peer: PeerParts, file: StoredFile, waitMs = FIR
       headers,
       received: receivedAtMs ? { version, ageMs: Math.max(0, Date.now() - receivedAtMs) } : undefined,
     });
+}
+
+/** A bare ask settles most files, as a public page embeds them. Only the others are worth finding out about the page. */
+async function isFromPublicPage(peer: PeerParts, file: StoredFile, page: PageView): Promise<boolean> {
+  const verdict = await peer.records.get(file.path);
+  if (typeof verdict === 'object' ? !verdict.embedded : verdict === 'unproven') {
+    const isPersonal = await peer.isPersonalPage(page);
+    if (isPersonal) peer.store.remove(file);
+    if (isPersonal !== false) return false;
+  } else if (typeof verdict !== 'object') return false;
+  file.unknownPage = undefined;
+  return true;
 }

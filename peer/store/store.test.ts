@@ -1,7 +1,9 @@
-import { beforeEach, expect, test } from 'vitest';
+import { afterEach, beforeEach, expect, test, vi } from 'vitest';
 import { CHUNK_BYTES } from '../../core/protocol/record';
 import { DEFAULT_SETTINGS } from '../../core/protocol/settings';
 import { hashChunk, versionOf } from '../hashing';
+import { deferred } from '../waiting';
+import { doubt, doubtedAtMs, isFresh, noteArrival } from './freshness';
 import { Store } from './store';
 
 /** A store saves after a delay, which may outlast its test. So each test has a disk that no earlier store can reach. */
@@ -58,6 +60,8 @@ async function hold(store, path, fills) {
 beforeEach(() => {
   disk = newDisk();
 });
+
+afterEach(() => vi.useRealTimers());
 
 test('a copy is offered only once it matches a record', async () => {
   const store = newStore();
@@ -126,4 +130,115 @@ test('a full disk drops the file being written, and frees room for the next', as
   disk.isFull = true;
   await receive(store, '/e', [2]);
   await expect.poll(() => store.files.map(({ path }) => path)).toEqual(['/b', '/c', '/d']);
+});
+
+test('a batch of writes that meets a full disk frees room once', async () => {
+  const store = newStore();
+  for (let fill = 0; fill < 16; fill++) await hold(store, `/${fill}`, [fill]);
+  const batch = deferred();
+  disk.putChunk = () => batch.promise.then((error) => Promise.reject(error));
+  for (let fill = 20; fill < 24; fill++) await receive(store, `/${fill}`, [fill]);
+  batch.resolve(new DOMException('', 'QuotaExceededError'));
+  await expect.poll(() => store.get('/23')).toBeUndefined();
+  expect(offered(store)).toHaveLength(11);
+});
+
+test('writes that fail for a while are made later, and their chunks can be read meanwhile', async () => {
+  vi.useFakeTimers();
+  const store = newStore(1_000);
+  const { putChunk } = disk;
+  disk.putChunk = () => Promise.reject();
+  // More than the store keeps of its recent chunks.
+  const fills = Array.from({ length: 150 }, (_, fill) => fill);
+  const file = await hold(store, '/a', fills);
+  await vi.advanceTimersByTimeAsync(10_000);
+  expect((await store.read(file, 1))?.[0]).toBe(1);
+
+  disk.putChunk = putChunk;
+  await vi.advanceTimersByTimeAsync(10_000);
+  expect([offered(store), disk.chunks.size]).toEqual([['/a'], 150]);
+});
+
+test('a read, a removal and a start that fail once lose nothing and bring nothing back', async () => {
+  vi.useFakeTimers();
+  await hold(newStore(), '/kept', [1]);
+  await hold(newStore(), '/purged', [2]);
+  await vi.advanceTimersByTimeAsync(1_000);
+  for (const method of ['loadFiles', 'getChunk', 'removeFile']) vi.spyOn(disk, method).mockRejectedValueOnce(undefined);
+  const store = newStore();
+  await store.load();
+  await vi.advanceTimersByTimeAsync(1_000);
+
+  expect(await store.read(store.get('/kept'), 0)).toBeUndefined();
+  expect((await store.read(store.get('/kept'), 0))?.[0]).toBe(1);
+  store.remove(store.get('/purged'));
+  await vi.advanceTimersByTimeAsync(1_000);
+  expect([...disk.files.keys()]).toEqual(['/kept']);
+});
+
+test('a file is no longer arriving, nor offered, once the last download that expected it has ended', async () => {
+  const store = newStore();
+  const file = await store.openFor(await recordOf('/a', [1, 2]));
+  const [announced, kept] = [store.expect(file, 0), store.expect(file, 0)];
+  await write(store, file, 0, 1);
+  announced.end();
+  expect([store.arriving.size, offered(store)]).toEqual([1, ['/a']]);
+  kept.end();
+  expect([store.arriving.size, offered(store)]).toEqual([0, []]);
+});
+
+test('a file from a page that is not known to be public is offered only if a public page embeds it', async () => {
+  const store = newStore();
+  (await receive(store, '/a', [1])).unknownPage = { id: 'tab', url: 'https://example.org/' };
+  store.onRecord(await recordOf('/a', [1]));
+  expect(offered(store)).toEqual([]);
+  store.onRecord({ ...(await recordOf('/a', [1])), embedded: true });
+  expect(offered(store)).toEqual(['/a']);
+});
+
+/** Plays steps that are ten seconds apart on a copy from peers, and says whether it may be used two minutes later. */
+async function lastsAfter(steps: string[]): Promise<boolean> {
+  vi.useFakeTimers();
+  const store = newStore();
+  const state = {};
+  const checked = async (checkedAgoMs = 0) => {
+    const record = { ...(await recordOf('/a', [1])), freshForMs: 3_600_000, validForMs: 30_000, checkedAgoMs };
+    noteArrival(record);
+    return record;
+  };
+  const file = await store.openFor(await checked());
+  await write(store, file, 0, 1);
+  const acts = {
+    shown: () => store.onShown('/a'),
+    'checked by the notary': async () => store.onRecord(await checked()),
+    'vouched for by an earlier check': async () => store.onRecord(await checked(15_000)),
+    'checked by the visitor': () => store.onConfirmed(file, file.record, Date.now()),
+    changed: () => doubt(state, '/a'),
+    'another changed': () => doubt(state, '/b'),
+    reloaded: () => doubt(state),
+  };
+  for (const step of steps) {
+    vi.advanceTimersByTime(10_000);
+    await acts[step]();
+  }
+  vi.advanceTimersByTime(120_000);
+  return isFresh(file, doubtedAtMs(state, '/a'), false);
+}
+
+test.each([
+  [['shown'], false],
+  [['shown', 'checked by the notary'], true],
+  [['shown', 'vouched for by an earlier check'], false],
+  [['checked by the notary', 'shown'], false],
+  [['checked by the visitor', 'another changed'], true],
+  [['checked by the visitor', 'changed', 'vouched for by an earlier check'], false],
+  [['checked by the visitor', 'reloaded'], false],
+  [['shown', 'reloaded', 'checked by the visitor'], true],
+])('a copy from peers that was %j has its full lifetime: %s', async (steps, lasts) => {
+  expect(await lastsAfter(steps)).toBe(lasts);
+});
+
+test("of the release's stored files, those from the origin keep their lifetime and those from peers are checked", () => {
+  const stored = { freshUntilMs: Date.now() + 3_600_000 };
+  expect([{ ...stored, receivedAtMs: 1 }, stored].map((file) => isFresh(file, 0, false))).toEqual([true, false]);
 });

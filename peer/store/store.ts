@@ -7,11 +7,11 @@ import type { Settings } from '../../core/protocol/settings';
 import { hashChunk, objectIdOf } from '../hashing';
 import type { Bytes, Storage, StoredFile } from '../ports';
 import { orNothing } from '../waiting';
+import { DiskWrites, persistently } from './disk-writes';
+import { checkedAtMs } from './freshness';
 
 /** 8 MB: what a hover has just fetched, and what other peers are asking for. */
 const RECENT_CHUNKS = 128;
-/** Past this many unfinished writes, whoever writes waits for the disk. */
-const MAX_PENDING_WRITES = 160;
 /** A large file's entry is long and changes with every chunk, so it is saved less often: a second for each 100 MB. */
 const BYTES_PER_SAVE_DELAY_MS = 100_000;
 const UNVOUCHED_LIFETIME_MS = 3_600_000;
@@ -35,25 +35,31 @@ export class Store {
   readonly #files = new Map<string, StoredFile>();
   readonly #recent = new CappedMap<string, Bytes>(RECENT_CHUNKS);
   readonly #unsaved = new Set<StoredFile>();
-  #pendingWrites = 0;
+  /** Who last said that each file is arriving. */
+  readonly #expectedBy = new WeakMap<StoredFile, unknown>();
+  readonly #writes: DiskWrites;
   readonly #storage: Storage;
   readonly #settings: Settings;
   readonly #onOffer: (object: ObjectId, offered: boolean) => void;
 
   constructor(storage: Storage, settings: Settings, onOffer: (object: ObjectId, offered: boolean) => void) {
     this.#storage = storage;
+    this.#writes = new DiskWrites(storage, {
+      get: (path) => this.get(path),
+      onLost: (file, makeRoom) => this.#onLost(file, makeRoom),
+    });
     this.#settings = settings;
     this.#onOffer = onOffer;
   }
 
+  /** If the disk fails, the store starts empty, and the files join it when they can be read. */
   async load(): Promise<void> {
-    const files = (await orNothing(this.#storage.loadFiles())) ?? [];
-    for (const file of files.sort((a, b) => a.usedAtMs - b.usedAtMs)) {
-      this.#files.set(file.path, file);
-      this.bytes += heldBytes(file);
-      if (!file.record && Date.now() - file.usedAtMs > UNVOUCHED_LIFETIME_MS) this.remove(file);
-      else this.#reviewOffer(file);
-    }
+    const files = await orNothing(this.#storage.loadFiles());
+    if (files) return this.#adopt(files);
+    // They may have missed a purge by then.
+    orNothing(persistently(() => this.#storage.loadFiles())).then((late = []) =>
+      this.#adopt(late.map((file) => ({ ...file, freshUntilMs: 0 }))),
+    );
   }
 
   get files(): StoredFile[] {
@@ -73,7 +79,7 @@ export class Store {
       file = { path, object, size, hashes: [], freshUntilMs: 0, usedAtMs: Date.now() };
       this.#files.set(path, file);
       // Saved before any chunk, so that no chunk is ever left without its file.
-      orNothing(this.#storage.putFile(file));
+      this.#writes.putFile(file);
       this.#evict(file);
     }
     return file;
@@ -85,13 +91,14 @@ export class Store {
     return file;
   }
 
-  /** Checked again, since stored bytes can rot. A damaged file is dropped. */
+  /** Checked again, since stored bytes can rot. A damaged file is dropped, but not one that the disk fails to give. */
   async read(file: StoredFile, index: number): Promise<Bytes | undefined> {
     const hash = file.hashes[index];
     if (!hash) return undefined;
-    const recent = this.#recent.get(hash);
+    const recent = this.#recent.get(hash) ?? this.#writes.unwritten(hash);
     if (recent) return recent;
-    const bytes = await orNothing(this.#storage.getChunk(file.path, index));
+    const bytes = await this.#storage.getChunk(file.path, index).catch(() => 'failed' as const);
+    if (bytes === 'failed') return undefined;
     if (bytes && (await orNothing(hashChunk(bytes))) === hash) {
       this.#recent.set(hash, bytes);
       return bytes;
@@ -109,13 +116,21 @@ export class Store {
     this.#recent.set(hash, bytes);
     this.touch(file);
     this.#evict(file);
-    if (!this.#holds(file)) return;
-    this.#pendingWrites++;
-    const written = this.#storage
-      .putChunk(file.path, index, bytes)
-      .catch(() => this.#onWriteFailed(file))
-      .finally(() => this.#pendingWrites--);
-    if (this.#pendingWrites > MAX_PENDING_WRITES) await written;
+    if (this.#holds(file)) await this.#writes.putChunk(file, index, bytes, hash);
+  }
+
+  /** Says that the origin is sending the file from this chunk on, until `end`, or until another download of it says so. */
+  expect(file: StoredFile, first: number): { next(index: number): void; end(): void } {
+    const next = (index: number): void => {
+      this.#expectedBy.set(file, next);
+      this.arriving.set(file, index);
+    };
+    const end = (): void => {
+      if (this.#expectedBy.get(file) === next) this.arriving.delete(file);
+      this.#reviewOffer(file);
+    };
+    next(first);
+    return { next, end };
   }
 
   /** Marks the file as used, and saves what changed in it. */
@@ -135,19 +150,44 @@ export class Store {
     this.bytes -= heldBytes(file);
     file.hashes = [];
     this.#reviewOffer(file);
-    orNothing(this.#storage.removeFile(file.path));
+    this.#writes.removeFile(file.path);
   }
 
   /** A copy that matches the record is public. An older one is useless; one still arriving may be the newer. */
   onRecord(record: FileRecord): void {
     const file = this.#files.get(record.path);
-    if (file && matches(file, record)) this.#vouch(file, record);
-    else if (file?.record) this.remove(file);
+    if (file && matches(file, record)) {
+      if (!file.unknownPage || record.embedded) this.#vouch(file, record);
+    } else if (file?.record) this.remove(file);
+  }
+
+  /** The origin has told this visitor that the copy is current, for a page that is about to use it. */
+  onConfirmed(file: StoredFile, record: FileRecord, askedAtMs: number): void {
+    file.shownAtMs ??= askedAtMs;
+    file.checkedAtMs = askedAtMs;
+    this.#vouch(file, record);
+  }
+
+  onShown(path: string): void {
+    const file = this.#files.get(path);
+    if (!file || file.shownAtMs) return;
+    file.shownAtMs = Date.now();
+    this.touch(file);
   }
 
   onRefusal(path: string, because: RefusalReason): void {
     const file = this.#files.get(path);
     if (file && !PASSING.includes(because)) this.remove(file);
+  }
+
+  #adopt(files: StoredFile[]): void {
+    for (const file of files.sort((a, b) => a.usedAtMs - b.usedAtMs)) {
+      if (this.#files.has(file.path)) continue;
+      this.#files.set(file.path, file);
+      this.bytes += heldBytes(file);
+      if (!file.record && Date.now() - file.usedAtMs > UNVOUCHED_LIFETIME_MS) this.remove(file);
+      else this.#reviewOffer(file);
+    }
   }
 
   #holds(file: StoredFile): boolean {
@@ -156,6 +196,8 @@ export class Store {
 
   #vouch(file: StoredFile, record: FileRecord): void {
     file.record = record;
+    file.unknownPage = undefined;
+    file.checkedAtMs = Math.max(file.checkedAtMs ?? 0, checkedAtMs(record));
     file.freshUntilMs = record.revalidate ? 0 : Date.now() + record.freshForMs;
     this.touch(file);
   }
@@ -179,16 +221,15 @@ export class Store {
     }
   }
 
-  /** Most likely the quota is full, and smaller than our cap. */
-  #onWriteFailed(file: StoredFile): void {
-    if (!this.#holds(file)) return;
+  /** The browser's quota may be smaller than our cap. */
+  #onLost(file: StoredFile, makeRoom: boolean): void {
     this.remove(file);
-    this.#evict(file, this.bytes * 0.75);
+    if (makeRoom) this.#evict(file, this.bytes * 0.75);
   }
 
   #save(file: StoredFile): void {
     this.#unsaved.delete(file);
-    if (this.#holds(file)) orNothing(this.#storage.putFile(file));
+    if (this.#holds(file)) this.#writes.putFile(file);
   }
 }
 

@@ -84,6 +84,14 @@ export const REASONS: Record<Reason, { title: string; fix: string }> = {
     title: 'The page was personal',
     fix: 'Right for members’ pages. If the page is public, remove “private” and “no-store” from its Cache-Control.',
   },
+  'unknown-page': {
+    title: 'The page was not known to be public',
+    fix: 'Link to it from a public page, or list it in your sitemap. Until then only files that public pages embed are shared on it.',
+  },
+  error: {
+    title: 'Something failed in the visitor’s browser',
+    fix: 'Your site stepped in, so nobody noticed. If this is large, update flower.js.',
+  },
   changed: { title: 'The file had just changed', fix: 'Nothing to fix. The new version is shared from then on.' },
   'unusual-range': {
     title: 'The browser asked for unusual parts of a file',

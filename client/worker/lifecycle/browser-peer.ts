@@ -4,11 +4,15 @@ import { decisionLog } from '../../../peer/decision-log';
 import { Peer } from '../../../peer/peer';
 import type { Connect, Socket } from '../../../peer/ports';
 import { seekRecords } from '../../../peer/records/vouching';
+import { doubt } from '../../../peer/store/freshness';
 import { heldBytes } from '../../../peer/store/store';
 import { delay } from '../../../peer/waiting';
 import { LOOKUP } from '../../built-in-lookup';
 import { DeliveryLog } from '../delivery-log';
+import { isStaticPath } from '../paths';
 import type { Database } from '../storage/database';
+import { LoadedFiles } from '../storage/loaded-files';
+import { PageKinds } from '../storage/page-kinds';
 import type { SavedState } from '../storage/saved-state';
 import { Pages } from './pages';
 
@@ -28,6 +32,8 @@ const openSocket: Connect = (url, onMessage, onClose) => {
 export class BrowserPeer {
   readonly peer: Peer;
   readonly pages: Pages;
+  readonly pageKinds: PageKinds;
+  readonly loadedFiles: LoadedFiles;
   readonly state: SavedState;
   #isDestroyed = false;
   #reportedKey: number | undefined;
@@ -43,11 +49,14 @@ export class BrowserPeer {
     };
     // A request that was under way at a No may still try to bring the peer online.
     const connect: Connect = (...call) => (this.#isDestroyed ? NO_SOCKET : openSocket(...call));
+    const isPersonalPage: Peer['isPersonalPage'] = (page) => this.pageKinds.findOut(page);
     this.peer = new Peer(
-      { serverUrl: config.server, siteUrl: scope, lookup: LOOKUP, storage: database, connect, onNews },
+      { serverUrl: config.server, siteUrl: scope, lookup: LOOKUP, storage: database, connect, onNews, isPersonalPage },
       state.peer,
     );
-    this.pages = new Pages(this.peer, scope, this.deliveries, () => this.save());
+    this.pageKinds = new PageKinds(this.peer);
+    this.loadedFiles = new LoadedFiles(this.peer, this.deliveries, this.pageKinds);
+    this.pages = new Pages(this.peer, scope, this.loadedFiles, this.pageKinds, () => this.save());
     this.pages.copies.hasBusyPage = !!config.busyPage;
     this.state = state;
     decisionLog.enabled = !!state.logs;
@@ -71,11 +80,12 @@ export class BrowserPeer {
     return this.#database.saveState(this.state, this.peer.downloader.machine.isNearlyDone);
   }
 
-  invalidate(path: string): void {
-    const { store, records } = this.peer;
-    const file = store.get(path);
+  async invalidate(path: string): Promise<void> {
+    const { store, records, state } = this.peer;
+    if (!store.get(path) && !isStaticPath(path)) return;
     records.forget(path);
-    if (file) file.freshUntilMs = 0;
+    doubt(state, path);
+    await this.save();
   }
 
   stats(): Stats {

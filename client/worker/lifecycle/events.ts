@@ -1,6 +1,7 @@
 import { decisionLog } from '../../../peer/decision-log';
 import { orNothing } from '../../../peer/waiting';
 import { type Call, PAGE_PROTOCOL_VERSION } from '../../messages';
+import { declineAutoPreload } from '../routing/preload';
 import { worker } from '../scope';
 import { install, isOwnWorker, readOwnScript } from './own-script';
 import type { PeerHost } from './peer-host';
@@ -8,7 +9,7 @@ import type { PeerHost } from './peer-host';
 /** Every event of the worker but `fetch`. */
 export function listenToLifecycle(host: PeerHost): void {
   worker.addEventListener('install', (event) => {
-    if (isOwnWorker()) event.waitUntil(install());
+    if (isOwnWorker()) event.waitUntil(Promise.all([declineAutoPreload(event), install()]));
   });
   worker.addEventListener('activate', (event) => event.waitUntil(takeOver(host)));
   worker.addEventListener('message', (event) => {

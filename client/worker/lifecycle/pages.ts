@@ -3,13 +3,17 @@ import { dialHolders } from '../../../peer/links/dial-ahead';
 import { measureLocality } from '../../../peer/locality';
 import type { Peer } from '../../../peer/peer';
 import type { Transport } from '../../../peer/ports';
-import { orNothing } from '../../../peer/waiting';
+import { doubt } from '../../../peer/store/freshness';
+import { orNothing, within } from '../../../peer/waiting';
 import { PageCopies } from '../../busy-page/page-copies';
 import { HeldViews } from '../../first-view/held-views';
 import type { Hello, PageMessage, WorkerMessage } from '../../messages';
-import type { DeliveryLog } from '../delivery-log';
-import { isStaticPath, pathIn } from '../paths';
-import { LoadedFiles } from '../storage/loaded-files';
+import { isPlainPagePath, isStaticPath, pathIn } from '../paths';
+import { preload } from '../routing/preload';
+import { worker } from '../scope';
+import { LOOKUP_TIMEOUT_MS } from '../storage/http-cache';
+import type { LoadedFiles } from '../storage/loaded-files';
+import type { PageKinds } from '../storage/page-kinds';
 import { Prefetcher } from '../strategies/prefetch';
 
 /** The site's open pages: each is a transport, and tells the worker what the visitor sees and may want next. */
@@ -17,18 +21,20 @@ export class Pages {
   readonly prefetcher: Prefetcher;
   readonly held: HeldViews;
   readonly copies: PageCopies;
-  readonly #paths = new Map<Transport, string | undefined>();
+  readonly #open = new Map<Transport, Client>();
   #measured = '';
   readonly #peer: Peer;
   readonly #scope: string;
   readonly #loadedFiles: LoadedFiles;
+  readonly #pageKinds: PageKinds;
   readonly #onGone: () => void;
 
-  constructor(peer: Peer, scope: string, deliveries: DeliveryLog, onGone: () => void) {
+  constructor(peer: Peer, scope: string, loadedFiles: LoadedFiles, pageKinds: PageKinds, onGone: () => void) {
     const { origin } = new URL(scope);
     this.#peer = peer;
     this.#scope = scope;
-    this.#loadedFiles = new LoadedFiles(peer, deliveries);
+    this.#loadedFiles = loadedFiles;
+    this.#pageKinds = pageKinds;
     this.#onGone = onGone;
     this.held = new HeldViews(peer);
     this.copies = new PageCopies(peer);
@@ -48,32 +54,48 @@ export class Pages {
     const peer = this.#peer;
     const transport = (message: WorkerMessage): void =>
       port.postMessage(message, message.type === 'frame' ? [message.frame.buffer] : []);
-    const path = pathIn(this.#scope, page.url);
     port.onmessage = ({ data }: MessageEvent<PageMessage>) => this.#onMessage(transport, data, page);
     const onGone = (): void => {
       port.close();
-      this.#paths.delete(transport);
+      this.#open.delete(transport);
+      preload.wish('usually', !this.#open.size && peer.settings.pages !== 'always');
       peer.detach(transport);
       this.#onGone();
     };
     orNothing(navigator.locks.request(lock, onGone));
     transport({ type: 'welcome' });
-    this.#paths.set(transport, path);
+    this.#open.set(transport, page);
+    preload.wish('usually', false);
+    preload.wish('pointer');
     if (!this.#measured) peer.relocate(locality);
     peer.attach(transport);
-    if (path) peer.records.page(path, false, true);
-    if (path) this.copies.onShown(withoutTracking(path));
+    this.#tellNotary(page);
+    this.#noticeHardReload(page);
   }
 
   /** The notary reads the open pages before it is asked about their files, which that proves public. */
   async onNews(): Promise<void> {
     const peer = this.#peer;
-    for (const path of this.#paths.values()) if (path) peer.records.page(path, false, true);
-    for (const path of this.#paths.values()) if (path) this.copies.onShown(withoutTracking(path));
+    for (const page of this.#open.values()) this.#tellNotary(page);
     const { landmarks } = peer.settings;
     if (this.#measured === `${landmarks}`) return;
     this.#measured = `${landmarks}`;
     peer.relocate((await measureLocality(landmarks)) ?? peer.locality);
+  }
+
+  async #tellNotary(page: Client): Promise<void> {
+    const path = pathIn(this.#scope, page.url);
+    const isPersonal = await within(LOOKUP_TIMEOUT_MS, this.#pageKinds.seen(page));
+    if (!path) return;
+    this.#peer.records.page(withoutTracking(path), false, true, isPersonal || undefined);
+    if (!isPersonal) this.copies.onShown(withoutTracking(path));
+  }
+
+  /** Only a hard reload opens one of the site's pages past an active worker. */
+  async #noticeHardReload({ id, url }: Client): Promise<void> {
+    const controlled = await worker.clients.matchAll();
+    const wasReloaded = !controlled.some((other) => other.id === id) && (await worker.clients.get(id));
+    if (wasReloaded && pathIn(this.#scope, url)) doubt(this.#peer.state);
   }
 
   #onMessage(transport: Transport, message: PageMessage, page: Client): void {
@@ -85,7 +107,8 @@ export class Pages {
         break;
       case 'hint':
         if (path && isStaticPath(path)) dialHolders(peer, path);
-        else if (path) this.prefetcher.page(path, true);
+        else if (path) this.prefetcher.page(withoutTracking(path), true);
+        preload.wish('pointer', !!path && isPlainPagePath(path) && peer.settings.pages !== 'always');
         break;
       case 'starved': {
         const file = path && peer.store.get(path);
@@ -93,7 +116,7 @@ export class Pages {
         break;
       }
       case 'resting':
-        if (this.#paths.size === 1) peer.leave();
+        if (this.#open.size === 1) peer.leave();
         break;
       default:
         peer.links.onTransportEvent(transport, message);

@@ -1,16 +1,17 @@
 import type { FileRecord } from '../../../core/protocol/record';
 import type { OriginReason } from '../../../core/protocol/sources';
 import { firstBytePatienceMs, mayAwaitLink } from '../../../core/transfer/patience';
-import { headerOf } from '../../../peer/http';
+import { headerOf, isVersionOf } from '../../../peer/http';
 import { dialHolders } from '../../../peer/links/dial-ahead';
+import { checkedAtMs, doubtedAtMs, isFresh } from '../../../peer/store/freshness';
 import { isComplete } from '../../../peer/store/store';
-import { within } from '../../../peer/waiting';
+import { orNothing, within } from '../../../peer/waiting';
 import type { Job } from '../job';
 import { isStaticPath, pathIn } from '../paths';
 import { worker } from '../scope';
-import { discard, fromHttpCache, LOOKUP_TIMEOUT_MS } from '../storage/http-cache';
+import { discard, fromHttpCache } from '../storage/http-cache';
 import type { MediaState } from '../storage/saved-state';
-import { refetch } from '../strategies/from-origin';
+import { refetch } from '../strategies/refetch';
 
 export type Choice =
   /** Checked chunks, from the store or from peers. */
@@ -19,11 +20,12 @@ export type Choice =
   | { because: OriginReason | 'cached'; response?: Response };
 
 /** Whether the owner has paused sharing, or kept this path or the page that asks for it out. */
-export async function isLeftOut({ peer, path, request, pageUrl }: Job): Promise<boolean> {
+export async function isLeftOut({ peer, path, request, page }: Job): Promise<boolean> {
   if (peer.paused || peer.isExcluded(path)) return true;
   const isPage = request.destination === 'document' && !isStaticPath(path);
-  const page = !isPage && peer.settings.excluded && pathIn(worker.registration.scope, await pageUrl());
-  return !!page && peer.isExcluded(page);
+  const asker = !isPage && peer.settings.excluded && (await page());
+  const askerPath = asker && pathIn(worker.registration.scope, asker.url);
+  return !!askerPath && peer.isExcluded(askerPath);
 }
 
 /** Media that began before the worker took over the page stays with the origin. */
@@ -37,63 +39,82 @@ export function startedWithoutUs({ event: { clientId }, request, path }: Job, me
 
 export async function chooseSource(job: Job): Promise<Choice> {
   const { peer, path, request } = job;
+  const { records, server } = peer;
   const file = peer.store.get(path);
   const own = file && isComplete(file) ? file.record : undefined;
-  const fresh = !!file && Date.now() < file.freshUntilMs;
-  if (!own || !fresh) {
+  const doubtMs = doubtedAtMs(peer.state, path);
+  const fresh = !!file && !!own && isFresh(file, doubtMs, records.peek(path) === own);
+  // Until the server has greeted us, the file may have been purged. The origin can tell us sooner.
+  const isSure = fresh && server.state !== 'off' && server.state !== 'starting';
+  if (!isSure) {
     // With nobody to ask there is nothing to decide, and looking first would only delay the page.
     if (!own && peer.alone)
-      return { because: file?.receivedAtMs ? 'cached' : peer.server.state === 'up' ? 'alone' : 'no-server' };
+      return { because: file?.receivedAtMs ? 'cached' : server.state === 'up' ? 'alone' : 'no-server' };
     // For what is in the HTTP cache, fresh or not, the browser knows best what to do.
     const cached = await fromHttpCache(request.url);
     discard(cached);
     if (cached) return { because: 'cached' };
   }
 
-  const known = peer.records.peek(path);
-  const record = own && typeof known !== 'object' ? own : await recordFor(job);
+  const record = own && typeof records.peek(path) !== 'object' ? own : await recordFor(job);
   if (typeof record === 'string') return { because: record };
   // A record shows what a stranger gets, and a member may get more at the same URL.
-  if (!record.embedded && (await within(LOOKUP_TIMEOUT_MS, job.isFromPersonalPage())) !== false)
-    return { because: 'personal-page' };
-  if (record.revalidate || (record === own && !fresh)) {
-    const changed = await confirm(job, record);
-    if (changed) return changed;
-    job.sinceMs = Date.now();
+  if (!record.embedded) {
+    const isPersonal = await within(patienceLeftMs(job), job.isFromPersonalPage(true));
+    if (isPersonal !== false) return { because: isPersonal ? 'personal-page' : 'unknown-page' };
   }
-  return { record };
+  if (!record.revalidate && (record === own ? isSure : checkedAtMs(record) >= doubtMs)) return { record };
+  const choice = await confirm(job, record, fresh);
+  job.sinceMs = Date.now();
+  return choice;
 }
 
-async function recordFor({ peer, path, urgency, sinceMs }: Job): Promise<FileRecord | OriginReason> {
-  const { records, settings, server, links } = peer;
+const patienceLeftMs = ({ peer, urgency, sinceMs }: Job): number =>
+  sinceMs + firstBytePatienceMs(peer.settings, urgency) - Date.now();
+
+async function recordFor(job: Job): Promise<FileRecord | OriginReason> {
+  const { peer, path, urgency } = job;
+  const { records, server, links } = peer;
   const known = records.peek(path);
   if (known) return known;
-  const leftMs = (): number => sinceMs + firstBytePatienceMs(settings, urgency) - Date.now();
   if (server.state === 'starting' && !peer.alone && mayAwaitLink(urgency))
-    await within(leftMs(), peer.connected.promise);
+    await within(patienceLeftMs(job), peer.connected.promise);
   if (server.state !== 'up') return 'no-server';
   if (peer.alone) return 'alone';
   if (!mayAwaitLink(urgency) && !links.open.length) return 'no-link';
   // Links are made while the record is on its way.
   dialHolders(peer, path);
-  return (await within(leftMs(), records.get(path))) ?? 'no-record';
+  return (await within(patienceLeftMs(job), records.get(path))) ?? 'no-record';
 }
 
-/** Asks the origin whether the record's version is current. If it is not, the origin's answer is the response. */
-async function confirm(job: Job, record: FileRecord): Promise<Choice | undefined> {
+/** Asks the origin whether the record's version is current. */
+async function confirm(job: Job, record: FileRecord, isStillFresh: boolean): Promise<Choice> {
+  const { peer, path, request } = job;
+  const { store, records } = peer;
   const etag = headerOf(record, 'etag');
   const modified = headerOf(record, 'last-modified');
   if (!etag && !modified) return { because: 'changed' };
-  const response = await refetch(
-    job.request,
-    etag ? { 'if-none-match': etag } : { 'if-modified-since': `${modified}` },
+  const askedAtMs = Date.now();
+  const response = await orNothing(
+    refetch(request, etag ? { 'if-none-match': etag } : { 'if-modified-since': `${modified}` }),
   );
-  if (response.status === 304) return undefined;
-  job.peer.records.forget(job.path);
-  const file = job.peer.store.get(job.path);
-  if (file) job.peer.store.remove(file);
-  // A redirect must be followed by the page's own request, for it to see the same final URL.
-  if (!response.redirected) return { because: 'changed', response };
+  if (!response || response.status >= 500 || response.status === 429) {
+    discard(response);
+    // That says nothing against our copy. While the origin is down, the notary says whether it may be used.
+    const renewed = !record.revalidate && (isStillFresh ? record : await recordFor(job));
+    return typeof renewed === 'object' ? { record: renewed } : { because: 'origin-failed' };
+  }
+  const file = store.get(path);
+  // Some hosts ignore conditions.
+  if (response.status === 304 || (response.ok && !response.redirected && isVersionOf(record, response))) {
+    discard(response);
+    if (file?.record === record) store.onConfirmed(file, record, askedAtMs);
+    return { record };
+  }
+  records.forget(path);
+  if (file) store.remove(file);
+  // Only a script's request is sent as we sent ours, and it must follow a redirect itself to see the same final URL.
+  if (!request.destination && !response.redirected) return { because: 'changed', response };
   discard(response);
   return { because: 'changed' };
 }

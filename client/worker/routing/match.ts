@@ -1,6 +1,7 @@
+import { withoutTracking } from '../../../core/tracking';
 import type { Urgency } from '../../../core/transfer/protocol';
-import { isOwnWorker } from '../lifecycle/own-script';
-import { isStaticPath } from '../paths';
+import { isPlainPagePath, isStaticPath } from '../paths';
+import { preload, takesNavigations } from './preload';
 
 /** Any other header might change the origin's answer, or make the request conditional. */
 const PLAIN_HEADER =
@@ -18,12 +19,13 @@ export interface Route {
   isOurs: boolean;
 }
 
-export function match(request: Request, path: string): Route {
-  const urgency = urgencyOf(request, path);
+export function match(request: Request, askedPath: string): Route {
+  const urgency = urgencyOf(request, askedPath);
   const opensPage = request.destination === 'document' && request.method === 'GET' && !urgency;
-  // A page is asked of the origin first in any case, so peers can stand in for a reload too.
+  const path = opensPage ? withoutTracking(askedPath) : askedPath;
   const isPlain = opensPage || isPlainGet(request);
-  const isOurs = isPlain && (request.mode === 'navigate' ? takesNavigation(request, path) : !!urgency);
+  const mayTake = request.mode !== 'navigate' || takesNavigations();
+  const isOurs = mayTake && (opensPage ? takesPage(request, path) : isPlain && !!urgency);
   return { path, urgency, opensPage, invalidates: !isPlain && request.method !== 'HEAD', isOurs };
 }
 
@@ -34,12 +36,13 @@ export const isPlainGet = ({ method, cache, integrity, headers }: Request): bool
   !integrity &&
   [...headers.keys()].every((name) => PLAIN_HEADER.test(name));
 
-/** A download that runs through the worker dies with it, so navigations that may be one are left alone. */
-function takesNavigation({ destination }: Request, path: string): boolean {
-  // Firefox would even call the cut file finished.
-  if (isStaticPath(path)) return !navigator.userAgent.includes('Firefox');
-  // A site's own worker has its own way with pages.
-  return destination === 'document' && !path.includes('?') && isOwnWorker();
+/** Unless the browser has sent it already, seeing a page's answer takes a redirect. */
+function takesPage(request: Request & { isHistoryNavigation?: boolean }, path: string): boolean {
+  if (preload.mayHaveSent(request)) return true;
+  // A redirect would lose what was typed into the page.
+  if (request.isHistoryNavigation) return false;
+  // A URL that is being shown, as the busy page's is, gives no download.
+  return isPlainPagePath(path) || request.cache === 'no-cache' || request.referrer === request.url;
 }
 
 function urgencyOf({ destination }: Request, path: string): Urgency | undefined {

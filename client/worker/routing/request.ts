@@ -1,4 +1,3 @@
-import { CappedMap } from '../../../core/capped-map';
 import { logDecision } from '../../../peer/decision-log';
 import { orNothing, within } from '../../../peer/waiting';
 import { type Job, jobFor } from '../job';
@@ -8,28 +7,33 @@ import { pathIn } from '../paths';
 import { worker } from '../scope';
 import { fromChunks } from '../strategies/from-chunks';
 import { fromOrigin } from '../strategies/from-origin';
-import { navigate } from '../strategies/navigation';
+import { handBack, leaveAlone, preloadAgain, takePreloadReason, wasHandedBack } from '../strategies/hand-back';
 import { passOnAndKeep } from '../strategies/pass-on';
-import { scriptResponse } from '../strategies/responses';
+import { scriptResponse, withSavableName } from '../strategies/responses';
+import { standIn } from '../strategies/stand-in';
 import { chooseSource, isLeftOut, startedWithoutUs } from './choose-source';
 import { isPlainGet, match, type Route } from './match';
+import { preload } from './preload';
 
 /** A request does not wait longer than this for the database to open. */
 const START_PATIENCE_MS = 300;
-
-const handedBack = new CappedMap<string, true>(256);
+const OVERLOADED = [429, 502, 503, 504, 508];
 
 /** A request's whole way: match it, choose a source, answer, and keep a copy. */
 export function onFetch(event: FetchEvent, host: PeerHost): void {
+  if (wasHandedBack(event)) return;
   const { request } = event;
   const path = pathIn(worker.registration.scope, request.url);
-  if (!path || host.isRemoved || handedBack.delete(request.url)) return;
+  const route = path && !host.isRemoved ? match(request, path) : undefined;
+  // Whatever stops us, such as a policy that binds the worker's own fetches, the browser tries for itself.
+  const respond = (response: Promise<Response>): void => event.respondWith(response.catch(() => handBack(event)));
+  if (route?.isOurs) respond(answer(event, route, host));
+  else if (preload.mayHaveSent(request)) respond(leaveAlone(event));
+  if (!route) return;
+  if (!route.isOurs) logDecision(route.path, 'left to the browser');
   host.greet();
-  const route = match(request, path);
   if (route.opensPage) event.waitUntil(host.onNavigation());
-  if (route.invalidates) host.current().then((current) => current?.invalidate(path));
-  if (route.isOurs) event.respondWith(answer(event, route, host).catch(() => handBack(request)));
-  else logDecision(path, 'left to the browser');
+  if (route.invalidates) event.waitUntil(host.current().then((current) => current?.invalidate(route.path)));
 }
 
 async function answer(event: FetchEvent, route: Route, host: PeerHost): Promise<Response> {
@@ -37,37 +41,51 @@ async function answer(event: FetchEvent, route: Route, host: PeerHost): Promise<
   const sinceMs = Date.now();
   // All ranges of one player must be answered alike, so media waits.
   const current = await (route.urgency === 'media' ? host.current() : within(START_PATIENCE_MS, host.current()));
-  if (!current) return fetch(request);
+  if (!current) return leaveAlone(event);
   if (request.url === worker.location.href && current.state.script) return scriptResponse(current.state.script);
 
   const job = jobFor(event, route, current, sinceMs);
   await current.pages.held.adjust(job);
   if (route.urgency === 'media') {
     setTimeout(() => current.save());
-    if (startedWithoutUs(job, current.state.media)) return fetch(request);
+    if (startedWithoutUs(job, current.state.media)) return leaveAlone(event);
   }
-  if (await isLeftOut(job)) return passOnAndKeep(job, await fetch(request));
+  if (await isLeftOut(job)) return route.urgency === 'media' ? fromOrigin(job) : leaveAlone(event);
   return route.urgency ? answerFile(job) : answerPage(job, current);
 }
 
 /** The visitor's own copies, then peers, and the origin whenever those will not do. */
 async function answerFile(job: Job): Promise<Response> {
-  const source = (await orNothing(chooseSource(job))) ?? { because: 'no-record' };
-  const built =
-    'record' in source ? ((await orNothing(fromChunks(job, source.record))) ?? 'no-record') : source.because;
-  if (typeof built !== 'string') return built;
-  const response = ('response' in source && source.response) || (await fromOrigin(job, built));
-  return passOnAndKeep(job, response, built);
+  const preloaded: Response | undefined = await job.event.preloadResponse;
+  if (preloaded) return passOnAndKeep(job, preloaded, takePreloadReason(job.event) ?? 'no-link');
+  const source = (await orNothing(chooseSource(job))) ?? { because: 'error' };
+  if ('because' in source) return fromOrigin(job, source.because, source.response);
+  const built = (await orNothing(fromChunks(job, source.record))) ?? 'error';
+  return typeof built === 'string' ? fromOrigin(job, built) : built;
 }
 
-function answerPage(job: Job, { pages }: BrowserPeer): Promise<Response> {
-  const isLikeFile = job.peer.settings.pages === 'always' && isPlainGet(job.request);
-  const prefetches = pages.prefetcher.page(job.path, false);
-  return navigate(job, isLikeFile ? answerFile({ ...job, urgency: 'blocking' }) : fetch(job.request), prefetches);
+/** A page comes from the origin. Its files start to come from peers meanwhile, and peers stand in if it fails. */
+async function answerPage(job: Job, { pages, pageKinds }: BrowserPeer): Promise<Response> {
+  const { event, peer, path, request } = job;
+  pages.prefetcher.page(path, false);
+  const response: Response | undefined = await event.preloadResponse.catch(() => Response.error());
+  if (!response) {
+    const isLikeFile = peer.settings.pages === 'always' && isPlainGet(request);
+    return (isLikeFile && (await orNothing(pageFromChunks(job)))) || preloadAgain(event);
+  }
+  takePreloadReason(event);
+  const hasFailed = response.type === 'error' || OVERLOADED.includes(response.status);
+  const copy = hasFailed && peer.settings.pages !== 'never' && (await orNothing(standIn(job, response)));
+  if (copy) return copy;
+  // The browser's error page then names the true cause.
+  if (response.type === 'error') return handBack(event);
+  pageKinds.onResponse(event.resultingClientId, response);
+  return withSavableName(response);
 }
 
-/** Whatever stopped us, such as a policy that binds the worker's own fetches, the browser tries for itself. */
-function handBack({ url }: Request): Response {
-  handedBack.set(url, true);
-  return Response.redirect(url, 307);
+async function pageFromChunks(asked: Job): Promise<Response | undefined> {
+  const job: Job = { ...asked, urgency: 'blocking' };
+  const source = await chooseSource(job);
+  const built = 'record' in source ? await fromChunks(job, source.record) : source.because;
+  return typeof built === 'string' ? undefined : built;
 }

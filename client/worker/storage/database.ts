@@ -16,7 +16,7 @@ import type { SavedState } from './saved-state';
 /** The format of a visitor's store. A change needs a migration in `upgrade`. */
 const FORMAT_VERSION = 1;
 const DEADLINE_MS = 3_000;
-/** A database that hung is not tried again at once. */
+/** A database that hangs is left alone for this long, or until it has caught up. */
 const RETRY_AFTER_MS = 10_000;
 /** Writing holds up a download's requests, so writes wait for a lull, or until there are this many: 8 MB of chunks. */
 const MAX_BATCH = 128;
@@ -44,6 +44,7 @@ function collectAt(index: number): void {
 export class Database implements Storage {
   #opened: Promise<IDBPDatabase<Schema>> | undefined;
   #unusableUntilMs = 0;
+  #isDestroyed = false;
   /** By key, so that a file's entry, which changes with every chunk, is written and counted once. */
   #batch: (Deferred<unknown> & { puts: Map<unknown, Work<unknown>>; timer?: Timer }) | undefined;
   readonly #name: string;
@@ -91,7 +92,7 @@ export class Database implements Storage {
 
   /** Deletes it, and makes sure that nothing still under way brings it back. */
   destroy(): Promise<unknown> {
-    this.#unusableUntilMs = Number.POSITIVE_INFINITY;
+    this.#isDestroyed = true;
     this.#close();
     return deleteDB(this.#name);
   }
@@ -116,7 +117,7 @@ export class Database implements Storage {
   #run<T>(work: Work<T>, mode: IDBTransactionMode = 'readwrite', flush = true): Promise<T> {
     if (flush) this.#flush();
     return new Promise((resolve, reject) => {
-      if (Date.now() < this.#unusableUntilMs) return reject();
+      if (this.#isDestroyed || Date.now() < this.#unusableUntilMs) return reject();
       this.#opened ??= openDB<Schema>(this.#name, FORMAT_VERSION, {
         upgrade(db) {
           for (const store of STORES) db.createObjectStore(store);
@@ -129,7 +130,7 @@ export class Database implements Storage {
         reject(error);
       };
       const timer = setTimeout(() => {
-        this.#unusableUntilMs = Math.max(this.#unusableUntilMs, Date.now() + RETRY_AFTER_MS);
+        this.#unusableUntilMs = Date.now() + RETRY_AFTER_MS;
         fail();
       }, DEADLINE_MS);
       this.#opened
@@ -138,7 +139,10 @@ export class Database implements Storage {
           // A full quota shows only when the transaction ends.
           return Promise.all([work(all as Transaction), all.done]);
         })
-        .then(([result]) => resolve(result), fail)
+        .then(([result]) => {
+          this.#unusableUntilMs = 0;
+          resolve(result);
+        }, fail)
         .finally(() => clearTimeout(timer));
     });
   }

@@ -1,21 +1,37 @@
+import { CappedMap } from '../../../core/capped-map';
+import type { OriginReason } from '../../../core/protocol/sources';
 import type { Peer } from '../../../peer/peer';
 import { orNothing } from '../../../peer/waiting';
 import type { Loaded } from '../../messages';
-import type { DeliveryLog } from '../delivery-log';
+import type { Count, DeliveryLog } from '../delivery-log';
 import { isStaticPath, pathIn } from '../paths';
 import { worker } from '../scope';
-import { copyFromHttpCache, isPersonalPage, mayKeep } from './http-cache';
+import { copyFromHttpCache } from './http-cache';
+import type { PageKinds } from './page-kinds';
 
-/** Counts and stores what a page has loaded past the worker, as all of a first view is, so that the visitor can serve it. */
+const MAX_EXPECTED = 4_096;
+
+/** Counts and stores what the browser has loaded itself, in a first view or handed back, so that the visitor can serve it. */
 export class LoadedFiles {
   /** One file at a time, so that copying never competes with the page. */
   #copied: Promise<unknown> = Promise.resolve();
+  /** By page and path. */
+  readonly #expected = new CappedMap<string, { because?: OriginReason; count: Count }>(MAX_EXPECTED);
   readonly #peer: Peer;
   readonly #deliveries: DeliveryLog;
+  readonly #pageKinds: PageKinds;
 
-  constructor(peer: Peer, deliveries: DeliveryLog) {
+  constructor(peer: Peer, deliveries: DeliveryLog, pageKinds: PageKinds) {
     this.#peer = peer;
     this.#deliveries = deliveries;
+    this.#pageKinds = pageKinds;
+  }
+
+  /** The page will say when it has the file. */
+  expect(pageId: string, path: string, reason: OriginReason | 'cached', count: Count): void {
+    const because = reason === 'cached' ? undefined : reason;
+    count(because ? 'origin' : 'cache', 0, { because });
+    this.#expected.set(pageId + path, { because, count });
   }
 
   async onLoaded(page: Client, files: Loaded[]): Promise<void> {
@@ -31,11 +47,15 @@ export class LoadedFiles {
     if (kind === 'page') {
       if (peer.settings.pages === 'never') return;
     } else {
-      if (!unseen || (kind === 'other' && !isStaticPath(path))) return;
-      this.#deliveries.open(path)(cached ? 'cache' : 'origin', bytes, cached ? undefined : { because: 'first-view' });
+      const expected = this.#expected.get(page.id + path);
+      this.#expected.delete(page.id + path);
+      if (!expected && (!unseen || (kind === 'other' && !isStaticPath(path)))) return;
+      const { because, count } = expected ?? { because: 'first-view', count: this.#deliveries.open(path) };
+      count(cached ? 'cache' : 'origin', bytes, { because: cached ? undefined : because });
     }
     const copy = async (): Promise<void> => {
-      if (mayKeep(peer, path, await isPersonalPage(page.id, page.url))) await copyFromHttpCache(peer, url, path);
+      const terms = await this.#pageKinds.termsOfKeeping(path, page);
+      if (terms) await copyFromHttpCache(peer, url, path, terms);
     };
     this.#copied = orNothing(this.#copied.then(copy));
   }

@@ -4,11 +4,10 @@ import { concat } from '../../../peer/chunks';
 import { headerOf } from '../../../peer/http';
 import type { Bytes } from '../../../peer/ports';
 import { type Reading, readChunks } from '../../../peer/reader/read-chunks';
-import { deferred } from '../../../peer/waiting';
 import type { Job } from '../job';
-import { refetch } from './from-origin';
 import { parseRange } from './range';
-import { labelled, streamOf } from './responses';
+import { refetch } from './refetch';
+import { labelled, stayAwake, streamOf } from './responses';
 
 /**
  * Builds the origin's response from a record and checked chunks, or says why the origin must answer after all.
@@ -61,19 +60,21 @@ export async function fromChunks(job: Job, record: FileRecord, skipBytes = 0): P
     if (done) break;
     head.push(trim(value));
   }
+  peer.store.onShown(record.path);
   job.count(source, 0);
   count();
 
   const headers = labelled(record.headers, source, sinceMs);
   headers.set('content-length', `${length}`);
   headers.set('date', new Date().toUTCString());
+  // Or the tab's memory cache would go on using it, whatever a check, a purge or a hard reload has shown since.
+  if (request.destination && urgency !== 'media') headers.set('cache-control', 'no-cache');
   if (rangeHeader) headers.set('content-range', `bytes ${start}-${end}/${size}`);
   const init = { headers, ...(rangeHeader ? { status: 206, statusText: 'Partial Content' } : { statusText: 'OK' }) };
   if (!streamed) return new Response(concat(head), init);
 
   reading.origin = origin;
-  const ended = deferred<void>();
-  job.event.waitUntil(ended.promise.then(() => stopped.abort()));
+  stayAwake(job.event, stopped.signal);
   const body = async function* (): AsyncGenerator<Bytes> {
     yield* head;
     for await (const chunk of chunks) {
@@ -81,5 +82,8 @@ export async function fromChunks(job: Job, record: FileRecord, skipBytes = 0): P
       yield trim(chunk);
     }
   };
-  return new Response(streamOf(body(), ended.resolve), init);
+  return new Response(
+    streamOf(body(), () => stopped.abort()),
+    init,
+  );
 }

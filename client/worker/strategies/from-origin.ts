@@ -1,34 +1,42 @@
 import { chunkAt } from '../../../core/protocol/record';
 import type { OriginReason } from '../../../core/protocol/sources';
-import { mayAwaitLink } from '../../../core/transfer/patience';
 import type { Job } from '../job';
+import { discard } from '../storage/http-cache';
+import { handBack, preloadAgain } from './hand-back';
+import { passOnAndKeep } from './pass-on';
 
-/** Sends the page's own request. */
-export async function fromOrigin(job: Job, because: OriginReason | 'cached'): Promise<Response> {
-  const { peer, path, request } = job;
+/** A download's body is out of our reach unless it passes through us. With these reasons it would not be kept anyway. */
+const NOT_WORTH_SEEING: OriginReason[] = ['too-large', 'not-cacheable', 'sets-cookie', 'varies', 'excluded'];
+
+/** Has the origin answer the page's own request, unless it has `answered` already. With no reason, nothing is kept. */
+export async function fromOrigin(job: Job, because?: OriginReason | 'cached', answered?: Response): Promise<Response> {
+  const { event, request, urgency } = job;
+  if (request.mode === 'navigate') {
+    const mayKeep = because && because !== 'cached' && !NOT_WORTH_SEEING.includes(because);
+    if (mayKeep && !(await job.isFromPersonalPage(false))) return preloadAgain(event, because);
+  } else if (!request.destination || urgency === 'media') {
+    const response = answered ?? (await announceAndFetch(job, because));
+    // Our request does not say that it is a player's, and the origin may refuse it for that.
+    const isRefused = urgency === 'media' && response.status >= 400 && response.status < 416;
+    if (!isRefused) return passOnAndKeep(job, response, because);
+    discard(response);
+  }
+  if (because) job.keepWhenLoaded(because);
+  return handBack(event);
+}
+
+/** Announced before the origin answers, so that visitors who ask meanwhile follow this download. */
+async function announceAndFetch({ peer, path, request }: Job, because?: OriginReason | 'cached'): Promise<Response> {
   const { store } = peer;
   const record = peer.records.peek(path);
-  const isNeededHere = because === 'no-holder' || (because === 'no-link' && mayAwaitLink(job.urgency));
-  // Announced before the origin answers, so that visitors who ask meanwhile follow this download.
+  const isNeededHere = because === 'no-holder' || because === 'no-link';
   const file = isNeededHere && typeof record === 'object' && (await store.openFor(record));
-  if (file) {
-    store.arriving.set(file, chunkAt(Number(request.headers.get('range')?.match(/=(\d+)/)?.[1] ?? 0)));
-    store.touch(file);
-  }
+  const arrival = file && store.expect(file, chunkAt(Number(request.headers.get('range')?.match(/=(\d+)/)?.[1] ?? 0)));
+  if (file) store.touch(file);
   try {
     return await fetch(request);
   } finally {
-    if (file) setTimeout(() => file.hashes.length || store.arriving.delete(file), peer.settings.firstByteMs);
+    // By then whoever keeps the body has taken over.
+    if (arrival) setTimeout(arrival.end, peer.settings.firstByteMs);
   }
 }
-
-/** The page's request with more headers, past the HTTP cache. */
-export const refetch = (request: Request, extra: Record<string, string>, signal?: AbortSignal): Promise<Response> =>
-  fetch(request.url, {
-    headers: { ...Object.fromEntries(request.headers), ...extra },
-    credentials: request.credentials,
-    referrer: request.referrer,
-    referrerPolicy: request.referrerPolicy,
-    cache: 'no-store',
-    signal,
-  });

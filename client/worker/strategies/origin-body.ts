@@ -1,6 +1,5 @@
-import type { FileRecord } from '../../../core/protocol/record';
 import { piecesOf } from '../../../peer/chunks';
-import { headerOf, validatorOf } from '../../../peer/http';
+import { bodySpan, isVersionOf } from '../../../peer/http';
 import type { Bytes } from '../../../peer/ports';
 import { keeping } from '../../../peer/store/keep';
 import type { Job } from '../job';
@@ -10,28 +9,33 @@ import { fromChunks } from './from-chunks';
 const FIRST_RETRY_MS = 1_000;
 
 /**
- * Passes the origin's body on. Given its file's `size`, it keeps it too, and leaves the rest to peers if they can do
+ * Passes the origin's body on. If it is `wanted` and allowed, it keeps it too, and leaves the rest to peers if they can do
  * after all: in a crowd the record and the links come late, because the origin's uplink is full.
  */
 export async function* originBody(
   job: Job,
   response: Response,
-  size: number | undefined,
+  wanted: boolean,
   count: (bytes: number) => void,
+  ended: AbortSignal,
 ): AsyncGenerator<Bytes> {
   const { peer, path, request, urgency, sinceMs } = job;
+  const terms = wanted && (await job.termsOfKeeping());
+  const size = terms && bodySpan(response).size;
   let bytes = 0;
   let retryAtMs = Date.now() + FIRST_RETRY_MS;
   let rest: Response | undefined;
-  for await (const piece of size ? keeping(peer, path, response, size) : piecesOf(response.body)) {
+  const pieces = piecesOf(response.body, ended);
+  for await (const piece of terms ? keeping(peer, path, response, terms, pieces) : pieces) {
     bytes += piece.length;
     count(piece.length);
     yield piece;
     // A player reads at its own pace, would run dry while peers are tried, and asks anew often enough.
-    if (!size || urgency === 'media' || request.headers.has('range')) continue;
+    if (!size || size <= peer.settings.largeFileBytes || urgency === 'media' || request.headers.has('range')) continue;
     peer.downloader.feed({ type: 'origin-measured', bytes, ms: Date.now() - sinceMs });
     if (Date.now() < retryAtMs || size - bytes < peer.settings.largeFileBytes) continue;
     const record = peer.store.get(path)?.record;
+    // The whole chunks so far match the record. This covers the rest of what the page has got, as `If-Range` would.
     if (!record || !isVersionOf(record, response)) continue;
     // The origin's response stays open meanwhile, in case peers fail.
     const outcome = await fromChunks({ ...job, sinceMs: Date.now() }, record, bytes);
@@ -40,11 +44,5 @@ export async function* originBody(
     rest = outcome;
     break;
   }
-  yield* piecesOf(rest?.body ?? null);
-}
-
-/** The whole chunks so far match the record. This covers the rest of what the page has got, as `If-Range` would. */
-function isVersionOf(record: FileRecord, { headers }: Response): boolean {
-  const validator = validatorOf((name) => headers.get(name));
-  return !!validator && validator === validatorOf((name) => headerOf(record, name));
+  yield* piecesOf(rest?.body ?? null, ended);
 }
