@@ -13,7 +13,7 @@ export default defineConfig(({ mode }) => ({
     target: 'es2022',
     // The default minifier writes backticks, which do not survive in many a template.
     minify: 'terser',
-    terserOptions: { ecma: 2020, compress: { passes: 2 } },
+    terserOptions: { ecma: 2020, compress: { passes: 2, unsafe_arrows: true } },
     emptyOutDir: false,
   },
 }));

@@ -15,6 +15,8 @@ export interface Hello {
   /** A Web Lock that the page holds for as long as it is a transport, so that even a crash is noticed. */
   lock: string;
   locality: number;
+  /** How long a first view waited for flower.js. */
+  scriptMs?: number;
 }
 
 export interface Loaded {

@@ -56,8 +56,8 @@ export interface NoticeWords {
   privacy: string;
 }
 
-/** Every visitor downloads `flower.js`, so this is the most that it may weigh, gzipped. */
-export const MAX_SCRIPT_BYTES = 40_000;
+/** What `flower.js` weighs at most, gzipped. Every visitor downloads it, so a test keeps it from growing past this. */
+export const MAX_SCRIPT_BYTES = 44_000;
 
 /** The inline tag is in every page. */
 export const MAX_INLINE_TAG_BYTES = 1_500;

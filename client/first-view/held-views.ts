@@ -1,4 +1,5 @@
 import { CappedMap } from '../../core/capped-map';
+import { MAX_SCRIPT_BYTES } from '../../core/install';
 import { heldGraceMs, heldUrgency, heldViewMs } from '../../core/transfer/patience';
 import { zoneLocality } from '../../peer/locality';
 import type { Peer } from '../../peer/peer';
@@ -14,6 +15,8 @@ const MAX_HELD_VIEWS = 16;
 export class HeldViews {
   /** By client. Each gives the time of the server's welcome. */
   readonly #views = new CappedMap<string, Promise<number>>(MAX_HELD_VIEWS);
+  /** How long the latest newcomer's page waited for flower.js. */
+  #scriptMs = 0;
   readonly #peer: Peer;
 
   constructor(peer: Peer) {
@@ -25,13 +28,25 @@ export class HeldViews {
     const peer = this.#peer;
     const { settings } = peer;
     // For a visitor who returns, nobody has checked that the server is there.
-    const patienceMs = worker.registration.active?.state === 'activated' ? settings.firstByteMs : heldViewMs(settings);
+    const isReturning = worker.registration.active?.state === 'activated';
+    const patienceMs = (): number => (isReturning ? settings.firstByteMs : heldViewMs(settings, this.#scriptMs));
+    const firstMs = patienceMs();
     peer.serves = mayUpload();
     if (peer.server.state === 'off') peer.relocate(zoneLocality());
     peer.goOnline();
-    const welcomedAtMs = within(patienceMs, peer.connected.promise).then(Date.now);
+    // The page says meanwhile how slow the origin was.
+    const welcomedAtMs = within(firstMs, peer.connected.promise)
+      .then(() => within(patienceMs() - firstMs, peer.connected.promise))
+      .then(Date.now);
     this.#views.set(clientId, welcomedAtMs);
     return welcomedAtMs;
+  }
+
+  /** A page that was held has waited this long for flower.js, which shows how fast the origin is. */
+  onScriptTimed(clientId: string, ms: number): void {
+    if (!this.#views.has(clientId)) return;
+    this.#scriptMs = ms;
+    this.#peer.downloader.feed({ type: 'script-timed', bytes: MAX_SCRIPT_BYTES, ms });
   }
 
   /** Lets a held view's request wait for the server and for a link, even if the page cannot be drawn without it. */
@@ -39,8 +54,8 @@ export class HeldViews {
     const { links, settings, store } = this.#peer;
     const file = store.get(job.path);
     const atMs = !(file && isComplete(file)) && (await this.#views.get(job.event.clientId));
-    if (!atMs || (Date.now() > atMs + heldViewMs(settings) && !links.open.length)) return;
-    job.sinceMs = Math.max(job.sinceMs, atMs + heldGraceMs(settings));
+    if (!atMs || (Date.now() > atMs + heldViewMs(settings, this.#scriptMs) && !links.open.length)) return;
+    job.sinceMs = Math.max(job.sinceMs, atMs + heldGraceMs(settings, this.#scriptMs));
     job.urgency = heldUrgency(job.urgency);
   }
 }

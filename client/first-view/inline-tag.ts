@@ -3,8 +3,9 @@
 // biome-ignore-all lint/style/useTemplate: nginx and template engines would take a dollar sign for a variable of theirs.
 import { type Call, PAGE_PROTOCOL_VERSION } from '../messages';
 
-const MAX_HOLD_MS = 3_000;
 const MIN_SERVER_PATIENCE_MS = 500;
+/** flower.js is about this many times as long as the server's answer and the handshakes before it. */
+const SCRIPT_PATIENCES = 6;
 const PREVIEW_PERIOD_MS = 2_000;
 
 const page = document;
@@ -27,11 +28,12 @@ const tell = (worker: ServiceWorker): void =>
 /** Starts the worker and asks the server, side by side, until the worker has the page or is not worth waiting for. */
 const startWorker = (release: (why?: unknown) => unknown): void => {
   // The server's answer takes the same steps as the page did, so the page's own time says what is late.
-  const silence = setTimeout(release, Math.max(MIN_SERVER_PATIENCE_MS, 1.5 * performance.now()));
+  const patienceMs = Math.max(MIN_SERVER_PATIENCE_MS, 1.5 * performance.now());
+  const silence = setTimeout(release, patienceMs);
   const isAlone = fetch(server + 'info?site=' + scope)
     .then((response) => response.json())
     .then((info) => (info.alone ? !release() : clearTimeout(silence)), release);
-  setTimeout(release, MAX_HOLD_MS);
+  setTimeout(release, SCRIPT_PATIENCES * patienceMs);
   // Our worker refuses to be installed over another's.
   browser.serviceWorker
     .register(script.src)

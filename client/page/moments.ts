@@ -1,3 +1,8 @@
+const [view] = performance.getEntriesByType('navigation') as PerformanceNavigationTiming[];
+
+/** From the page's first byte until this script ran. Undefined for a page that came through a worker. */
+export const scriptMs = view && !view.workerStart ? performance.now() - view.responseStart : undefined;
+
 /** Settles once the page's own handlers of that event have run, or the wait is called off. */
 function after(event: string, hasPassed: boolean, signal?: AbortSignal): Promise<unknown> {
   return new Promise((resolve) => {
@@ -13,6 +18,5 @@ export const loaded = (signal?: AbortSignal): Promise<unknown> => after('load', 
 
 /** The HTML has been read, and its blocking and deferred scripts have run. */
 export function parsed(signal?: AbortSignal): Promise<unknown> {
-  const [view] = performance.getEntriesByType('navigation') as PerformanceNavigationTiming[];
   return Promise.race([after('DOMContentLoaded', !!view?.domContentLoadedEventStart), loaded(signal)]);
 }

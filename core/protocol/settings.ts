@@ -68,10 +68,7 @@ export const DEFAULT_SETTINGS = {
   // Patience with peers. Past any of these, the origin answers.
   /** Counted from the request, and anew when a holder is dialled, reached or linked. */
   firstByteMs: 800,
-  /**
-   * How long a page that has arrived may wait for its files that are coming over the old page's links.
-   * Half as long again if they are nearly here, since a new link takes longer than that.
-   */
+  /** It has no effect, since no page is held back. It keeps its place in the table, and `--set` accepts it. */
   holdPageMs: 250,
   /** A holder that sends nothing for this long, or for four round trips, has stalled. */
   stallMs: 300,

@@ -10,19 +10,24 @@ const MAX_SPARED_BYTES = 500_000;
 /** Where the origin is slow, peers may take this share of the time that it would need, and so many times the usual. */
 const SLOW_ORIGIN_SHARE = 1 / 4;
 const MAX_STRETCH = 10;
-/** Distance alone does not make the script take this long. */
-const OVERLOADED_SCRIPT_MS = 1_000;
+/** Distance alone does not make the script take this long to arrive and start. */
+const OVERLOADED_SCRIPT_MS = 1_200;
 const OVERLOAD_LASTS_MS = 120_000;
 
 /** How long a request may see no progress before the origin answers it. Nobody waits for a guess, so it gets longer. */
 export const firstBytePatienceMs = ({ firstByteMs }: Settings, urgency: Urgency): number =>
   firstByteMs * (urgency === 'speculative' ? 3 : 1);
 
-/** How long a held view waits for the server, and then for its first link. Its owner has traded time for bytes. */
-export const heldViewMs = ({ firstByteMs }: Settings): number => 2 * firstByteMs;
+/**
+ * How long a held view waits for the server, and then for its first link. Its owner has traded time for bytes.
+ * An overloaded origin, which `scriptMs` shows, delays the server's messages too.
+ */
+export const heldViewMs = ({ firstByteMs }: Settings, scriptMs: number): number =>
+  2 * firstByteMs + (scriptMs < OVERLOADED_SCRIPT_MS ? 0 : Math.min(scriptMs, MAX_STRETCH * firstByteMs));
 
 /** So its files' patience begins to count this long after the server's welcome. */
-export const heldGraceMs = (settings: Settings): number => heldViewMs(settings) - settings.firstByteMs;
+export const heldGraceMs = (settings: Settings, scriptMs: number): number =>
+  heldViewMs(settings, scriptMs) - settings.firstByteMs;
 
 /** In a held view, even a file that blocks rendering waits for a link. */
 export const heldUrgency = (urgency: Urgency): Urgency => (urgency === 'blocking' ? 'normal' : urgency);
@@ -128,15 +133,5 @@ export class Patience {
       const minBps = followed ? minFollowBps : large ? minLargeBps : minSmallBps;
       return ((followed ? bytes + sparedBytes : bytes) * 8_000) / ms < Math.min(minBps, this.#originBps);
     };
-  }
-
-  /**
-   * How much longer a page that has arrived, and has been held for `heldMs`, waits for its files. The new page closes
-   * the old one's links, and dialling again takes longer than finishing on them.
-   */
-  holdPageMs(heldMs: number, isNearlyDone: boolean): number {
-    const { holdPageMs } = this.#context.settings;
-    if (heldMs < holdPageMs) return holdPageMs - heldMs;
-    return isNearlyDone ? Math.max(0, 1.5 * holdPageMs - heldMs) : 0;
   }
 }

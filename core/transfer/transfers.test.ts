@@ -117,14 +117,6 @@ describe('patience', () => {
     expect(withHolders({ delayMs: 150 }).bed.read(SMALL).because).toBe('no-link');
     expect(withHolders({ delayMs: 150 }).bed.read(SMALL, 'speculative').peerBytes).toBe(SMALL);
   });
-
-  it('holds a page only while a link is open, and half as long again for files that are nearly here', () => {
-    const { bed } = withHolders({});
-    const { machine } = bed.downloader;
-    expect(machine.holdPageMs(0)).toBe(0);
-    bed.read(SMALL);
-    expect([0, 250, 375].map((heldMs) => machine.holdPageMs(heldMs))).toEqual([250, 125, 0]);
-  });
 });
 
 describe('in a crowd', () => {

@@ -41,12 +41,6 @@ export class Transfers<File extends FileVersion> implements Machine<TransferInpu
     return [...this.#parts.standing.recent.keys()];
   }
 
-  /** How much longer a page that has arrived may be held for the files that are coming over the old page's links. */
-  holdPageMs(heldMs: number): number {
-    const { standing, patience } = this.#parts;
-    return standing.rttMs.size ? patience.holdPageMs(heldMs, this.isNearlyDone) : 0;
-  }
-
   handle(input: TransferInput<File>, nowMs: number): TransferAction<File>[] {
     this.#parts.context.nowMs = nowMs;
     this.#actions = [];

@@ -105,7 +105,7 @@ export class Visitor<Message> implements Holder<Message>, Viewer<Message> {
     }
     const askedAtMs = clock.nowMs;
     view.fromOrigin(MAX_SCRIPT_BYTES, () => {
-      if (world.tag === 'inline') this.worker.onScriptTimed(MAX_SCRIPT_BYTES, clock.nowMs - askedAtMs);
+      if (world.tag === 'inline') this.worker.onScriptTimed(MAX_SCRIPT_BYTES, clock.nowMs - askedAtMs + INSTALL_MS);
       clock.after(INSTALL_MS, openSocket);
     });
   }

@@ -12,6 +12,7 @@ export const BYTES_PER_MS = 1_250;
 export class VirtualWorker<Message, Place> {
   readonly #peer: VirtualPeer<Message, Place>;
   readonly #downloader: VirtualDownloader<Message, Place>;
+  #scriptMs = 0;
   readonly #settings: Settings;
   readonly #budget: GuessBudget;
 
@@ -29,6 +30,7 @@ export class VirtualWorker<Message, Place> {
   }
 
   onScriptTimed(bytes: number, ms: number): void {
+    this.#scriptMs = ms;
     this.#downloader.feed({ type: 'script-timed', bytes, ms });
   }
 
@@ -41,7 +43,7 @@ export class VirtualWorker<Message, Place> {
 
   /** The page asks for a file. A held view does so just as the server has welcomed it. */
   fetch(file: FileVersion, urgency: Urgency, isHeld: boolean, onDone: (outcome: Outcome) => void): void {
-    if (isHeld) this.#downloader.read(file, heldUrgency(urgency), onDone, heldGraceMs(this.#settings));
+    if (isHeld) this.#downloader.read(file, heldUrgency(urgency), onDone, heldGraceMs(this.#settings, this.#scriptMs));
     else this.#downloader.read(file, urgency, onDone);
   }
 

@@ -5,6 +5,7 @@ import { deferred, orNothing, type Timer, within } from '../../../peer/waiting';
 import { type Call, type Hello, PAGE_PROTOCOL_VERSION, type PageMessage, type WorkerMessage } from '../../messages';
 import { mayUpload } from '../consent/device';
 import { wantsLog } from '../log-switch';
+import { scriptMs } from '../moments';
 import { PageTransport } from './page-transport';
 
 /** Well under the half minute after which browsers stop an idle worker. */
@@ -53,7 +54,7 @@ export class WorkerLine {
     };
     const hold = (): Promise<void> => {
       if (this.#open?.port === port) {
-        this.#call({ type: 'hello', lock, locality: zoneLocality() }, port2);
+        this.#call({ type: 'hello', lock, locality: zoneLocality(), scriptMs }, port2);
         this.#transport.reportLinks();
       }
       return released.promise;

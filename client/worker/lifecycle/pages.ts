@@ -50,7 +50,7 @@ export class Pages {
     if (path) await this.prefetcher.page(withoutTracking(path), false);
   }
 
-  onHello({ lock, locality }: Hello, page: Client, port: MessagePort): void {
+  onHello({ lock, locality, scriptMs }: Hello, page: Client, port: MessagePort): void {
     const peer = this.#peer;
     const transport = (message: WorkerMessage): void =>
       port.postMessage(message, message.type === 'frame' ? [message.frame.buffer] : []);
@@ -67,6 +67,7 @@ export class Pages {
     this.#open.set(transport, page);
     preload.wish('usually', false);
     preload.wish('pointer');
+    if (scriptMs) this.held.onScriptTimed(page.id, scriptMs);
     if (!this.#measured) peer.relocate(locality);
     peer.attach(transport);
     this.#tellNotary(page);
