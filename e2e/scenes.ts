@@ -4,15 +4,16 @@ import { expect, sha256 } from './harness/test';
 import type { Visitor } from './harness/visitor';
 import type { VisitorOptions, World } from './harness/world';
 
-/** Tests are not timed, so a busy machine must not make a visitor give up on peers. The benchmarks use the defaults. */
+/**
+ * For a test that slows a peer on purpose, or whose subject is not patience and that asks too much of a busy machine.
+ * Any other runs on the defaults, as visitors do.
+ */
 export const PATIENT = {
   firstByteMs: 10_000,
   stallMs: 4_000,
   minLargeBps: 0,
   minSmallBps: 0,
   minFollowBps: 0,
-  pushThreshold: 0,
-  pushDelayMs: 0,
 };
 
 export const isSettled = ({ lookup, role, links, directory, view, members }: Stats): boolean =>
@@ -35,9 +36,11 @@ export async function holder(world: World, paths: string[], options?: VisitorOpt
   return visitor;
 }
 
-/** Waits until the visitor offers these files. With `PATIENT`, it has by then told its directory peer. */
+/** Waits until the visitor offers these files, and has told the overlay so. */
 export async function offering(visitor: Visitor, paths: string[]): Promise<void> {
-  await visitor.until((stats) => paths.every((path) => stats.stored.paths.includes(path)) && isSettled(stats));
+  const isStored = ({ stored }: Stats) => paths.every((path) => stored.paths.includes(path));
+  const isAnnounced = (stats: Stats) => paths.every((path) => visitor.announcements?.include(path, stats) ?? true);
+  await visitor.until((stats) => isSettled(stats) && isStored(stats) && isAnnounced(stats));
 }
 
 export const idOf = async (visitor: Visitor): Promise<string> => (await visitor.stats()).peer as string;

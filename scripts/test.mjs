@@ -14,4 +14,8 @@ if (process.platform === 'linux')
 // The first suite that fails ends the run, so that its report is the end of the log.
 if (!run(process.execPath, ['node_modules/vitest/vitest.mjs', 'run']))
   fail('Unit tests failed, so the browser tests were not run.');
-if (!run(process.execPath, ['node_modules/@playwright/test/cli.js', 'test'])) process.exit(1);
+const playwright = ['node_modules/@playwright/test/cli.js', 'test'];
+if (!run(process.execPath, playwright)) process.exit(1);
+// The main job once more, under the other lookup. `npm run test:kelips` does so for many more tests.
+if (!run(process.execPath, [...playwright, '--config', 'e2e/kelips.config.ts', 'sharing/sharing.spec']))
+  process.exit(1);

@@ -1,9 +1,10 @@
 import { devices } from '@playwright/test';
 import { localityOfZone } from '../../core/locality';
 import { BARE_PAGE } from '../fixtures/libraries';
+import { objectOf } from '../harness/announcements';
 import { expect, pageWith, randomBody, randomPicture, test } from '../harness/test';
 import { expectFromOrigin, expectFromPeers, holder, idOf, isSettled, member, offering, PATIENT } from '../scenes';
-import { objectOf, Strangers, soon } from './stranger';
+import { Strangers, soon } from './stranger';
 
 const photo = randomBody(300_000);
 const site = { ...BARE_PAGE, '/photo.jpg': photo };

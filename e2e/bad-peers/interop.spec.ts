@@ -1,6 +1,6 @@
 import { addLibrary, BARE_PAGE } from '../fixtures/libraries';
 import { expect, randomBody, sha256, test } from '../harness/test';
-import { deliveryOf, holder, idOf, member, offering, PATIENT } from '../scenes';
+import { deliveryOf, holder, idOf, member, offering } from '../scenes';
 import { faultyLink } from './faulty-link';
 import { chunkOf, proofOf, Strangers } from './stranger';
 
@@ -31,7 +31,7 @@ test('two stock PeerJS clients connect through the server', async ({ world }) =>
 test('a simple-peer client fetches a chunk from our peer, but only with its own proof of the URL', async ({
   world,
 }) => {
-  await world.start({ ...BARE_PAGE, '/photo.jpg': photo }, { settings: PATIENT });
+  await world.start({ ...BARE_PAGE, '/photo.jpg': photo });
   const [visitor, strangers] = await Promise.all([holder(world, ['/photo.jpg']), Strangers.open(world)]);
   const [stranger, other] = [await strangers.join(), await strangers.join()];
   await offering(visitor, ['/photo.jpg']);
@@ -55,7 +55,7 @@ test('a simple-peer client fetches a chunk from our peer, but only with its own 
 
 test('a flipped bit never reaches the page', async ({ world }) => {
   const files = { '/small.jpg': photo, '/large.zip': randomBody(3_000_000) };
-  const origin = await world.start(files, { settings: PATIENT });
+  const origin = await world.start(files);
   const visitor = await member(world);
   for (const [path, body] of Object.entries(files)) {
     const initScript = faultyLink({ kind: 'flip', afterBytes: body.length / 2 });

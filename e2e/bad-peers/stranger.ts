@@ -10,12 +10,12 @@ import { CHUNK_BYTES } from '../../core/protocol/record';
 import { SIGNALING_VERSION } from '../../core/protocol/signaling';
 import { PART_BYTES, type TransferMessage, transferCodec, versionTag } from '../../core/protocol/transfer-frames';
 import { addLibrary } from '../fixtures/libraries';
+import { objectOf } from '../harness/announcements';
 import type { World } from '../harness/world';
 
 export type Message = FlowerMessage | TransferMessage;
 export type Get = Extract<Message, { type: 'get' }>;
 
-export const objectOf = (path: string) => createHash('sha256').update(path).digest().readUIntBE(0, 6);
 export const chunkOf = (body: Buffer, index: number) => body.subarray(index * CHUNK_BYTES, (index + 1) * CHUNK_BYTES);
 export const proofOf = (path: string, asker: string, holder: string) =>
   createHmac('sha256', path)

@@ -1,5 +1,4 @@
 import { expect, test } from '../harness/test';
-import { PATIENT } from '../scenes';
 import { ALBUMS, expectShared, mixVersions } from './mixed-site';
 import { pinned } from './pinned-release';
 import { fieldsOf } from './probes/fields';
@@ -11,7 +10,7 @@ for (const [lookup, first, second] of [
   ['kelips', 'release', 'today'],
 ] as const) {
   test(`${lookup}: the release's script and today's share both ways, ${first} first`, async ({ world }) => {
-    const origin = await world.start(ALBUMS, { lookup, settings: PATIENT });
+    const origin = await world.start(ALBUMS, { lookup });
     const visitorOf = await mixVersions(world, origin, lookup);
     const [elder, younger] = [await visitorOf(first), await visitorOf(second)];
 
@@ -22,7 +21,7 @@ for (const [lookup, first, second] of [
 
 test('window.flowerCDN keeps its methods, and stats() its fields', async ({ world }) => {
   const { api, sharing, off } = pinned('page.json');
-  const origin = await world.start(ALBUMS, { lookup: 'flower', settings: PATIENT });
+  const origin = await world.start(ALBUMS, { lookup: 'flower' });
   const visitorOf = await mixVersions(world, origin, 'flower');
   const [giver, taker] = [await visitorOf('today'), await visitorOf('today')];
   await expectShared('spring', giver, taker, origin);

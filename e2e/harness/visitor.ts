@@ -1,6 +1,7 @@
 import type { BrowserContext, Page, Response } from '@playwright/test';
 import { readStats, untilStats } from '../../cli/demo/page-stats';
 import type { Stats } from '../../core/stats';
+import type { Announcements } from './announcements';
 import { arriveByLink } from './other-site';
 
 /** A response as the page saw it. */
@@ -22,6 +23,8 @@ export class Visitor {
     readonly context: BrowserContext,
     readonly page: Page,
     private readonly siteUrl: string,
+    /** A world's visitors have them. Those that are measured do not, since watching takes time. */
+    readonly announcements?: Announcements,
   ) {
     context.on('console', (message) => this.console.push(`${message.type()}: ${message.text()}`));
     context.on('weberror', (error) => this.console.push(`uncaught: ${error.error().stack}`));

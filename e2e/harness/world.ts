@@ -4,6 +4,7 @@ import { VISITOR_CONTEXT } from '../../cli/demo/browser';
 import type { InstallConfig } from '../../core/install';
 import type { LookupName } from '../../core/lookup/lookup';
 import type { ServerOptions } from '../../signaling-server/server';
+import { Announcements } from './announcements';
 import { type Build, UNDER_TEST } from './builds';
 import { Origin, type Route } from './origin';
 import { Signaling } from './signaling';
@@ -80,8 +81,9 @@ export class World {
       timezoneId: timezoneId ?? 'Europe/Paris',
       ...contextOptions,
     });
+    const announcements = await Announcements.watch(context);
     if (initScript) await context.addInitScript(initScript);
-    const visitor = new Visitor(context, await context.newPage(), url);
+    const visitor = new Visitor(context, await context.newPage(), url, announcements);
     this.visitors.push(visitor);
     return visitor;
   }

@@ -1,6 +1,6 @@
 import { expect, pageWith, randomBody, sha256, test } from '../harness/test';
 import { LOOKUP } from '../harness/world';
-import { expectFromOrigin, expectFromPeers, holder, idOf, isSettled, member, offering, PATIENT } from '../scenes';
+import { expectFromOrigin, expectFromPeers, holder, idOf, isSettled, member, offering } from '../scenes';
 
 const photo = randomBody(300_000);
 const site = { '/photo.jpg': photo, '/': pageWith('<a href="/next.html">Next</a>'), '/next.html': pageWith() };
@@ -19,7 +19,7 @@ const interruptions = {
 
 for (const [name, interrupt] of Object.entries(interruptions)) {
   test(`a visitor keeps its identity and its cache across ${name}`, async ({ world }) => {
-    const origin = await world.start(site, { settings: PATIENT });
+    const origin = await world.start(site);
     await member(world);
     const first = await holder(world, ['/photo.jpg']);
     await offering(first, ['/photo.jpg']);
@@ -38,7 +38,7 @@ for (const [name, interrupt] of Object.entries(interruptions)) {
   });
 
   test(`the first visitor keeps its role and its members across ${name}`, async ({ world }) => {
-    const origin = await world.start(site, { settings: { ...PATIENT, dialTimeoutMs: 10_000, replyTimeoutMs: 12_000 } });
+    const origin = await world.start(site);
     const directory = await member(world);
     await directory.download('/photo.jpg');
     const other = await member(world);
@@ -55,7 +55,7 @@ for (const [name, interrupt] of Object.entries(interruptions)) {
 }
 
 test('two tabs are one peer, which carries on when the one with the links closes', async ({ world }) => {
-  const origin = await world.start(site, { settings: PATIENT });
+  const origin = await world.start(site);
   const first = await holder(world, ['/photo.jpg']);
   const tab = await first.context.newPage();
   await tab.goto(origin.url);
@@ -68,7 +68,7 @@ test('two tabs are one peer, which carries on when the one with the links closes
 });
 
 test('with the server down the site works as without us, and sharing starts when it returns', async ({ world }) => {
-  const origin = await world.start(site, { settings: PATIENT });
+  const origin = await world.start(site);
   await world.server.stop();
   const first = await world.visitor();
   await first.open();

@@ -1,16 +1,13 @@
 import { expect, pageWith, randomBody, test } from '../harness/test';
-import { expectFromPeers, holder, idOf, isSettled, member, offering, PATIENT } from '../scenes';
+import { expectFromPeers, holder, idOf, isSettled, member, offering } from '../scenes';
 
 /** A visitor on the page that links to the file. Its view names the holder, who is not the directory peer. */
 async function beforeDownloading(world, body) {
-  const origin = await world.start(
-    {
-      '/': pageWith('<a href="reports.html">Reports</a>'),
-      '/reports.html': pageWith('<p style="margin: 5em"><a href="report.pdf">Report</a></p>'),
-      '/report.pdf': body,
-    },
-    { settings: PATIENT },
-  );
+  const origin = await world.start({
+    '/': pageWith('<a href="reports.html">Reports</a>'),
+    '/reports.html': pageWith('<p style="margin: 5em"><a href="report.pdf">Report</a></p>'),
+    '/report.pdf': body,
+  });
   await member(world);
   const first = await holder(world, ['/report.pdf']);
   await offering(first, ['/report.pdf']);

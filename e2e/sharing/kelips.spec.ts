@@ -1,6 +1,6 @@
 import { expect, randomBody, test } from '../harness/test';
 import { LOOKUP } from '../harness/world';
-import { deliveryOf, expectFromOrigin, expectFromPeers, idOf, member, offering, PATIENT } from '../scenes';
+import { deliveryOf, expectFromOrigin, expectFromPeers, idOf, member, offering } from '../scenes';
 
 const SIX = [0, 1, 2, 3, 4, 5];
 const pathOf = (index) => `/${index}.bin`;
@@ -10,7 +10,7 @@ const files = Object.fromEntries(SIX.map((index) => [pathOf(index), bodies[index
 // The first to come would be Flower's directory peer. The full Kelips run kills each of the six in turn.
 for (const victim of LOOKUP === 'kelips' ? SIX : [0]) {
   test(`killing visitor ${victim + 1} of six costs no lookup of a file that the others hold`, async ({ world }) => {
-    const origin = await world.start(files, { lookup: 'kelips', settings: PATIENT });
+    const origin = await world.start(files, { lookup: 'kelips' });
     const visitors = [];
     for (const _ of SIX) visitors.push(await member(world));
     // Each holds a file of its own, and the victim holds all, so every table lists a dead holder.
@@ -38,7 +38,7 @@ for (const victim of LOOKUP === 'kelips' ? SIX : [0]) {
 test('visitors in different affinity groups find the files of every group', async ({ world }) => {
   const origin = await world.start(files, {
     lookup: 'kelips',
-    settings: { ...PATIENT, kelips: { affinityGroups: 2 } },
+    settings: { kelips: { affinityGroups: 2 } },
   });
   const first = await member(world);
   let second = await member(world);

@@ -1,7 +1,7 @@
 import { devices } from '@playwright/test';
 import { Roster } from '../../core/lookup/roster';
 import { expect, randomBody, sha256, test } from '../harness/test';
-import { deliveryOf, expectFromPeers, holder, idOf, isSettled, member, offering, PATIENT } from '../scenes';
+import { deliveryOf, expectFromPeers, holder, idOf, isSettled, member, offering } from '../scenes';
 
 const photo = randomBody(200_000);
 const site = { '/photo.jpg': photo };
@@ -38,7 +38,7 @@ async function firstHit(asker, origin) {
 
 for (const contactIsIn of ['another locality', 'another site']) {
   test(`a lookup works when the only bootstrap contact is the directory peer of ${contactIsIn}`, async ({ world }) => {
-    const [origin, otherSite] = await world.startSites([site, {}], { settings: PATIENT });
+    const [origin, otherSite] = await world.startSites([site, {}]);
     const directory = await holder(world, ['/photo.jpg']);
     const stranger = await member(world, contactIsIn === 'another site' ? { site: otherSite } : TOKYO);
     const [directoryId, strangerId] = [await idOf(directory), await idOf(stranger)];
@@ -57,7 +57,7 @@ for (const contactIsIn of ['another locality', 'another site']) {
 }
 
 test('a file held only in another locality is found through the directory summaries', async ({ world }) => {
-  const origin = await world.start(album, { settings: PATIENT });
+  const origin = await world.start(album);
   const far = await holder(world, Object.keys(album), TOKYO);
   const directory = await member(world);
   await offering(far, Object.keys(album));
@@ -69,7 +69,7 @@ test('a file held only in another locality is found through the directory summar
 });
 
 test('gossip alone finds a file that was fetched after the asker joined', async ({ world }) => {
-  const origin = await world.start(album, { settings: { ...PATIENT, askDirectory: false, gossipPeriodMs: 500 } });
+  const origin = await world.start(album, { settings: { askDirectory: false, gossipPeriodMs: 500 } });
   await member(world);
   const asker = await member(world);
   const first = await holder(world, Object.keys(album));
@@ -90,7 +90,7 @@ const departures = {
 
 for (const [name, { settings, leave }] of Object.entries(departures)) {
   test(`a directory peer ${name}`, async ({ world }) => {
-    const origin = await world.start(site, { settings: { ...PATIENT, ...settings } });
+    const origin = await world.start(site, { settings });
     const directory = await member(world);
     const eldest = await member(world);
     const first = await holder(world, ['/photo.jpg']);
@@ -107,7 +107,7 @@ for (const [name, { settings, leave }] of Object.entries(departures)) {
 }
 
 test('a phone takes no role, and is served by the nearest directory peer of its site', async ({ world }) => {
-  const origin = await world.start(site, { settings: PATIENT });
+  const origin = await world.start(site);
   const far = await holder(world, ['/photo.jpg'], TOKYO);
   const phone = await member(world, { contextOptions: { userAgent: devices['Pixel 7'].userAgent } });
   await offering(far, ['/photo.jpg']);
@@ -117,7 +117,7 @@ test('a phone takes no role, and is served by the nearest directory peer of its 
 
 test('landmarks decide the locality when the owner names some', async ({ world }) => {
   const landmarks: string[] = [];
-  const origin = await world.start({ '/near': 'here' }, { settings: { ...PATIENT, landmarks } });
+  const origin = await world.start({ '/near': 'here' }, { settings: { landmarks } });
   origin.set('/silent', () => undefined);
   landmarks.push(`${origin.url}silent`, `${origin.url}near`);
   await world.server.stop();

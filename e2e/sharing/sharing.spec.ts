@@ -1,13 +1,13 @@
 import { gzipSync } from 'node:zlib';
 import { expect, pageWith, randomBody, randomPicture, sendFile, test } from '../harness/test';
 import { LOOKUP } from '../harness/world';
-import { deliveryOf, expectFromOrigin, expectFromPeers, holder, idOf, member, offering, PATIENT } from '../scenes';
+import { deliveryOf, expectFromOrigin, expectFromPeers, holder, idOf, isSettled, member, offering } from '../scenes';
 
 const photo = randomBody(300_000);
 
 test('a later visitor gets files of every size from an earlier one, byte for byte', async ({ world }) => {
   const files = Object.fromEntries([1, 65_536, 65_537, 300_000, 7_000_000].map((n) => [`/${n}.bin`, randomBody(n)]));
-  const origin = await world.start(files, { settings: PATIENT });
+  const origin = await world.start(files);
   const first = await holder(world, Object.keys(files));
   const second = await member(world);
   await offering(first, Object.keys(files));
@@ -21,16 +21,16 @@ test('a first view is copied from the HTTP cache, and then serves the next page 
   world,
 }) => {
   const pictures = { '/a.bmp': randomPicture(200_000, 'a'), '/b.bmp': randomPicture(200_000, 'b') };
-  const origin = await world.start(
-    {
-      ...pictures,
-      '/': pageWith('<a href="/gallery.html">Gallery</a>'),
-      '/gallery.html': pageWith('<img src="a.bmp"><img src="b.bmp">'),
-    },
-    { settings: PATIENT },
-  );
-  const first = await member(world, {}, '/gallery.html');
-  const second = await member(world);
+  const origin = await world.start({
+    ...pictures,
+    '/': pageWith('<a href="/gallery.html">Gallery</a>'),
+    '/gallery.html': pageWith('<img src="a.bmp"><img src="b.bmp">'),
+  });
+  const [first, second] = [await world.visitor(), await world.visitor()];
+  await first.join('/gallery.html');
+  await first.until(isSettled);
+  await second.joinByLink();
+  await second.until(isSettled);
   await offering(first, Object.keys(pictures));
   expect(origin.requests('/a.bmp')).toHaveLength(1);
 
@@ -41,7 +41,7 @@ test('a first view is copied from the HTTP cache, and then serves the next page 
 });
 
 test('a visitor passes on what it got from a peer, after that peer has left', async ({ world }) => {
-  const origin = await world.start({ '/photo.jpg': photo }, { settings: PATIENT });
+  const origin = await world.start({ '/photo.jpg': photo });
   await member(world);
   const first = await holder(world, ['/photo.jpg']);
   await offering(first, ['/photo.jpg']);
@@ -60,16 +60,13 @@ test('text that the origin compresses is shared, and travels compressed', async 
     Array.from({ length: 9_000 }, (_, i) => `.c${i} { content: "caf\xe9" }`).join('\n'),
     'latin1',
   );
-  const origin = await world.start(
-    {
-      '/style.css': (request, response) =>
-        sendFile(request, response, {
-          body: gzipSync(style),
-          headers: { 'content-encoding': 'gzip', vary: 'Accept-Encoding' },
-        }),
-    },
-    { settings: PATIENT },
-  );
+  const origin = await world.start({
+    '/style.css': (request, response) =>
+      sendFile(request, response, {
+        body: gzipSync(style),
+        headers: { 'content-encoding': 'gzip', vary: 'Accept-Encoding' },
+      }),
+  });
   const first = await holder(world, ['/style.css']);
   const second = await member(world);
   await offering(first, ['/style.css']);
@@ -88,7 +85,7 @@ test('a visitor who is alone costs the origin nothing more, and is told why noth
 });
 
 test('the server never names a holder', async ({ world }) => {
-  const origin = await world.start({ '/photo.jpg': photo }, { settings: PATIENT });
+  const origin = await world.start({ '/photo.jpg': photo });
   const directory = await member(world);
   const first = await holder(world, ['/photo.jpg']);
   await offering(first, ['/photo.jpg']);
@@ -118,7 +115,7 @@ test('the server never names a holder', async ({ world }) => {
 
 test('the least recently used files leave a full store', async ({ world }) => {
   const files = Object.fromEntries(['a', 'b', 'c'].map((name) => [`/${name}.bin`, randomBody(400_000, name)]));
-  await world.start(files, { settings: { ...PATIENT, maxStoreBytes: 1_000_000 } });
+  await world.start(files, { settings: { maxStoreBytes: 1_000_000 } });
   await member(world);
   const visitor = await member(world);
   for (const path of Object.keys(files)) {
