@@ -23,6 +23,7 @@ export class Pages {
   readonly copies: PageCopies;
   readonly #open = new Map<Transport, Client>();
   #measured = '';
+  #reloaded: string[] = [];
   readonly #peer: Peer;
   readonly #scope: string;
   readonly #loadedFiles: LoadedFiles;
@@ -71,7 +72,7 @@ export class Pages {
     if (!this.#measured) peer.relocate(locality);
     peer.attach(transport);
     this.#tellNotary(page);
-    this.#noticeHardReload(page);
+    this.noticeHardReload();
   }
 
   /** The notary reads the open pages before it is asked about their files, which that proves public. */
@@ -84,19 +85,24 @@ export class Pages {
     peer.relocate((await measureLocality(landmarks)) ?? peer.locality);
   }
 
+  /** Only a hard reload opens one of the site's pages past an active worker. */
+  async noticeHardReload(): Promise<void> {
+    const { clients } = worker;
+    const [open, controlled] = await Promise.all([clients.matchAll({ includeUncontrolled: true }), clients.matchAll()]);
+    const isOurs = ({ id }: Client): boolean => controlled.some((other) => other.id === id);
+    const reloaded = open.filter(
+      (page) => page.frameType === 'top-level' && pathIn(this.#scope, page.url) && !isOurs(page),
+    );
+    if (reloaded.some(({ id }) => !this.#reloaded.includes(id))) doubt(this.#peer.state);
+    this.#reloaded = reloaded.map(({ id }) => id);
+  }
+
   async #tellNotary(page: Client): Promise<void> {
     const path = pathIn(this.#scope, page.url);
     const isPersonal = await within(LOOKUP_TIMEOUT_MS, this.#pageKinds.seen(page));
     if (!path) return;
     this.#peer.records.page(withoutTracking(path), false, true, isPersonal || undefined);
     if (!isPersonal) this.copies.onShown(withoutTracking(path));
-  }
-
-  /** Only a hard reload opens one of the site's pages past an active worker. */
-  async #noticeHardReload({ id, url }: Client): Promise<void> {
-    const controlled = await worker.clients.matchAll();
-    const wasReloaded = !controlled.some((other) => other.id === id) && (await worker.clients.get(id));
-    if (wasReloaded && pathIn(this.#scope, url)) doubt(this.#peer.state);
   }
 
   #onMessage(transport: Transport, message: PageMessage, page: Client): void {

@@ -7,7 +7,14 @@ import { pathIn } from '../paths';
 import { worker } from '../scope';
 import { fromChunks } from '../strategies/from-chunks';
 import { fromOrigin } from '../strategies/from-origin';
-import { handBack, leaveAlone, preloadAgain, takePreloadReason, wasHandedBack } from '../strategies/hand-back';
+import {
+  handBack,
+  leaveAlone,
+  preloadAgain,
+  preloadedAnswer,
+  takePreloadReason,
+  wasHandedBack,
+} from '../strategies/hand-back';
 import { passOnAndKeep } from '../strategies/pass-on';
 import { scriptResponse, withSavableName } from '../strategies/responses';
 import { standIn } from '../strategies/stand-in';
@@ -56,7 +63,7 @@ async function answer(event: FetchEvent, route: Route, host: PeerHost): Promise<
 
 /** The visitor's own copies, then peers, and the origin whenever those will not do. */
 async function answerFile(job: Job): Promise<Response> {
-  const preloaded: Response | undefined = await job.event.preloadResponse;
+  const preloaded = await preloadedAnswer(job.event);
   if (preloaded) return passOnAndKeep(job, preloaded, takePreloadReason(job.event) ?? 'no-link');
   const source = (await orNothing(chooseSource(job))) ?? { because: 'error' };
   if ('because' in source) return fromOrigin(job, source.because, source.response);
@@ -68,17 +75,23 @@ async function answerFile(job: Job): Promise<Response> {
 async function answerPage(job: Job, { pages, pageKinds }: BrowserPeer): Promise<Response> {
   const { event, peer, path, request } = job;
   pages.prefetcher.page(path, false);
-  const response: Response | undefined = await event.preloadResponse.catch(() => Response.error());
+  // While the page that is being left is still there.
+  await pages.noticeHardReload();
+  const hasNoAnswer = await event.preloadResponse.then(
+    () => false,
+    () => true,
+  );
+  const response = hasNoAnswer ? Response.error() : await preloadedAnswer(event);
   if (!response) {
     const isLikeFile = peer.settings.pages === 'always' && isPlainGet(request);
     return (isLikeFile && (await orNothing(pageFromChunks(job)))) || preloadAgain(event);
   }
   takePreloadReason(event);
-  const hasFailed = response.type === 'error' || OVERLOADED.includes(response.status);
+  const hasFailed = hasNoAnswer || OVERLOADED.includes(response.status);
   const copy = hasFailed && peer.settings.pages !== 'never' && (await orNothing(standIn(job, response)));
   if (copy) return copy;
   // The browser's error page then names the true cause.
-  if (response.type === 'error') return handBack(event);
+  if (hasNoAnswer) return handBack(event);
   pageKinds.onResponse(event.resultingClientId, response);
   return withSavableName(response);
 }

@@ -1,6 +1,7 @@
 import { CappedMap } from '../../../core/capped-map';
 import type { OriginReason } from '../../../core/protocol/sources';
 import { preload } from '../routing/preload';
+import { discard } from '../storage/http-cache';
 import { withSavableName } from './responses';
 
 /** Far more than a page has under way. One that is forgotten is only decided again. */
@@ -20,6 +21,7 @@ const askAgain = ({ request }: FetchEvent): Response => Response.redirect(reques
  */
 export async function handBack(event: FetchEvent): Promise<Response> {
   if (event.request.mode === 'navigate') await preload.wish('redirect', false);
+  preloading.delete(keyOf(event));
   handedBack.set(keyOf(event), true);
   return askAgain(event);
 }
@@ -30,9 +32,17 @@ export function wasHandedBack(event: FetchEvent): boolean {
   return was;
 }
 
+/** The origin's answer to a navigation, if the browser has sent it. It throws at a 401, as only the browser can log in. */
+export async function preloadedAnswer(event: FetchEvent): Promise<Response | undefined> {
+  const response: Response | undefined = await event.preloadResponse;
+  if (response?.status !== 401) return response;
+  discard(response);
+  throw new Error('401');
+}
+
 /** As if there were no worker, for a request that we have already taken. */
 export async function leaveAlone(event: FetchEvent): Promise<Response> {
-  const preloaded: Response | undefined = await event.preloadResponse;
+  const preloaded = await preloadedAnswer(event);
   if (preloaded) return withSavableName(preloaded);
   // A script's `fetch` has the same headers as ours, and could tell that it was redirected.
   return event.request.destination ? handBack(event) : fetch(event.request);
@@ -41,7 +51,7 @@ export async function leaveAlone(event: FetchEvent): Promise<Response> {
 /** Has the browser send a navigation itself and give us the answer, which comes with a second event. */
 export async function preloadAgain(event: FetchEvent, because?: OriginReason): Promise<Response> {
   // The second event came without one after all.
-  if (preloading.delete(keyOf(event))) return handBack(event);
+  if (preloading.has(keyOf(event))) return handBack(event);
   await preload.wish('redirect', true);
   preloading.set(keyOf(event), { because });
   return askAgain(event);

@@ -42,7 +42,7 @@ export async function passOnAndKeep(
   const ended = new AbortController();
   stayAwake(event, ended.signal);
   const { status, statusText } = response;
-  const headers = labelled(response.headers, because === 'cached' ? 'cache' : 'origin', job.sinceMs);
+  const headers = labelled(response.headers, 'origin', job.sinceMs);
   const body = streamOf(originBody(job, response, wanted, count, ended.signal), () => ended.abort());
   const passed = new Response(body, { status, statusText, headers });
   return isNavigation ? withSavableName(passed) : passed;
