@@ -40,14 +40,18 @@ const awake =
   (visit, tab, pick) =>
     tab?.isAwake && move(visit, tab, pick);
 
+const answerAndClose = (said: 'yes' | 'no'): Move =>
+  awake(async (visit, tab) => {
+    await visit.browser.finishTransactions();
+    await visit.answer(tab, said);
+    visit.browser.closeTab(tab);
+  });
+
 const MOVES: Record<string, Move> = {
   yes: awake((visit, tab) => visit.answer(tab, 'yes')),
   no: awake((visit, tab) => visit.answer(tab, 'no')),
-  'no, and close at once': awake(async (visit, tab) => {
-    await visit.browser.finishTransactions();
-    await visit.answer(tab, 'no');
-    visit.browser.closeTab(tab);
-  }),
+  'yes, and close at once': answerAndClose('yes'),
+  'no, and close at once': answerAndClose('no'),
   'the notice expires': (_, tab) => void tab?.record.answer('told'),
   open: ({ browser }) => browser.tabs.length < MAX_TABS && browser.openTab(),
   close: async ({ browser }, tab) => {

@@ -44,10 +44,10 @@ test('it goes by itself, but not while it has the focus, and does not come back'
   await expect(noticeOn(page)).toBeVisible();
   await page.getByLabel('Search').focus();
   await page.clock.runFor(15_000);
-  await expect(noticeOn(page)).toHaveCount(0);
+  expect(await noticeOn(page).count()).toBe(0);
   await visitor.join();
   await page.clock.runFor(1_000);
-  await expect(noticeOn(page)).toHaveCount(0);
+  expect(await noticeOn(page).count()).toBe(0);
 });
 
 test('on a small phone in dark mode it fits, is dark, and has buttons for fingers', async () => {

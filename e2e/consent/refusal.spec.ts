@@ -95,6 +95,19 @@ test('a No holds though the page reloads at once, and the site then clears local
   expect(await tracesOf(visitor)).toEqual(ONLY_THE_NO);
 });
 
+test("a Yes holds though the site's banner reloads the page at once", async ({ world }) => {
+  await world.start(SITE, { install: { consent: 'manual' } });
+  const visitor = await world.visitor();
+  await visitor.arrive();
+  expect(await reasonIn(visitor.page)).toBe('awaiting-consent');
+  await Promise.all([
+    visitor.page.waitForEvent('load'),
+    visitor.page.evaluate('flowerCDN.enable(); location.reload()'),
+  ]);
+  await expect.poll(() => reasonIn(visitor.page)).toBe('sharing');
+  expect((await tracesOf(visitor)).keys).toEqual([]);
+});
+
 test('disable() and then enable() ends in sharing, however soon it follows', async ({ world }) => {
   await world.start(SITE);
   const visitor = await world.visitor();

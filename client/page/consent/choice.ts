@@ -4,14 +4,16 @@ export interface ChoicePorts {
   /** The record that all tabs and the worker read. */
   update(change: ChoiceChange): Promise<unknown>;
   /**
-   * `localStorage` holds a copy of a No and nothing else. It is written before the page can close, and the inline tag
-   * can read it at once. Version 0.1.0 kept every choice there, and its open tabs may still write to it.
+   * `localStorage`, which is written before the page can close. An answer waits there until it is in the record, and a
+   * No stays, for the inline tag to read. Version 0.1.0 kept every choice there, and its open tabs may still write to it.
    */
-  local: { get(): string | null | undefined; set(value: 'off' | undefined): void };
+  local: { get(): string | null | undefined; set(value: string | undefined): void };
   /** Asks the other tabs and the worker to read the record again. */
   announce(): void;
 }
 
+/** A Yes that is waiting. An `on` in `localStorage` is version 0.1.0's, and may be older than a No. */
+const YES = 'yes';
 const BY_STRENGTH = ['off', 'on', 'told'] as const;
 
 const strongest = (...found: unknown[]): Choice | undefined => BY_STRENGTH.find((choice) => found.includes(choice));
@@ -28,26 +30,30 @@ export class ChoiceRecord {
   }
 
   async answer(answer: Choice): Promise<void> {
+    const { local } = this.#ports;
     this.#unsaved = answer === 'told' ? strongest(this.#unsaved, answer) : answer;
-    if (answer === 'off') {
-      this.choice = answer;
-      this.#ports.local.set(answer);
-    }
+    if (answer === 'off') this.choice = answer;
+    if (answer !== 'told' || !local.get()) local.set(answer === 'on' ? YES : answer);
     await this.read();
   }
 
   async read(): Promise<void> {
     const { update, local, announce } = this.#ports;
     const before = this.choice;
+    let waiting: unknown;
     let isNews = false;
     try {
       await update((stored) => {
-        this.choice = this.#unsaved === 'on' ? 'on' : strongest(stored, local.get(), this.#unsaved);
+        waiting = local.get();
+        const isYes = this.#unsaved === 'on' || (waiting === YES && this.#unsaved !== 'off');
+        this.choice = isYes ? 'on' : strongest(stored, waiting, this.#unsaved);
         this.#unsaved = undefined;
-        local.set(this.choice === 'off' ? 'off' : undefined);
+        if (this.choice === 'off') local.set('off');
+        else if (waiting === 'off') local.set(undefined);
         isNews ||= this.choice !== stored;
         return this.choice;
       });
+      if (waiting !== 'off' && waiting === local.get()) local.set(undefined);
       if (isNews) announce();
     } catch {
       // With no database, an answer holds for this view, and a No for as long as its copy lasts.
