@@ -5,7 +5,7 @@ import { follow, holderAndReader } from './looking';
 test('a page that stands in for a failing origin says that it is a copy, and of when', async ({ world }, info) => {
   const head = '<!-- <body> --><script>const tag = "<body>"</script>';
   const article = { body: pageWith('<h1>Été news</h1>', head), headers: { 'cache-control': 'max-age=60' } };
-  const site = { '/': pageWith('<a href="news.html?utm_source=mail">News</a>'), '/news.html': article };
+  const site = { '/': pageWith('<a href="news.html">News</a>'), '/news.html': article };
   const origin = await world.start(site, { settings: PATIENT });
   const { reader } = await holderAndReader(world, origin, '/news.html', ['/news.html']);
   const { page } = reader;
@@ -13,7 +13,11 @@ test('a page that stands in for a failing origin says that it is a copy, and of 
   const today = new Date().toLocaleDateString('en-GB', { dateStyle: 'long', timeZone: 'Europe/Paris' });
   const notice = page.getByText('This is a copy');
 
-  for (const open of [() => follow(page, 'News'), () => page.reload()]) {
+  for (const open of [
+    () => follow(page, 'News'),
+    () => page.reload(),
+    () => reader.arrive('/news.html?utm_source=mail'),
+  ]) {
     await open();
     await expect(page.locator('h1')).toHaveText('Été news');
     await expect(notice).toBeInViewport();

@@ -60,7 +60,7 @@ test('a first view that came by a link offers the files that its page embeds, an
 });
 
 test('nothing that only a private page loads is offered, from any of its frames or styles', async ({ world }) => {
-  const staffOnly = ['/plain.bmp', '/styled.bmp', '/framed.bmp', '/fetched.bmp', '/opened.zip'];
+  const staffOnly = ['/plain.bmp', '/styled.bmp', '/framed.bmp', '/fetched.bmp', '/opened.zip', '/last.bmp'];
   // An editor's canvas is a frame with a `blob:` URL. The referrer names only the site's root, which is public.
   const editor = pageWith(
     `<img src="/plain.bmp"><div style="background: url(/styled.bmp)">.</div><a href="/opened.zip">Backup</a><script>
@@ -79,12 +79,14 @@ test('nothing that only a private page loads is offered, from any of its frames 
     },
     { settings: PATIENT },
   );
-  await member(world);
   const staff = await member(world);
   await staff.join('/admin/');
   await staff.page.waitForFunction('window.framed && window.fetched');
   await save(staff.page, 'Backup');
+  // The page is gone by the time that its last picture is looked at.
+  await staff.page.evaluate('Object.assign(new Image(), { src: "/last.bmp" }).decode()');
   await staff.join('/after.html');
+  await member(world);
   await offering(staff, ['/public.bmp']);
 
   expect((await staff.stats()).stored.paths.filter((path) => staffOnly.includes(path))).toEqual([]);

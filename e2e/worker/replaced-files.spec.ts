@@ -1,5 +1,5 @@
+import { TestOwner } from '../../signaling-server/testing/test-owner';
 import { expect, pageWith, sendFile, test } from '../harness/test';
-import { test as operated } from '../operating/installation';
 import { member, offering, PATIENT } from '../scenes';
 import { expectNoneFromOrigin, follow, holderAndReader, NEW, OLD, pictureWidth } from './looking';
 
@@ -37,34 +37,29 @@ for (const source of ['a peer', 'the origin']) {
 }
 
 for (const when of ['is on the site', 'comes back with a stopped worker']) {
-  operated(
-    `a purged picture is new for a visitor who got it from a peer and ${when}`,
-    async ({ world, installation }) => {
-      const { site } = installation;
-      const server = await installation.addServer();
-      await installation.publish({ ...pagesWith('<img src="photo.bmp">'), '/photo.bmp': OLD.body }, server.port);
-      const holder = await member(world, { site }, '/a.html');
-      const reader = await member(world, { site });
-      await offering(holder, ['/photo.bmp']);
-      site.clearLog();
-      await follow(reader.page, 'A');
-      expect(await pictureWidth(reader.page)).toBe(OLD.width);
-      expectNoneFromOrigin(site, '/photo.bmp');
-      await offering(reader, ['/photo.bmp']);
+  test(`a purged picture is new for a visitor who got it from a peer and ${when}`, async ({ world }) => {
+    const token = 'the-owners-token-for-this-test';
+    const site = { ...pagesWith('<img src="photo.bmp">'), '/photo.bmp': OLD.body };
+    const origin = await world.start(site, { settings: PATIENT, token });
+    const { holder, reader } = await holderAndReader(world, origin, '/a.html', ['/photo.bmp']);
+    await follow(reader.page, 'A');
+    expect(await pictureWidth(reader.page)).toBe(OLD.width);
+    expectNoneFromOrigin(origin, '/photo.bmp');
+    await offering(reader, ['/photo.bmp']);
 
-      const isAway = when !== 'is on the site';
-      if (isAway) {
-        await reader.page.goto('about:blank');
-        await holder.until(({ alone }) => alone);
-        await reader.stopWorker();
-      }
-      site.set('/photo.bmp', NEW.body);
-      await server.command('purge', `${site.url}photo.bmp`);
-      if (!isAway) await reader.until(({ stored }) => !stored.paths.includes('/photo.bmp'));
-      await (isAway ? reader.arrive('/b.html') : follow(reader.page, 'B'));
-      expect(await pictureWidth(reader.page)).toBe(NEW.width);
-    },
-  );
+    const isAway = when !== 'is on the site';
+    if (isAway) {
+      await reader.page.goto('about:blank');
+      await holder.until(({ alone }) => alone);
+      await reader.stopWorker();
+    }
+    origin.set('/photo.bmp', NEW.body);
+    const owner = new TestOwner({ port: world.server.port, token });
+    expect(await owner.command('purge', { target: '/photo.bmp' })).toMatchObject({ status: 200 });
+    if (!isAway) await reader.until(({ stored }) => !stored.paths.includes('/photo.bmp'));
+    await (isAway ? reader.arrive('/b.html') : follow(reader.page, 'B'));
+    expect(await pictureWidth(reader.page)).toBe(NEW.width);
+  });
 }
 
 test('a picture that the visitor has replaced with PUT is new, also after the worker has restarted', async ({
