@@ -25,6 +25,14 @@ async function expectKept(visitor: Visitor, world, origin): Promise<void> {
   expect(PATHS.map((path) => origin.bytesSent(path))).toEqual([0, 0, 0]);
 }
 
+/** The test's server is new and has no records. It vouches for a file that no page embeds once someone has had it whole. */
+async function proveLeaflet(world): Promise<void> {
+  const reader = await member(world, {}, '/blank.html');
+  await reader.download(LEAFLET);
+  await offering(reader, [LEAFLET]);
+  await reader.leave();
+}
+
 test('a visitor upgrades in place with an old tab open, and keeps their files and their id', async ({ world }) => {
   const origin = await world.start(SITE, { settings: PATIENT });
   origin.set('/flower.js', await scriptOf('release', world));
@@ -67,8 +75,9 @@ test("a visitor's storage from the release opens whole", async ({ world }) => {
 
   const { peer } = await visitor.join('/blank.html');
   expect(peer).toBe(state.peer.id);
-  // Someone views the page, as on any site: this server is new, and knows no file yet.
+  // A view of the page proves the files that it embeds.
   await (await member(world)).leave();
+  await proveLeaflet(world);
   await expectKept(visitor, world, origin);
   await expect(visitor.page.getByRole('button'), 'they have had the notice').toHaveCount(0);
 });
@@ -96,6 +105,7 @@ test("a mirror's folder from the release opens whole, and serves the release's s
   await mirror.start();
   await expect.poll(() => site.online()).toMatchObject([{ id: state.id, files: PATHS.length }]);
 
+  await proveLeaflet(world);
   const visitor = await member(world, {}, '/blank.html');
   await visitor.join();
   expect(await visitor.page.evaluate('document.images[0].naturalWidth')).toBe(152);
