@@ -27,7 +27,7 @@ test('a first view is copied from the HTTP cache, and then serves the next page 
     '/gallery.html': pageWith('<img src="a.bmp"><img src="b.bmp">'),
   });
   const [first, second] = [await world.visitor(), await world.visitor()];
-  await first.join('/gallery.html');
+  await first.joinByLink('/gallery.html?utm_source=newsletter');
   await first.until(isSettled);
   await second.joinByLink();
   await second.until(isSettled);
