@@ -69,7 +69,7 @@ test('a linked public file comes from peers once one visitor has received it', a
   });
   const [first, second] = [await world.visitor(), await world.visitor()];
   for (const visitor of [first, second]) {
-    await visitor.join();
+    await visitor.joinByLink();
     await visitor.until(isSettled);
   }
   await save(first, 'a');
