@@ -9,7 +9,7 @@ import { serveOverHttp2 } from './http2-site';
 
 const SETTLE_MS = 1_500;
 const SCREEN_MS = 100;
-const WHOLE_TIMEOUT_MS = 90_000;
+const WHOLE_TIMEOUT_MS = 45_000;
 
 export interface Times {
   paintMs: number;

@@ -1,5 +1,5 @@
 import { createHash, X509Certificate } from 'node:crypto';
-import { cpSync, readFileSync, writeFileSync } from 'node:fs';
+import { chmodSync, cpSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { buildBusyPage } from '../../../cli/init/busy-page';
 import { buildInlineTag } from '../../../cli/init/inline-tag';
@@ -31,7 +31,9 @@ export async function serveOverHttp2(
   const nginx = new Nginx();
   const failing = join(nginx.folder, 'failing');
   let server: RunningServer | undefined;
-  await lab.host(async ({ side }) => {
+  await lab.host(async ({ side, scratch }) => {
+    // nginx reads the site as another user.
+    chmodSync(scratch, 0o755);
     if (typeof site === 'string')
       cpSync(site, nginx.root, { recursive: true, dereference: true, preserveTimestamps: true });
     else for (const [path, body] of Object.entries(site)) nginx.set(path, body);
