@@ -57,7 +57,7 @@ export async function twoHolders(
 ): Promise<Visitor[]> {
   const holders = [await world.visitor(options), await world.visitor(options)];
   for (const holder of holders) {
-    await holder.open(page);
+    await holder.arrive(page);
     await untilShared(holder);
   }
   for (const holder of holders) await offering(holder, paths);
@@ -84,7 +84,7 @@ export const expectWhole = ({ page }: Visitor): Promise<void> =>
 
 export async function expectCopy(visitor: Visitor): Promise<void> {
   await expectWhole(visitor);
-  await expect(visitor.page.getByText(/copy/)).toBeVisible();
+  await expect(visitor.page.getByText(/This is a copy/)).toBeVisible();
 }
 
 /** What the origin has sent visitors of the page's files. */

@@ -51,6 +51,13 @@ export class Pages {
     if (path) await this.prefetcher.page(withoutTracking(path), false);
   }
 
+  async onBusy({ url }: Client): Promise<boolean> {
+    const path = withoutTracking(pathIn(this.#scope, url) ?? '');
+    if (!path) return false;
+    this.prefetcher.page(path, false);
+    return this.copies.promise(path);
+  }
+
   onHello({ lock, locality, scriptMs }: Hello, page: Client, port: MessagePort): void {
     const peer = this.#peer;
     const transport = (message: WorkerMessage): void =>

@@ -1,5 +1,6 @@
 import { withoutTracking } from '../../../core/tracking';
 import type { Urgency } from '../../../core/transfer/protocol';
+import { promised } from '../../busy-page/page-copies';
 import { isPlainPagePath, isStaticPath } from '../paths';
 import { preload, takesNavigations } from './preload';
 
@@ -25,7 +26,8 @@ export function match(request: Request, askedPath: string): Route {
   const path = opensPage ? withoutTracking(askedPath) : askedPath;
   const isPlain = opensPage || isPlainGet(request);
   const mayTake = request.mode !== 'navigate' || takesNavigations();
-  const isOurs = mayTake && (opensPage ? takesPage(request, path) : isPlain && !!urgency);
+  const isOurs =
+    (opensPage && path === promised.path) || (mayTake && (opensPage ? takesPage(request, path) : isPlain && !!urgency));
   return { path, urgency, opensPage, invalidates: !isPlain && request.method !== 'HEAD', isOurs };
 }
 

@@ -1,5 +1,6 @@
 import { logDecision } from '../../../peer/decision-log';
 import { orNothing, within } from '../../../peer/waiting';
+import { promised } from '../../busy-page/page-copies';
 import { type Job, jobFor } from '../job';
 import type { BrowserPeer } from '../lifecycle/browser-peer';
 import type { PeerHost } from '../lifecycle/peer-host';
@@ -77,6 +78,10 @@ async function answerPage(job: Job, { pages, pageKinds }: BrowserPeer): Promise<
   pages.prefetcher.page(path, false);
   // While the page that is being left is still there.
   await pages.noticeHardReload();
+  // The origin has just failed, and may take a minute to fail again.
+  const promisedCopy = path === promised.path && (await orNothing(standIn(job, pages)));
+  promised.path = undefined;
+  if (promisedCopy) return promisedCopy;
   const hasNoAnswer = await event.preloadResponse.then(
     () => false,
     () => true,
@@ -88,7 +93,7 @@ async function answerPage(job: Job, { pages, pageKinds }: BrowserPeer): Promise<
   }
   takePreloadReason(event);
   const hasFailed = hasNoAnswer || OVERLOADED.includes(response.status);
-  const copy = hasFailed && peer.settings.pages !== 'never' && (await orNothing(standIn(job, response)));
+  const copy = hasFailed && peer.settings.pages !== 'never' && (await orNothing(standIn(job, pages, response)));
   if (copy) return copy;
   // The browser's error page then names the true cause.
   if (hasNoAnswer) return handBack(event);

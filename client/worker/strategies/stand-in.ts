@@ -3,6 +3,7 @@ import { checkedAtMs } from '../../../peer/store/freshness';
 import { isComplete } from '../../../peer/store/store';
 import { within } from '../../../peer/waiting';
 import type { Job } from '../job';
+import type { Pages } from '../lifecycle/pages';
 import { worker } from '../scope';
 import { discard } from '../storage/http-cache';
 import { withCopyNotice } from './copy-notice';
@@ -15,7 +16,7 @@ const STAND_IN_PATIENCE_MS = 3_000;
 let awaited: string | undefined;
 
 /** A public copy of the page, which says that it is one, in place of the origin's `failure`. */
-export async function standIn(job: Job, failure: Response): Promise<Response | undefined> {
+export async function standIn(job: Job, pages: Pages, failure?: Response): Promise<Response | undefined> {
   const { peer, path } = job;
   const again = awaited === path;
   awaited = undefined;
@@ -26,14 +27,19 @@ export async function standIn(job: Job, failure: Response): Promise<Response | u
   const file = peer.store.get(path);
   const lacksTransport = !(file && isComplete(file)) && !peer.links.transports.length && !again;
   if (lacksTransport) awaited = path;
-  const response = lacksTransport ? transportPage() : await copyOf(job, record);
+  const response = lacksTransport ? transportPage() : await copyOf(job, record, pages);
   if (response) discard(failure);
   return response;
 }
 
-async function copyOf(job: Job, record: FileRecord): Promise<Response | undefined> {
+async function copyOf(job: Job, record: FileRecord, { prefetcher, held }: Pages): Promise<Response | undefined> {
+  const files = prefetcher.page(job.path, false).then((each) => Promise.allSettled(each));
   const built = await fromChunks({ ...job, sinceMs: Date.now() + STAND_IN_PATIENCE_MS }, record);
-  return typeof built === 'string' ? undefined : withCopyNotice(built, new Date(checkedAtMs(record)));
+  if (typeof built === 'string') return undefined;
+  // Its files may fail at the origin too. They come over the old page's links, and the rest wait for new ones.
+  await within(STAND_IN_PATIENCE_MS, files);
+  held.add(job.event.resultingClientId);
+  return withCopyNotice(built, new Date(checkedAtMs(record)));
 }
 
 /** Only a page can hold links. This one loads `flower.js`, asks for its own URL again, and is the transport meanwhile. */

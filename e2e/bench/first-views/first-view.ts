@@ -21,6 +21,7 @@ export interface Times {
 /** In the page. All count from `clickedAtMs`, since a busy page is followed by a second navigation. */
 async function timesInPage(clickedAtMs: number): Promise<Times & { waterfall: string }> {
   const largest = await new Promise<PerformanceEntry | undefined>((resolve) => {
+    setTimeout(resolve, 1_000);
     new PerformanceObserver((list) => resolve(list.getEntries().at(-1))).observe({
       type: 'largest-contentful-paint',
       buffered: true,
@@ -31,7 +32,7 @@ async function timesInPage(clickedAtMs: number): Promise<Times & { waterfall: st
   const lateMs = performance.timeOrigin - clickedAtMs;
   const [page] = performance.getEntriesByType('navigation') as PerformanceNavigationTiming[];
   return {
-    paintMs: lateMs + performance.getEntriesByName('first-contentful-paint')[0].startTime,
+    paintMs: lateMs + performance.getEntriesByName('first-contentful-paint')[0]?.startTime,
     largestPaintMs: lateMs + (largest?.startTime ?? Number.NaN),
     wholeMs: lateMs + Math.max(page.loadEventEnd, ...files.map(({ startTime, duration }) => startTime + duration)),
     waterfall: entries
@@ -65,8 +66,8 @@ export async function beforeLink(lab: Lab, { page }: Visitor, path: string): Pro
 export async function newcomersAfter(lab: Lab, holders: number, path: string, count = 1): Promise<Visitor[]> {
   const visitors = await lab.browsers(count + (lab.side === 'flower' ? holders : 0));
   const earlier = visitors.splice(count);
-  for (const holder of earlier) await holder.open(path).then(() => holder.until(({ sharing }) => sharing, 60_000));
-  for (const holder of earlier) await holder.until(({ stored }) => stored.paths.length, 60_000);
+  for (const holder of earlier) await holder.open(path).then(() => holder.until(({ sharing }) => sharing, 20_000));
+  for (const holder of earlier) await holder.until(({ stored }) => stored.paths.length, 20_000);
   await sleep(earlier.length && SETTLE_MS);
   await untilIdle();
   return visitors;
