@@ -20,7 +20,10 @@ class Person {
     readonly visitor: Visitor,
     private readonly seen: string[],
     private readonly hasProduct: boolean,
-  ) {}
+  ) {
+    // So that a step which leads nowhere fails soon, and names itself.
+    visitor.context.setDefaultTimeout(15_000);
+  }
 
   async arrive(path: string): Promise<void> {
     await this.visitor.arrive(path);
