@@ -1,7 +1,7 @@
 import type { CachingHeaders } from '../../../core/protocol/signaling';
 import { isPageType } from '../pages/read-source';
 import { hasValidator, termsOf } from '../records/terms';
-import { hasOwnQuery, isDownloadPath, isHtmlFilePath, isStaticPath, looksLikeAction } from './paths';
+import { hasOwnQuery, isHtmlFilePath, isStaticPath, looksLikeAction } from './paths';
 
 /** A visitor has gone to a page. A pointer that rests on a link is no visit. */
 export interface Visit {
@@ -86,8 +86,6 @@ function hasBorneRepeating({ path, isLinked, receipt }: Evidence, nowMs: number)
   if (headers && !isMeantForCaches(path, headers, nowMs)) return false;
   if (!headers && !isStaticPath(path)) return false;
   if (hasOwnQuery(path)) return isSeconded;
-  // Without headers, a download may be a ticket that works once.
-  if (!headers) return isWhole && (!isDownloadPath(path) || isLinked || isSeconded);
   // Those who click the same link meanwhile can then follow the first download.
   return isWhole || (isLinked && isStaticPath(path));
 }

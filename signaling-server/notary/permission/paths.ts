@@ -73,7 +73,7 @@ export function pathFilter(root: string, exclude: string[]): (path: string) => b
 
 export const isStaticPath = (path: string): boolean => hasStaticExtension(pathnameOf(path));
 
-export const isDownloadPath = (path: string): boolean => DOWNLOAD.test(pathnameOf(path));
+const isDownloadPath = (path: string): boolean => DOWNLOAD.test(pathnameOf(path));
 
 export const isHtmlFilePath = (path: string): boolean => /\.html?$/i.test(pathnameOf(path));
 

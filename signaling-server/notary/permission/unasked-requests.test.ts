@@ -124,7 +124,7 @@ describe('a file that no public page embeds', () => {
     ['a private mark', '/ticket.pdf', { ...got('one'), headers: { etag: '"1"', 'cache-control': 'private' } }],
     ['only its start', '/ticket.pdf', { headers: { etag: '"1"' } }],
     ['a query', '/ticket.pdf?t=1', got('one')],
-    ['headers that release 0.1.0 does not tell', '/ticket.pdf', gotLongAgo('one')],
+    ['a query, under release 0.1.0', '/ticket.pdf?t=1', gotLongAgo('one')],
   ])('is not requested for one visitor who got it with %s', async (_, path, details) => {
     const { first, second, requested } = await siteWith('<p>', { [path]: {} });
     await first.ask(path, details);
@@ -135,7 +135,7 @@ describe('a file that no public page embeds', () => {
   it.each([
     ['a download that came whole', '/other.pdf', got('one')],
     ['a linked download that is arriving', '/report.pdf', { headers: { etag: '"1"' } }],
-    ['a linked download, under release 0.1.0', '/report.pdf', gotLongAgo('one')],
+    ['a download that came whole, under release 0.1.0', '/other.pdf', gotLongAgo('one')],
     ['a picture, under release 0.1.0', '/a.png', gotLongAgo('one')],
     ['a picture with no extension', '/thumb/7', got('one')],
   ])('is vouched for if it is %s', async (_, path, details) => {
