@@ -44,7 +44,7 @@ export class Peer implements PeerParts {
   connected = deferred<void>();
   /** Settles when the owner's settings are known. */
   readonly welcomed = deferred<void>();
-  locality = 0;
+  locality: number;
   serves = true;
   readonly state: Snapshot;
   #stunPort = 0;
@@ -54,6 +54,7 @@ export class Peer implements PeerParts {
   constructor(ports: PeerPorts, saved: Snapshot | undefined) {
     this.#ports = ports;
     this.state = restore(saved);
+    this.locality = this.state.locality ?? 0;
     const settings = unpackSettings(this.state.settings);
     this.settings = settings;
     const id = (): PeerId => this.id;
@@ -181,6 +182,7 @@ export class Peer implements PeerParts {
 
   relocate(locality: number): void {
     this.locality = locality;
+    this.state.locality = locality;
     this.overlay.feed({ type: 'relocate', locality });
   }
 

@@ -61,6 +61,8 @@ export interface Snapshot {
   token: string;
   activeAtMs: number;
   alone: boolean;
+  /** As last measured, for a worker that goes online before a page can say. */
+  locality?: number;
   /** The key, if it was a directory peer. */
   claim?: Key;
   /** The server's count of purges when the store was last in step with it. */

@@ -32,7 +32,7 @@ export class HeldViews {
     const patienceMs = (): number => (isReturning ? settings.firstByteMs : heldViewMs(settings, this.#scriptMs));
     const firstMs = patienceMs();
     peer.serves = mayUpload();
-    if (peer.server.state === 'off') peer.relocate(zoneLocality());
+    if (peer.state.locality === undefined) peer.relocate(zoneLocality());
     peer.goOnline();
     // The page says meanwhile how slow the origin was.
     const welcomedAtMs = within(firstMs, peer.connected.promise)

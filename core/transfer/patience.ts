@@ -102,7 +102,8 @@ export class Patience {
   /** A holder that waits for the origin says so only now and then, behind what it sends to its other followers. */
   stallMs(holders: Holders, rttMs = 0): number {
     const { settings, nowMs } = this.#context;
-    return Math.max(settings.stallMs, 4 * rttMs) * Math.max(this.#stretch, holders.areFollowed(nowMs) ? 2.5 : 1);
+    const usualMs = Math.max(settings.stallMs, 4 * rttMs) * (holders.areFollowed(nowMs) ? 2.5 : 1);
+    return this.#stretch > 1 ? Math.max(usualMs, this.#stretch * settings.firstByteMs) : usualMs;
   }
 
   quietMs(peer: PeerId): number {

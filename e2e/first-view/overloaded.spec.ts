@@ -8,7 +8,7 @@ import { expectWhole, FILES, fileBytesFrom, pageAround, twoHolders } from './sit
 test('a newcomer waits out a slow script, and keeps to slow holders, while the origin is slower still', async ({
   world,
 }) => {
-  const origin = await world.start(FILES, { settings: { maxUploadBps: 500_000 } });
+  const origin = await world.start(FILES, { settings: { maxUploadBps: 800_000 } });
   const install = { server: world.server.url, consent: 'notice', lookup: LOOKUP } as const;
   const page = pageAround((await buildInlineTag(install)).html);
   origin.set('/', page);

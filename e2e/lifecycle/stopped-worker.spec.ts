@@ -41,6 +41,9 @@ test('a body that a stopped worker cuts is an error, never a short success', asy
   expect(await outcome).toMatch(/TypeError/);
 });
 
+const IS_PRELOADING =
+  'navigator.serviceWorker.ready.then((r) => r.navigationPreload.getState()).then((s) => s.enabled)';
+
 for (const path of ['/huge.zip', '/export?id=1']) {
   test(`a download of ${path} that is left to the origin outlives the worker`, async ({ world }) => {
     const body = randomBody(3_000_000);
@@ -52,6 +55,9 @@ for (const path of ['/huge.zip', '/export?id=1']) {
       finish = () => response.end(body.subarray(1_000_000));
     });
     const visitor = await member(world);
+    // In a page's first moment, navigation preload may still be on.
+    await expect.poll(() => visitor.page.evaluate(IS_PRELOADING)).toBe(false);
+    await visitor.page.waitForTimeout(500);
     const started = visitor.page.waitForEvent('download');
     await visitor.page.evaluate((path) => location.assign(path), path);
     const download = await started;
