@@ -1,5 +1,13 @@
 /** The mirror cannot run. The message is one line for the volunteer, with the cause and the fix. */
-export class MirrorError extends Error {}
+export class MirrorError extends Error {
+  /** Set if the server is the cause, for a supporter's page, which has words of its own. */
+  readonly reason: string | undefined;
+
+  constructor(message: string, reason?: string) {
+    super(message);
+    this.reason = reason;
+  }
+}
 
 /** Tells the volunteer of trouble that the mirror lives with. Messages of one `kind` are not repeated often. */
 export type Warn = (kind: string, message: string) => void;

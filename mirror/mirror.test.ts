@@ -8,8 +8,8 @@ import { TestOwner, temporaryFolder } from '../signaling-server/testing/test-own
 import { got, startTestServer } from '../signaling-server/testing/test-site';
 import { Warming } from './fill/warming';
 import { Mirror } from './mirror';
+import { openNodePorts } from './node-ports';
 import { Disk } from './storage/disk';
-import { loadWebRtc } from './transport/node-transport';
 
 const SOON = { interval: 10 };
 const isMirror = ({ headers }) => headers['user-agent'].endsWith('(mirror)');
@@ -27,10 +27,8 @@ async function mirroredSite(options = {}, serverOptions = {}) {
   const start = async (more, state = 'online') => {
     const caps = { maxDiskBytes: 1e9, maxUploadBps: 1e7, maxUploadBytesPerDay: 1e9, clusterLatencyMs: 40 };
     const place = { serverUrl: `http://localhost:${server.port}/`, site: new URL(site), token: MIRROR_TOKEN, dataDir };
-    const mirror = new Mirror(
-      { ...place, ...caps, name: '', clusterModel: 'ppc', warn, ...options, ...more },
-      await loadWebRtc(),
-    );
+    const all = { ...place, ...caps, name: '', clusterModel: 'ppc', warn, ...options, ...more };
+    const mirror = new Mirror(all, await openNodePorts(all));
     onTestFinished(() => mirror.stop());
     await mirror.start();
     await expect.poll(() => mirror.state, SOON).toBe(state);

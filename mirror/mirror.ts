@@ -1,4 +1,3 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import type { LookupProtocol } from '../core/lookup/lookup';
 import { LOOKUPS } from '../core/lookup/lookups';
 import type { ClusterModel } from '../core/pool/cluster/settings';
@@ -9,19 +8,18 @@ import type { ServerMessage } from '../core/protocol/signaling';
 import { measureLocality, zoneLocality } from '../peer/locality';
 import { Peer } from '../peer/peer';
 import type { TransportEvent } from '../peer/ports';
-import { deferred, within } from '../peer/waiting';
+import { deferred, delay, within } from '../peer/waiting';
 import { FillQueue } from './fill/fill-queue';
 import { Origin } from './fill/origin';
 import { OriginBudget } from './fill/origin-budget';
-import { fullDiskMessage, type MirrorError, type Warn } from './mirror-error';
+import type { MirrorError, Warn } from './mirror-error';
 import { type Found, Pooling } from './pooling';
+import type { MirrorDisk, MirrorPorts, MirrorTransport } from './ports';
 import { Reporter } from './reporter';
 import { SENIOR_FLOWER } from './seniority';
-import { DataFolder } from './storage/data-folder';
-import { Disk, diskBytesOf } from './storage/disk';
+import { diskBytesOf } from './storage/disk-bytes';
 import { FreeSpace } from './storage/free-space';
 import { MAX_TRANSIT_BYTES, Transit } from './storage/transit';
-import { NodeTransport, type WebRtc } from './transport/node-transport';
 import { connectAsMirror, readInfo, rejectionError } from './transport/server-socket';
 import { Uplink } from './transport/uplink';
 import { WaitingRoom } from './transport/waiting-room';
@@ -31,7 +29,6 @@ export interface MirrorOptions {
   serverUrl: string;
   site: URL;
   token: string;
-  dataDir: string;
   name: string;
   maxDiskBytes: number;
   maxUploadBps: number;
@@ -60,7 +57,7 @@ const MIRROR_SETTINGS = {
   minFollowBps: 50_000,
 } satisfies Partial<Settings>;
 
-/** An always-on peer: the browser's `Peer` on Node's ports, with the parts that fill it. */
+/** An always-on peer: a visitor's `Peer` with the parts that fill it, in Node or in a supporter's tab. */
 export class Mirror {
   readonly peer: Peer;
   readonly pooling: Pooling;
@@ -74,10 +71,10 @@ export class Mirror {
   /** Who waits for the server's `LISTED`, by path. */
   readonly listings = new Map<string, (files: string[]) => void>();
   readonly #options: MirrorOptions;
-  readonly #folder: DataFolder;
-  readonly #disk: Disk;
+  readonly #ports: MirrorPorts;
+  readonly #disk: MirrorDisk;
   readonly #transit: Transit;
-  readonly #transport: NodeTransport;
+  readonly #transport: MirrorTransport;
   readonly #uplink: Uplink;
   readonly #waitingRoom: WaitingRoom;
   readonly #reporter: Reporter;
@@ -88,12 +85,11 @@ export class Mirror {
   #isAdmitted = false;
   #isStopped = false;
 
-  constructor(options: MirrorOptions, webRtc: WebRtc) {
+  constructor(options: MirrorOptions, ports: MirrorPorts) {
     const { serverUrl, site, token, maxDiskBytes, maxUploadBps, maxUploadBytesPerDay, warn } = options;
     this.#options = options;
-    this.#folder = new DataFolder(options.dataDir, site.href, warn);
-    this.#disk = new Disk(this.#folder.files, {
-      warn,
+    this.#ports = ports;
+    this.#disk = ports.openDisk({
       onRemoved: (file) => this.fills.onRemoved(file),
       onDamaged: (path) => this.#budget.forgive(path),
     });
@@ -104,14 +100,14 @@ export class Mirror {
     // The pool decides what goes. The store's own cap is only a backstop.
     const maxStoreBytes = maxDiskBytes + MAX_TRANSIT_BYTES;
     const settings = packSettings({ ...MIRROR_SETTINGS, maxStoreBytes, maxUploadBps, maxUploadBytesPerDay });
-    const connect = connectAsMirror({
+    const connect = connectAsMirror(ports.openSocket, {
       token,
       settings,
       onMessage: (message) => this.#onServerMessage(message),
       onRejected: (reason) => this.#onRejected(reason),
       onDown: (cause) => this.#onServerDown(cause),
     });
-    const { id, token: secret, purges, quota } = this.#folder.state;
+    const { id, token: secret, purges, quota } = ports.stateStore.state;
     const peer = new Peer(
       { serverUrl, siteUrl: site.href, lookup: this.#lookup, storage: this.#transit, connect, onNews: () => undefined },
       { id, token: secret, purges, quota, settings, activeAtMs: Date.now(), alone: true },
@@ -119,13 +115,11 @@ export class Mirror {
     peer.store.maxFiles = 2 * POOL_SETTINGS.maxObjects;
     peer.locality = zoneLocality();
     this.peer = peer;
-    this.#transport = new NodeTransport(webRtc, (event) => this.#onTransportEvent(event));
+    this.#transport = ports.openTransport((event) => this.#onTransportEvent(event));
     this.#uplink = new Uplink(this.#transport.obey, maxUploadBps);
-    this.origin = new Origin(site);
-    this.freeSpace = new FreeSpace(peer.store, this.#disk, this.#transit, () =>
-      warn('full', fullDiskMessage(options.dataDir)),
-    );
-    this.#reporter = new Reporter(this, this.#folder);
+    this.origin = new Origin(site, ports.originRequest);
+    this.freeSpace = new FreeSpace(peer.store, this.#disk, this.#transit);
+    this.#reporter = new Reporter(this, ports.stateStore);
     const terms = { ...POOL_SETTINGS, model: options.clusterModel, thresholdMs: options.clusterLatencyMs || -1 };
     this.pooling = new Pooling(id, maxDiskBytes, terms, {
       send: (to, frame) => peer.links.send(to, frame),
@@ -155,7 +149,7 @@ export class Mirror {
   }
 
   get #isUsedUp(): boolean {
-    const { day, bytes } = this.#folder.state.quota;
+    const { day, bytes } = this.#ports.stateStore.state.quota;
     return day === Math.floor(Date.now() / DAY_MS) && bytes >= this.#options.maxUploadBytesPerDay;
   }
 
@@ -174,6 +168,7 @@ export class Mirror {
       uploadedBytes: uploader.bytes,
       clusterSize,
       isResting: this.#isStopped || this.#isUsedUp,
+      ...(this.#ports.isTab && { isTab: true }),
     };
   }
 
@@ -196,18 +191,19 @@ export class Mirror {
     this.fills.stop();
     this.pooling.stop();
     this.#waitingRoom.stop();
-    await sleep(FAREWELL_MS);
+    await delay(FAREWELL_MS);
     this.peer.goOffline();
     await this.#disk.settled();
-    this.#folder.close();
+    this.#ports.stateStore.close();
   }
 
   async #join(): Promise<void> {
     for (let waitMs = 500; !this.#isStopped; waitMs = Math.min(LONGEST_RETRY_MS, 2 * waitMs)) {
-      const info = await readInfo(this.#options.serverUrl);
+      const info = await readInfo(this.#options.serverUrl, this.#ports.isTab);
+      if (this.#isStopped) return;
       if (typeof info === 'string') {
         this.#onServerDown(info);
-        await sleep(waitMs);
+        await delay(waitMs);
         continue;
       }
       this.#sites = info.sites;
@@ -226,7 +222,7 @@ export class Mirror {
       return;
     }
     this.peer.goOffline();
-    sleep(1_000)
+    delay(1_000)
       .then(() => this.#join())
       .catch(this.refused.resolve);
   }

@@ -1,8 +1,9 @@
 import { type MirrorStatus, STATUS_PERIOD_MS } from '../core/protocol/mirrors';
 import type { Peer } from '../peer/peer';
+import type { Timer } from '../peer/waiting';
 import type { FillQueue } from './fill/fill-queue';
 import type { Origin } from './fill/origin';
-import type { DataFolder } from './storage/data-folder';
+import type { StateStore } from './ports';
 
 const CHECK_PERIOD_MS = 250;
 
@@ -16,13 +17,13 @@ export interface Reported {
 /** Sends the mirror's status and saves its state: each period, and soon after its files or its cluster have changed. */
 export class Reporter {
   readonly #mirror: Reported;
-  readonly #folder: DataFolder;
+  readonly #stateStore: StateStore;
   #last = { atMs: 0, summary: '', originBytes: 0 };
-  #timer: NodeJS.Timeout | undefined;
+  #timer: Timer | undefined;
 
-  constructor(mirror: Reported, folder: DataFolder) {
+  constructor(mirror: Reported, stateStore: StateStore) {
     this.#mirror = mirror;
-    this.#folder = folder;
+    this.#stateStore = stateStore;
   }
 
   start(): void {
@@ -44,8 +45,8 @@ export class Reporter {
     const wasSent = peer.server.send({ type: 'STATUS', payload: { ...status, fetchedBytes } });
     const originBytes = wasSent ? origin.fetchedBytes : this.#last.originBytes;
     this.#last = { atMs: performance.now(), summary: summaryOf(status), originBytes };
-    this.#folder.state.purges = peer.snapshot().purges;
-    this.#folder.save();
+    this.#stateStore.state.purges = peer.snapshot().purges;
+    this.#stateStore.save();
   }
 }
 

@@ -3,15 +3,15 @@ import { size } from '../core/sizes';
 import { type SitemapSource, sitePaths } from './fill/site-paths';
 import { Warming } from './fill/warming';
 import { Mirror, type MirrorOptions } from './mirror';
+import { type NodeOptions, openNodePorts } from './node-ports';
 import { figuresOf, StatusLine } from './status-line';
-import { loadWebRtc } from './transport/node-transport';
 
 const SHOW_PERIOD_MS = 250;
 const WARM_PERIOD_MS = 86_400_000;
 /** When no sitemap could be read, as when the machine starts before its network. */
 const WARM_RETRY_MS = 15 * 60_000;
 
-export interface RunOptions extends Omit<MirrorOptions, 'warn'> {
+export interface RunOptions extends Omit<MirrorOptions & NodeOptions, 'warn'> {
   sitemaps: SitemapSource[];
 }
 
@@ -39,7 +39,8 @@ async function keepWarm(
 /** Runs a mirror until `stopped` settles. It throws a `MirrorError` if the mirror cannot run. */
 export async function runMirror(options: RunOptions, stopped: Promise<void>): Promise<void> {
   const line = new StatusLine();
-  const mirror = new Mirror({ ...options, warn: line.warn }, await loadWebRtc());
+  const told = { ...options, warn: line.warn };
+  const mirror = new Mirror(told, await openNodePorts(told));
   await mirror.start();
   line.say(
     `Mirroring ${options.site} into ${options.dataDir}. Visitors of the site can see this machine's IP address.`,

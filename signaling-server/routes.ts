@@ -39,6 +39,7 @@ export function createRoutes(services: Services, { token, stunPort, buildScript 
     signalingVersion: SIGNALING_VERSION,
     sites: rooms.map(({ url }) => url),
     stunPort,
+    admitsTabs: true,
     stalePages: services.settings.stalePages,
     paused: rooms.every(({ controls }) => controls.paused),
     pausedSites: rooms.filter(({ controls }) => controls.paused).map(({ url }) => url),

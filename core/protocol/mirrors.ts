@@ -6,6 +6,15 @@ import type { PeerId } from '../ids';
  */
 export const MIRROR_VERSION = 1;
 
+/** A browser cannot set `Authorization`, so a tab offers this subprotocol, which the server takes, and the next. */
+export const TAB_PROTOCOL = 'flower-mirror';
+
+/** Of the signs that `encodeURIComponent` leaves, a subprotocol's name may hold all but brackets. */
+export const tokenProtocol = (token: string): string =>
+  `token.${encodeURIComponent(token).replaceAll('(', '%28').replaceAll(')', '%29')}`;
+
+export const SUPPORTER_PAGE_NAME = 'flower-support.html';
+
 /** The reasons, besides a `Rejection`, with which a mirror's socket is closed. */
 export type MirrorRejection = 'no-mirrors' | 'wrong-token' | 'too-many-mirrors';
 
@@ -28,6 +37,8 @@ export interface MirrorStatus {
   clusterSize: number;
   /** It wants no visitors: it has uploaded all that it may today, or is stopping. */
   isResting: boolean;
+  /** It is a supporter's tab. */
+  isTab?: boolean;
 }
 
 /** `now`: a visitor has loaded the file. `later`: an open page may load it. `guess`: a page that may be opened does. */

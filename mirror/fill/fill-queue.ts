@@ -6,9 +6,9 @@ import { allowance } from '../../peer/allowance';
 import { objectIdOf } from '../../peer/hashing';
 import type { StoredFile } from '../../peer/ports';
 import { isComplete } from '../../peer/store/store';
-import { type Deferred, deferred } from '../../peer/waiting';
+import { type Deferred, deferred, type Timer } from '../../peer/waiting';
 import { causeOf } from '../mirror-error';
-import { diskBytesOf } from '../storage/disk';
+import { diskBytesOf } from '../storage/disk-bytes';
 import { LINGER_MS } from '../storage/transit';
 import { type FillHost, type FillRequest, fill, type Outcome } from './fill';
 
@@ -40,7 +40,7 @@ export class FillQueue {
   #running = 0;
   /** When a file that a visitor was waiting for last went to the disk. */
   #keptAtMs = 0;
-  #pumpTimer: NodeJS.Timeout | undefined;
+  #pumpTimer: Timer | undefined;
 
   constructor(host: FillHost) {
     this.#host = host;

@@ -9,7 +9,7 @@ import { isComplete } from '../../peer/store/store';
 import { delay } from '../../peer/waiting';
 import { causeOf, type Warn } from '../mirror-error';
 import type { Found, Pooling } from '../pooling';
-import { diskBytesOf } from '../storage/disk';
+import { diskBytesOf } from '../storage/disk-bytes';
 import type { FreeSpace } from '../storage/free-space';
 import type { Transit } from '../storage/transit';
 import type { Origin } from './origin';

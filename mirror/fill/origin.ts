@@ -1,22 +1,36 @@
-import { ReadableStream } from 'node:stream/web';
 import manifest from '../../package.json' with { type: 'json' };
 import { piecesOf } from '../../peer/chunks';
 import type { Bytes } from '../../peer/ports';
 import type { AskOrigin } from '../../peer/reader/read-from-origin';
+import type { Timer } from '../../peer/waiting';
 
 const SILENCE_MS = 15_000;
 const MAX_REDIRECTS = 4;
 
 const bareHost = ({ host }: URL): string => host.replace(/^www\./, '');
 
+/** Browsers have no `ReadableStream.from`. */
+function streamOf(pieces: AsyncGenerator<Bytes>): ReadableStream<Bytes> {
+  return new ReadableStream({
+    async pull(stream) {
+      const next = await pieces.next();
+      if (next.done) stream.close();
+      else stream.enqueue(next.value);
+    },
+    cancel: async () => void (await pieces.return(undefined)),
+  });
+}
+
 /** The site's own server, asked as a stranger would. No request goes to another host. */
 export class Origin {
   /** What it has sent, as nearly as `fetch` shows it. */
   fetchedBytes = 0;
   readonly site: URL;
+  readonly #request: RequestInit | undefined;
 
-  constructor(site: URL) {
+  constructor(site: URL, request?: RequestInit) {
     this.site = site;
+    this.#request = request;
   }
 
   /** With or without `www.`, and under either scheme. */
@@ -29,7 +43,7 @@ export class Origin {
     return async (headers) => {
       const url = new URL(this.site.origin + path);
       const { response, pieces } = await this.get(url, signal, headers.range === 'bytes=0-' ? {} : headers);
-      return new Response(ReadableStream.from(pieces) as BodyInit, response);
+      return new Response(streamOf(pieces), response);
     };
   }
 
@@ -41,7 +55,12 @@ export class Origin {
   ): Promise<{ response: Response; pieces: AsyncGenerator<Bytes> }> {
     const abort = new AbortController();
     const stop = (): void => abort.abort(signal.reason);
-    const silence = setTimeout(() => abort.abort(new Error('it fell silent')), SILENCE_MS);
+    let silence: Timer | undefined;
+    const listen = (): void => {
+      clearTimeout(silence);
+      silence = setTimeout(() => abort.abort(new Error('it fell silent')), SILENCE_MS);
+    };
+    listen();
     const end = (): void => {
       clearTimeout(silence);
       signal.removeEventListener('abort', stop);
@@ -50,7 +69,7 @@ export class Origin {
     try {
       signal.throwIfAborted();
       const response = await this.#follow(url, headers, abort.signal);
-      return { response, pieces: this.#counted(response, silence, end) };
+      return { response, pieces: this.#counted(response, listen, end) };
     } catch (error) {
       end();
       throw error;
@@ -63,6 +82,7 @@ export class Origin {
       const response = await fetch(url, {
         headers: { 'user-agent': `Flower-CDN/${manifest.version} (mirror)`, ...headers },
         redirect: 'manual',
+        ...this.#request,
         signal,
       });
       if (response.ok) return response;
@@ -75,13 +95,13 @@ export class Origin {
     }
   }
 
-  async *#counted({ body, headers }: Response, silence: NodeJS.Timeout, end: () => void): AsyncGenerator<Bytes> {
+  async *#counted({ body, headers }: Response, onPiece: () => void, end: () => void): AsyncGenerator<Bytes> {
     const packedBytes = headers.has('content-encoding') ? Number(headers.get('content-length')) : 0;
     this.fetchedBytes += packedBytes;
     try {
       for await (const piece of piecesOf(body)) {
         if (!packedBytes) this.fetchedBytes += piece.length;
-        silence.refresh();
+        onPiece();
         yield piece;
       }
     } finally {

@@ -4,7 +4,7 @@ import { allowance } from '../../peer/allowance';
 import { within } from '../../peer/waiting';
 import type { Mirror } from '../mirror';
 import type { Warn } from '../mirror-error';
-import { diskBytesOf } from '../storage/disk';
+import { diskBytesOf } from '../storage/disk-bytes';
 import { type Outcome, recordOf } from './fill';
 import { MAX_PATHS } from './site-paths';
 

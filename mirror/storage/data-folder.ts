@@ -11,27 +11,15 @@ import {
 } from 'node:fs';
 import { join } from 'node:path';
 import * as v from 'valibot';
-import { PEER_ID_PATTERN } from '../../core/ids';
-import { randomHex } from '../../peer/hashing';
 import { causeOf, fullDiskMessage, MirrorError, type Warn } from '../mirror-error';
+import { parseJson } from '../parse-json';
+import type { StateStore } from '../ports';
+import { FORMAT, newState, type SavedState, stateSchema } from './saved-state';
 
-/** Of the folder's whole layout. */
-const FORMAT = 1;
 const STATE_FILE = 'mirror.json';
 const LOCK_FILE = 'mirror.pid';
 /** A lock that nobody has renewed for this long was left by a crash, whoever has its process id now. */
 const LOCK_LIFETIME_MS = 30_000;
-
-const stateSchema = v.object({
-  format: v.literal(FORMAT),
-  site: v.string(),
-  id: v.pipe(v.string(), v.regex(PEER_ID_PATTERN)),
-  token: v.pipe(v.string(), v.regex(/^[\da-f]{32}$/)),
-  purges: v.optional(v.number()),
-  quota: v.object({ day: v.number(), bytes: v.number() }),
-});
-
-export type SavedState = v.InferOutput<typeof stateSchema>;
 
 function isRunning(pid: number): boolean {
   try {
@@ -41,16 +29,8 @@ function isRunning(pid: number): boolean {
   }
 }
 
-export function parseJson(text: string): unknown {
-  try {
-    return JSON.parse(text);
-  } catch {
-    return undefined;
-  }
-}
-
 /** The folder of one mirror: who it is, what it has uploaded today, and a lock. Its files are in `files`. */
-export class DataFolder {
+export class DataFolder implements StateStore {
   readonly files: string;
   readonly state: SavedState;
   readonly #dir: string;
@@ -124,7 +104,7 @@ export class DataFolder {
       throw this.#unfit(`holds the files of ${saved.site}`, 'Give each site its own with --data.');
     }
     if (file) this.#warn('state', `${join(this.#dir, STATE_FILE)} was damaged. It is made anew, and the files stay.`);
-    return { format: FORMAT, site, id: randomHex(8), token: randomHex(16), quota: { day: 0, bytes: 0 } };
+    return newState(site);
   }
 
   #unfit(cause: string, fix = 'Choose another with --data.'): MirrorError {

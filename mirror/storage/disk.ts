@@ -1,22 +1,19 @@
 import { hash } from 'node:crypto';
 import { constants } from 'node:fs';
 import { mkdir, open, readdir, readFile, rename, rm, stat, statfs, utimes, writeFile } from 'node:fs/promises';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import * as v from 'valibot';
 import { CHUNK_BYTES, chunkCount, chunkLength } from '../../core/protocol/record';
 import { objectIdOf, versionOf } from '../../peer/hashing';
-import type { Bytes, Storage, StoredFile } from '../../peer/ports';
+import type { Bytes, StoredFile } from '../../peer/ports';
 import { isComplete } from '../../peer/store/store';
 import { orNothing } from '../../peer/waiting';
 import { causeOf, fullDiskMessage, type Warn } from '../mirror-error';
-import { parseJson } from './data-folder';
+import { parseJson } from '../parse-json';
+import type { DiskEvents, MirrorDisk } from '../ports';
+import { usableBytes } from './disk-bytes';
 
-const BLOCK_BYTES = 4096;
-const RECORD_BYTES = 1024;
-const BYTES_PER_HASH = 47;
 const OWN_NAME = /^([\da-f]{32})\.(json|body|new)$/;
-/** Left free for the machine's owner, or a twentieth of a small disk. */
-const SPARE_BYTES = 256_000_000;
 
 const recordSchema = v.object({
   path: v.string(),
@@ -30,33 +27,23 @@ const recordSchema = v.object({
   embedded: v.boolean(),
 });
 
-const inBlocks = (bytes: number): number => Math.ceil(bytes / BLOCK_BYTES) * BLOCK_BYTES;
-
-/** What a file of this size takes of the disk, with its record. */
-export const diskBytesOf = (size: number): number =>
-  inBlocks(size) + inBlocks(RECORD_BYTES + chunkCount(size) * BYTES_PER_HASH);
-
 const nameOf = (path: string): string => hash('sha256', path).slice(0, 32);
 
-export interface DiskEvents {
-  warn: Warn;
-  onRemoved(file: StoredFile): void;
-  onDamaged(path: string): void;
-}
+type Events = DiskEvents & { warn: Warn };
 
 /**
  * A body and a record for each file. The record is written last and through a rename, so after a crash a file is
  * either whole or has none. Its time of change says when the file was last used.
  */
-export class Disk implements Storage {
+export class Disk implements MirrorDisk {
   readonly #dir: string;
-  readonly #events: DiskEvents;
+  readonly #events: Events;
   readonly #files = new Map<string, StoredFile>();
   readonly #recorded = new WeakSet<StoredFile>();
   /** Changes are made one by one, in the order asked. */
   #changes: Promise<unknown> = Promise.resolve();
 
-  constructor(dir: string, events: DiskEvents) {
+  constructor(dir: string, events: Events) {
     this.#dir = dir;
     this.#events = events;
   }
@@ -136,12 +123,15 @@ export class Disk implements Storage {
     });
   }
 
-  /** How much more the file system has room for, once the changes under way are made. It may be negative. */
   async freeBytes(): Promise<number> {
     await this.#changes;
     const system = await orNothing(statfs(this.#dir));
     if (!system?.blocks) return Number.POSITIVE_INFINITY;
-    return system.bavail * system.bsize - Math.min(SPARE_BYTES, (system.blocks * system.bsize) / 20);
+    return usableBytes(system.bavail * system.bsize, system.blocks * system.bsize);
+  }
+
+  warnOfShortage(): void {
+    this.#events.warn('full', fullDiskMessage(dirname(this.#dir)));
   }
 
   settled(): Promise<unknown> {
@@ -174,7 +164,7 @@ export class Disk implements Storage {
     const done = this.#changes.then(act);
     this.#changes = done.catch((error) => {
       const cause = causeOf(error);
-      if (/ENOSPC|EDQUOT/.test(cause)) this.#events.warn('full', fullDiskMessage(this.#dir));
+      if (/ENOSPC|EDQUOT/.test(cause)) this.warnOfShortage();
       else this.#events.warn('write', `${this.#dir} cannot be written (${cause}). The mirror serves what it has.`);
     });
     return done;

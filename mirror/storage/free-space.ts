@@ -1,5 +1,6 @@
 import type { Store } from '../../peer/store/store';
-import { type Disk, diskBytesOf } from './disk';
+import type { MirrorDisk } from '../ports';
+import { diskBytesOf } from './disk-bytes';
 import type { Transit } from './transit';
 
 /** The file system may have less room than the cap allows. Then the least recently used files make way. */
@@ -7,15 +8,13 @@ export class FreeSpace {
   /** How often there has been less room than a file needed. */
   shortages = 0;
   readonly #store: Store;
-  readonly #disk: Disk;
+  readonly #disk: MirrorDisk;
   readonly #transit: Transit;
-  readonly #onShortage: () => void;
 
-  constructor(store: Store, disk: Disk, transit: Transit, onShortage: () => void) {
+  constructor(store: Store, disk: MirrorDisk, transit: Transit) {
     this.#store = store;
     this.#disk = disk;
     this.#transit = transit;
-    this.#onShortage = onShortage;
   }
 
   /** Says whether there is now room. */
@@ -24,7 +23,7 @@ export class FreeSpace {
     let missingBytes = bytes - (await this.#disk.freeBytes());
     if (missingBytes <= 0) return true;
     this.shortages++;
-    this.#onShortage();
+    this.#disk.warnOfShortage();
     if (missingBytes > store.bytes) return false;
     for (const file of store.files.filter((each) => !store.arriving.has(each) && !this.#transit.has(each.path))) {
       if (missingBytes <= 0) break;

@@ -1,4 +1,5 @@
 import type { Bytes, Storage, StoredFile } from '../../peer/ports';
+import type { Timer } from '../../peer/waiting';
 
 export const MAX_TRANSIT_BYTES = 48_000_000;
 /** A file stays this long, and for the time that it takes the slowest visitor that would still use us. */
@@ -9,7 +10,7 @@ interface Passage {
   size: number;
   chunks: Bytes[];
   /** Set once the whole file is here. */
-  expiry?: NodeJS.Timeout;
+  expiry?: Timer;
 }
 
 /** A storage that keeps some files in memory only: those that go from another mirror to a visitor, and have no place here. */
@@ -51,7 +52,7 @@ export class Transit implements Storage {
   onArrived(path: string): void {
     const passage = this.#passages.get(path);
     if (!passage) return;
-    passage.expiry ??= setTimeout(() => this.#evict(path), LINGER_MS + (8_000 * passage.size) / SLOWEST_BPS).unref();
+    passage.expiry ??= setTimeout(() => this.#evict(path), LINGER_MS + (8_000 * passage.size) / SLOWEST_BPS);
   }
 
   loadFiles(): Promise<StoredFile[]> {

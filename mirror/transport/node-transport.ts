@@ -5,6 +5,7 @@ import { MAX_FRAME_BYTES } from '../../core/protocol/codec';
 import type { Signal } from '../../core/protocol/signaling';
 import type { TransportCommand, TransportEvent } from '../../peer/ports';
 import { causeOf, MirrorError } from '../mirror-error';
+import type { MirrorTransport } from '../ports';
 
 export type WebRtc = typeof import('node-datachannel');
 
@@ -46,7 +47,7 @@ const readable = (sdp: string): string =>
     .join('\r\n');
 
 /** A mirror's WebRTC links. Like a page's, it decides nothing. */
-export class NodeTransport {
+export class NodeTransport implements MirrorTransport {
   readonly #connections = new Map<string, Connection>();
   readonly #webRtc: WebRtc;
   readonly #emit: (event: TransportEvent) => void;
@@ -56,10 +57,8 @@ export class NodeTransport {
     this.#emit = emit;
   }
 
-  /** The peer expects no event while it is still giving a command. */
   readonly obey = (command: TransportCommand): void => queueMicrotask(() => this.#carryOut(command));
 
-  /** For a peer that is known to be gone, whose channel would read as open for a long while. */
   hangUp(peer: PeerId): void {
     for (const connection of this.#connections.values()) if (connection.peer === peer) this.#close(connection);
   }

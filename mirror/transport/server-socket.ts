@@ -1,18 +1,16 @@
 import * as v from 'valibot';
-import { WebSocket } from 'ws';
 import { LOOKUP_NAMES, type LookupName } from '../../core/lookup/lookup';
 import { MIRROR_VERSION } from '../../core/protocol/mirrors';
 import type { PackedSettings } from '../../core/protocol/settings';
 import { CLOSE_REJECTED, type ServerMessage } from '../../core/protocol/signaling';
 import type { Connect } from '../../peer/ports';
 import { causeOf, MirrorError } from '../mirror-error';
-import { parseJson } from '../storage/data-folder';
+import { parseJson } from '../parse-json';
+import type { MirrorPorts } from '../ports';
 
 const ANSWER_MS = 10_000;
-/** Several of the largest records. */
-const MAX_MESSAGE_BYTES = 16_000_000;
 
-const infoSchema = v.object({ lookup: v.string(), sites: v.array(v.string()) });
+const infoSchema = v.object({ lookup: v.string(), sites: v.array(v.string()), admitsTabs: v.optional(v.boolean()) });
 
 export interface ServerInfo {
   lookup: LookupName;
@@ -20,7 +18,7 @@ export interface ServerInfo {
 }
 
 /** Gives the cause of a failure that may pass, and throws for one that will not. */
-export async function readInfo(serverUrl: string): Promise<ServerInfo | string> {
+export async function readInfo(serverUrl: string, isTab: boolean): Promise<ServerInfo | string> {
   let text: string;
   try {
     const response = await fetch(`${serverUrl}info`, { redirect: 'manual', signal: AbortSignal.timeout(ANSWER_MS) });
@@ -33,10 +31,11 @@ export async function readInfo(serverUrl: string): Promise<ServerInfo | string> 
   if (!v.is(infoSchema, info)) {
     throw new MirrorError(
       `${serverUrl} is not a Flower-CDN server. Ask the site's owner for its URL, and give it as --server.`,
+      'not-a-server',
     );
   }
   const lookup = LOOKUP_NAMES.find((name) => name === info.lookup);
-  if (!lookup) throw rejectionError('unsupported-version', serverUrl, info.sites);
+  if (!lookup || (isTab && !info.admitsTabs)) throw rejectionError('unsupported-version', serverUrl, info.sites);
   return { lookup, sites: info.sites };
 }
 
@@ -49,7 +48,7 @@ export function rejectionError(reason: string, serverUrl: string, sites: string[
     'unsupported-version': 'runs another version of flower-cdn. Install the one that its owner has.',
     replaced: 'has a second mirror with this id, from a copy of this data folder. Delete mirror.json from one of them.',
   };
-  return new MirrorError(`The server at ${serverUrl} ${causes[reason] ?? `refused this mirror (${reason}).`}`);
+  return new MirrorError(`The server at ${serverUrl} ${causes[reason] ?? `refused this mirror (${reason}).`}`, reason);
 }
 
 export interface ServerLine {
@@ -63,31 +62,23 @@ export interface ServerLine {
 }
 
 /** The peer's socket, as a mirror's. */
-export function connectAsMirror(line: ServerLine): Connect {
+export function connectAsMirror(openSocket: MirrorPorts['openSocket'], line: ServerLine): Connect {
   return (url, onText, onClose) => {
-    const socket = new WebSocket(`${url}&mirror=${MIRROR_VERSION}`, {
-      headers: { authorization: `Bearer ${encodeURIComponent(line.token)}` },
-      maxPayload: MAX_MESSAGE_BYTES,
-    });
-    let failure = 'it closed the connection';
     let isWanted = true;
-    socket.on('error', (error) => {
-      failure = causeOf(error);
-    });
-    socket.on('message', (data) => {
-      const text = `${data}`;
-      const message = parseJson(text) as ServerMessage | undefined;
-      if (!isWanted || !message?.type) return;
-      if (message.type === 'WELCOME') Object.assign(message.payload.settings, line.settings);
-      onText(message.type === 'WELCOME' ? JSON.stringify(message) : text);
-      line.onMessage(message);
-    });
-    socket.on('close', (code, bytes) => {
-      const reason = `${bytes}`;
-      const wasWanted = isWanted;
-      onClose(code, reason);
-      if (wasWanted && (code === CLOSE_REJECTED || reason === 'replaced')) line.onRejected(reason);
-      else line.onDown(wasWanted ? reason || failure : 'it does not answer');
+    const socket = openSocket(`${url}&mirror=${MIRROR_VERSION}`, line.token, {
+      onText(text) {
+        const message = parseJson(text) as ServerMessage | undefined;
+        if (!isWanted || !message?.type) return;
+        if (message.type === 'WELCOME') Object.assign(message.payload.settings, line.settings);
+        onText(message.type === 'WELCOME' ? JSON.stringify(message) : text);
+        line.onMessage(message);
+      },
+      onClose(code, reason, failure = 'it closed the connection') {
+        const wasWanted = isWanted;
+        onClose(code, reason);
+        if (wasWanted && (code === CLOSE_REJECTED || reason === 'replaced')) line.onRejected(reason);
+        else line.onDown(wasWanted ? reason || failure : 'it does not answer');
+      },
     });
     return {
       send: (text) => socket.send(text),

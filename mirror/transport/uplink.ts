@@ -1,5 +1,6 @@
 import { PART_BYTES, transferCodec } from '../../core/protocol/transfer-frames';
 import type { Bytes, Transport, TransportCommand, TransportEvent } from '../../peer/ports';
+import type { Timer } from '../../peer/waiting';
 
 /** No frame but a part is longer, and parts that come in need not be decoded twice. */
 export const MAX_CONTROL_BYTES = 64;
@@ -33,7 +34,7 @@ interface Flow {
   activeAtMs: number;
   /** Of its latest echo, beyond the round trip. */
   delayMs: number;
-  trickle?: NodeJS.Timeout;
+  trickle?: Timer;
 }
 
 /**

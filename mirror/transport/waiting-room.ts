@@ -4,6 +4,7 @@ import { type TransferMessage, transferCodec, versionTag } from '../../core/prot
 import { allowance } from '../../peer/allowance';
 import type { Peer } from '../../peer/peer';
 import type { Bytes } from '../../peer/ports';
+import type { Timer } from '../../peer/waiting';
 import type { FillQueue } from '../fill/fill-queue';
 import type { Pooling } from '../pooling';
 import { MAX_CONTROL_BYTES, type Uplink } from './uplink';
@@ -46,7 +47,7 @@ export class WaitingRoom {
   readonly #fills: FillQueue;
   readonly #pooling: Pooling;
   readonly #uplink: Uplink;
-  #timer: NodeJS.Timeout | undefined;
+  #timer: Timer | undefined;
 
   constructor(peer: Peer, fills: FillQueue, pooling: Pooling, uplink: Uplink) {
     this.#uplink = uplink;

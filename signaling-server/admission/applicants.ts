@@ -1,10 +1,10 @@
 import type { IncomingMessage } from 'node:http';
 import { PEER_ID_PATTERN } from '../../core/ids';
 import type { LookupName } from '../../core/lookup/lookup';
-import { MIRROR_VERSION, type MirrorRejection } from '../../core/protocol/mirrors';
+import { MIRROR_VERSION, type MirrorRejection, TAB_PROTOCOL, tokenProtocol } from '../../core/protocol/mirrors';
 import { type Rejection, SIGNALING_VERSION } from '../../core/protocol/signaling';
 import { type Site, siteForScope } from '../rooms/sites';
-import { bearsToken } from './tokens';
+import { bearsToken, proofOf } from './tokens';
 
 export interface Applicant {
   id: string;
@@ -57,6 +57,13 @@ export function judgeApplicant(
   return { verdict: 'admit', id, token, site };
 }
 
+const protocolsOf = ({ headers }: IncomingMessage): string[] =>
+  (headers['sec-websocket-protocol'] ?? '').split(',').map((name) => name.trim());
+
+/** The subprotocol to answer with. Without it a tab's browser would drop the socket before it read why it is refused. */
+export const protocolFor = (request: IncomingMessage): string | undefined =>
+  protocolsOf(request).find((name) => name === TAB_PROTOCOL);
+
 /** Gives nothing for one who may come in as a mirror. */
 export function refuseMirror(
   request: IncomingMessage,
@@ -65,5 +72,8 @@ export function refuseMirror(
 ): Admission | undefined {
   if (version !== String(MIRROR_VERSION)) return { verdict: 'reject', because: 'unsupported-version' };
   if (!token) return { verdict: 'reject', because: 'no-mirrors' };
-  return bearsToken(request, encodeURIComponent(token)) ? undefined : { verdict: 'reject', because: 'wrong-token' };
+  const [, offered = ''] = protocolsOf(request);
+  const knowsToken =
+    bearsToken(request, encodeURIComponent(token)) || proofOf(offered) === proofOf(tokenProtocol(token));
+  return knowsToken ? undefined : { verdict: 'reject', because: 'wrong-token' };
 }

@@ -8,7 +8,7 @@ import { splitTarget } from '../transport/request-target';
 import { refuseUpgrade, WebSocketEnd } from '../transport/web-socket';
 import { AddressBook } from './address-book';
 import { isPublicAddress } from './addresses';
-import { type Admission, judgeApplicant, refuseMirror } from './applicants';
+import { type Admission, judgeApplicant, protocolFor, refuseMirror } from './applicants';
 import { proofOf } from './tokens';
 
 const MAX_WARNINGS = 20;
@@ -81,7 +81,7 @@ export function createUpgradeHandler(services: Services, onSend: ConnectionHost[
     const admission = refusal ?? judgeApplicant(query, request.headers.origin, sites, services.lookup);
     if (admission.verdict === 'forbid') return refuseUpgrade(socket, '403 Forbidden');
     warnOfWrongSite(admission, query.get('site') ?? '');
-    const webSocket = WebSocketEnd.accept(request, socket, head, limits.maxMessageBytes);
+    const webSocket = WebSocketEnd.accept(request, socket, head, limits.maxMessageBytes, protocolFor(request));
     if (!webSocket) return;
     if (admission.verdict === 'admit') {
       // A copy, because a slice of the request's URL would keep all of it in memory.

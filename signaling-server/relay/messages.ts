@@ -110,6 +110,7 @@ const flowerMessage = v.variant('type', [
       uploadedBytes: amount,
       clusterSize: amount,
       isResting: v.boolean(),
+      isTab: v.optional(v.boolean()),
       fetchedBytes: amount,
     }),
   }),

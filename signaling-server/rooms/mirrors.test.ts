@@ -1,4 +1,5 @@
 import { describe, expect, it } from 'vitest';
+import { TAB_PROTOCOL, tokenProtocol } from '../../core/protocol/mirrors';
 import { asMirror, joinAsMirror, joinFrom, MIRROR_TOKEN, mirrorOf, sendStatus, wantedOf } from '../testing/test-mirror';
 import { startOrigin } from '../testing/test-origin';
 import { TestOwner } from '../testing/test-owner';
@@ -17,14 +18,28 @@ async function mirroredSite(limits = {}) {
   };
 }
 
+const asTab = (token) => ({ site: SITE, query: { mirror: '1' }, protocols: [TAB_PROTOCOL, tokenProtocol(token)] });
+
 describe('a mirror', () => {
   it.each([
     ['wrong-token', MIRROR_TOKEN, asMirror(SITE, 'a-guess')],
+    ['wrong-token', MIRROR_TOKEN, asTab('a-guess')],
+    ['no-mirrors', undefined, asTab('undefined')],
     ['no-mirrors', undefined, asMirror(SITE, '')],
     ['unsupported-version', MIRROR_TOKEN, { ...asMirror(SITE), query: { mirror: '2' } }],
   ])('is turned away with %s', async (reason, mirrorToken, options) => {
     const { port } = await startTestServer({ mirrorToken });
     expect(await new TestPeer(port, options).closed).toEqual({ code: 4000, reason });
+  });
+
+  it('may be a tab, which shows any token as a subprotocol and does not get it back', async () => {
+    const mirrorToken = 'a (long), "Ümläut" 100% phrase';
+    const server = await startTestServer({ mirrorToken });
+    const tab = await TestPeer.join(server.port, asTab(mirrorToken));
+    sendStatus(tab, { isTab: true });
+    await tab.next('MIRRORS');
+    expect(tab.socket.protocol).toBe(TAB_PROTOCOL);
+    expect((await new TestOwner(server).summary()).mirrors).toMatchObject([{ isTab: true }]);
   });
 
   it('is no visitor who only says so', async () => {

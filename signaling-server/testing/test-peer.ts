@@ -11,6 +11,7 @@ export interface PeerOptions extends ClientOptions {
   id?: string;
   query?: Record<string, string>;
   host?: string;
+  protocols?: string[];
 }
 
 type Answer = FileRecord | Refusal;
@@ -26,10 +27,10 @@ export class TestPeer {
   readonly #waiters = new Set<() => void>();
   failure: Error | undefined;
 
-  constructor(port: number, { site, id, query, host = '127.0.0.1', ...options }: PeerOptions = {}) {
+  constructor(port: number, { site, id, query, host = '127.0.0.1', protocols, ...options }: PeerOptions = {}) {
     this.id = id ?? randomBytes(8).toString('hex');
     const fields = { key: 'peerjs', id: this.id, token: 'secret', ...(site && { flower: '1', site }), ...query };
-    this.socket = new WebSocket(`ws://${host}:${port}/peerjs?${new URLSearchParams(fields)}`, options);
+    this.socket = new WebSocket(`ws://${host}:${port}/peerjs?${new URLSearchParams(fields)}`, protocols, options);
     this.socket.on('error', (error) => {
       this.failure = error;
     });

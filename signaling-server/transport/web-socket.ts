@@ -39,7 +39,13 @@ export class WebSocketEnd extends FrameReader {
   readonly #stream: Duplex;
 
   /** Answers a request for an upgrade, and gives the socket if it is now open. */
-  static accept(request: IncomingMessage, stream: Duplex, head: Buffer, maxBytes: number): WebSocketEnd | undefined {
+  static accept(
+    request: IncomingMessage,
+    stream: Duplex,
+    head: Buffer,
+    maxBytes: number,
+    protocol?: string,
+  ): WebSocketEnd | undefined {
     const { upgrade, 'sec-websocket-key': key = '', 'sec-websocket-version': version } = request.headers;
     if (request.method !== 'GET' || upgrade?.toLowerCase() !== 'websocket' || !KEY.test(key) || version !== '13') {
       refuseUpgrade(stream, '400 Bad Request', 'Sec-WebSocket-Version: 13\r\n');
@@ -50,8 +56,9 @@ export class WebSocketEnd extends FrameReader {
       return undefined;
     }
     const proof = createHash('sha1').update(`${key}${KEY_SUFFIX}`).digest('base64');
+    const agreed = protocol ? `Sec-WebSocket-Protocol: ${protocol}\r\n` : '';
     stream.write(
-      `HTTP/1.1 101 Switching Protocols\r\nUpgrade: websocket\r\nConnection: Upgrade\r\nSec-WebSocket-Accept: ${proof}\r\n\r\n`,
+      `HTTP/1.1 101 Switching Protocols\r\nUpgrade: websocket\r\nConnection: Upgrade\r\nSec-WebSocket-Accept: ${proof}\r\n${agreed}\r\n`,
     );
     if (head.length) stream.unshift(head);
     return new WebSocketEnd(stream, maxBytes);
