@@ -1,14 +1,14 @@
 import { downloadIn, FIREFOX, startFirefox, statsWhen } from '../browsers/other-browser';
-import { expect, pageWith, randomBody, sha256 } from '../harness/test';
+import { expect, randomBody, sha256 } from '../harness/test';
 import { skipWithout } from '../programs/programs';
 import { PATIENT } from '../scenes';
-import { test } from './mirrored';
+import { pageNaming, test } from './mirrored';
 
 skipWithout(FIREFOX, 'firefox-esr');
 
 test('Firefox gets a file from a mirror', async ({ site }) => {
   const body = randomBody(2_000_000);
-  const origin = await site.start({ '/': pageWith('<a href="/a.zip">a</a>'), '/a.zip': body }, { settings: PATIENT });
+  const origin = await site.start({ '/': pageNaming(['/a.zip']), '/a.zip': body }, { settings: PATIENT });
   const [firefox] = await Promise.all([startFirefox(), site.mirror().start()]);
   try {
     await firefox.open(origin.url);

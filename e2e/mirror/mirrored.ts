@@ -1,12 +1,16 @@
 import type { Summary } from '../../signaling-server/owner/summary';
 import { TestOwner } from '../../signaling-server/testing/test-owner';
 import type { Origin } from '../harness/origin';
-import { test as base } from '../harness/test';
+import { test as base, pageWith } from '../harness/test';
 import type { Files, World, WorldOptions } from '../harness/world';
 import { type Launch, MirrorProcess } from './mirror-process';
 
 export const MIRROR_TOKEN = 'a phrase for the Ümläut society';
 export const OWNER_TOKEN = 'the-owner-of-the-test-site';
+
+/** A page that embeds these files and loads none, so that the notary may fetch them before any visitor has. */
+export const pageNaming = (paths: string[]): string =>
+  pageWith(paths.map((path) => `<video preload="none" src="${path}"></video>`).join(''));
 
 /** A site whose server admits mirrors, and the mirrors' processes. */
 export class Mirrored {

@@ -45,8 +45,10 @@ test('a mirror directs its locality, passes on what it lacks, and outlives kill 
   site,
 }) => {
   const files = { '/big.bin': randomBody(3_000_000), '/rot.bin': randomBody(90_000), '/cut.bin': randomBody(80_000) };
-  const links = Object.keys(files).map((path) => `<a href="${path}">file</a>`);
-  const origin = await site.start({ ...files, '/': pageWith(links.join('')) }, { lookup: 'flower', settings: PATIENT });
+  const origin = await site.start(
+    { ...files, '/': pageNaming(Object.keys(files)) },
+    { lookup: 'flower', settings: PATIENT },
+  );
   const first = await world.visitor();
   await first.join();
   await first.until(({ role }) => role === 'directory');
