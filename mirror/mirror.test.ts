@@ -151,21 +151,21 @@ describe('a mirror', () => {
     expect(held(await start({ maxDiskBytes: 150_000 }))).toHaveLength(1);
   });
 
-  it('says so when the file system is full, makes room, and stops warming', async () => {
-    const { origin, mirror, warnings, warn, held } = await mirroredSite();
+  it('warms only what a full file system has room for, says how much that is, and makes room for a wanted file', async () => {
+    const { origin, mirror, warnings, warn, held, fetches } = await mirroredSite();
     const freeBytes = vi
       .spyOn(Disk.prototype, 'freeBytes')
-      .mockImplementation(async () => 150_000 - mirror.peer.store.bytes);
+      .mockImplementation(async () => 350_000 - mirror.peer.store.bytes);
     onTestFinished(() => freeBytes.mockRestore());
-    for (const path of ['/a.bin', '/b.bin']) {
-      origin.put(path, randomBytes(100_000));
-      await mirror.fills.warm(path);
-    }
-    expect([held(), warnings]).toEqual([['/b.bin'], [expect.stringMatching(/is full.*lower --max-disk/)]]);
-    origin.put('/c.bin', randomBytes(100_000));
-    expect(await new Warming(mirror, warn, new AbortController().signal).run(['/c.bin'])).toMatchObject({
-      isFull: true,
-    });
+    const paths = Array.from({ length: 12 }, (_, index) => `/${index}.bin`);
+    for (const path of [...paths, '/wanted.bin']) origin.put(path, randomBytes(100_000));
+    const warmth = await new Warming(mirror, warn, new AbortController().signal).run(paths);
+    expect(warmth).toEqual({ files: 3, bytes: 300_000, skipped: 0, isFull: true });
+    expect([held().length, paths.flatMap(fetches).length]).toEqual([3, 3]);
+    expect(warnings[0]).toMatch(/is full.*lower --max-disk/);
+    await mirror.fills.onWanted('now', { path: '/wanted.bin' });
+    await expect.poll(() => mirror.fills.size, SOON).toBe(0);
+    expect(held()).toEqual([expect.any(String), expect.any(String), '/wanted.bin']);
   });
 
   it('keeps its files when its state is damaged, and leaves alone what is not its own', async () => {

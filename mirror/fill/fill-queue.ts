@@ -21,7 +21,7 @@ const MAX_FILLS = 48;
 const WANTED_FOR_MS = 2 * WANTED_PERIOD_MS;
 const TOUCH_PERIOD_MS = 60_000;
 
-type Terms = Pick<FillRequest, 'isAwaited' | 'mayUseOrigin' | 'copy'>;
+type Terms = Pick<FillRequest, 'isAwaited' | 'mayUseOrigin' | 'isWarming' | 'copy'>;
 
 interface OpenFill extends FillRequest, Deferred<Outcome> {
   abort: AbortController;
@@ -94,7 +94,7 @@ export class FillQueue {
   }
 
   async warm(path: string): Promise<Outcome> {
-    return this.#place(path, await objectIdOf(path), { isAwaited: false, mayUseOrigin: true });
+    return this.#place(path, await objectIdOf(path), { isAwaited: false, mayUseOrigin: true, isWarming: true });
   }
 
   /** The path is only another mirror's word. */
@@ -122,6 +122,7 @@ export class FillQueue {
     if (request) {
       request.isAwaited ||= terms.isAwaited;
       request.mayUseOrigin ||= terms.mayUseOrigin;
+      request.isWarming &&= terms.isWarming;
       request.copy ??= terms.copy;
     } else if (this.#fills.size < MAX_QUEUED || terms.copy) {
       const abort = new AbortController();
@@ -147,7 +148,7 @@ export class FillQueue {
   }
 
   async #run(request: OpenFill): Promise<void> {
-    const { peer, pooling, transit, warn } = this.#host;
+    const { peer, pooling, transit, freeSpace, warn } = this.#host;
     const { path, object } = request;
     request.isStarted = true;
     this.#running++;
@@ -156,6 +157,7 @@ export class FillQueue {
       return 'missed';
     });
     this.#running--;
+    freeSpace.release(path);
     this.#fills.delete(object);
     const file = peer.store.get(path);
     if (file && isComplete(file) && !transit.has(path)) {

@@ -27,6 +27,8 @@ export interface FillRequest {
   /** A visitor is waiting for it. */
   isAwaited: boolean;
   mayUseOrigin: boolean;
+  /** Nobody has wanted it yet, so it pushes no other file off a full disk. */
+  isWarming?: boolean;
   /** The pool has asked for it, has reserved its room, and has named the only mirror to take it from. */
   copy?: { from: PeerId; bytes: number };
 }
@@ -81,7 +83,7 @@ export async function fill(host: FillHost, request: FillRequest): Promise<Outcom
   // On a full disk, copies of a page's files would push each other out before the visitor had read them.
   const isRelayed = found.via === 'cluster' && !copy && host.isCrowded() && relay();
   const isReserved = !isRelayed && (!!copy || (await pooling.reserve({ object, bytes, path })));
-  const hasPlace = isReserved && (await host.freeSpace.makeRoom(bytes));
+  const hasPlace = isReserved && (await host.freeSpace.claim(path, bytes, !request.isWarming));
   if (!hasPlace && !isRelayed && !relay()) return 'no-room';
 
   const file = await peer.store.openFor(record);

@@ -33,7 +33,9 @@ export interface Warmth {
 
 /** Fetches the files at these paths, and those of the pages among them, until the cluster is full. */
 export class Warming {
-  readonly #warmth: Warmth = { files: 0, bytes: 0, skipped: 0, isFull: false };
+  readonly #warmth = { skipped: 0, isFull: false };
+  /** The size of each file that was got, by path. */
+  readonly #got = new Map<string, number>();
   readonly #mirror: Mirror;
   readonly #warn: Warn;
   readonly #signal: AbortSignal;
@@ -56,7 +58,10 @@ export class Warming {
       for (const path of next) await this.#visit(path, true);
     };
     await Promise.all(Array.from({ length: AT_ONCE }, work));
-    return this.#warmth;
+    const { peer, status } = this.#mirror;
+    // Some may have been pushed out since. In a cluster they have gone to another member.
+    const ready = [...this.#got].filter(([path]) => status.clusterSize > 1 || peer.store.get(path));
+    return { ...this.#warmth, files: ready.length, bytes: ready.reduce((sum, [, size]) => sum + size, 0) };
   }
 
   async #visit(path: string, isListed: boolean): Promise<void> {
@@ -97,11 +102,9 @@ export class Warming {
     const { shortages } = freeSpace;
     const outcome = await fills.warm(path);
     warmth.isFull ||= freeSpace.shortages > shortages;
-    if (outcome === 'held' || outcome === 'pooled') {
-      warmth.files++;
-      warmth.bytes += record.size;
-    } else {
-      warmth.skipped++;
+    if (outcome === 'held' || outcome === 'pooled') this.#got.set(path, record.size);
+    else {
+      if (outcome !== 'no-room' || !warmth.isFull) warmth.skipped++;
       this.#diskBytes -= diskBytesOf(record.size);
     }
   }
