@@ -15,8 +15,11 @@ export function restore(saved: Snapshot | undefined): Snapshot {
   return resumes ? { ...saved } : { ...saved, alone: true, claim: undefined };
 }
 
+/** Otherwise the next page starts a new visit. */
+export const isVisiting = (state: Snapshot): boolean => Date.now() - state.activeAtMs <= IDENTITY_LIFETIME_MS;
+
 /** The peer is about to go online. */
 export function renewIdentity(state: Snapshot): void {
-  if (Date.now() - state.activeAtMs > IDENTITY_LIFETIME_MS) Object.assign(state, newIdentity());
+  if (!isVisiting(state)) Object.assign(state, newIdentity());
   state.activeAtMs = Date.now();
 }

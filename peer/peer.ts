@@ -127,6 +127,8 @@ export class Peer implements PeerParts {
   /** The new page dials again at once what the old one found useful. */
   attach(transport: Transport): void {
     this.links.attach(transport);
+    // The owner may have put that right since, and whoever reloads to see should not wait for the next try.
+    if (/unknown-site|lookup-mismatch/.test(this.server.state)) this.server.stop();
     this.goOnline();
     const status = this.overlay.status;
     if (status?.role === 'idle') this.overlay.feed({ type: 'start' });

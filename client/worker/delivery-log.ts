@@ -2,6 +2,7 @@ import { MAX_REPORTED_FILES, type Report } from '../../core/protocol/signaling';
 import type { Source } from '../../core/protocol/sources';
 import type { Delivery } from '../../core/stats';
 import { logDecision } from '../../peer/decision-log';
+import type { SavedState } from './storage/saved-state';
 
 const MAX_DELIVERIES = 200;
 
@@ -13,6 +14,11 @@ export class DeliveryLog {
   readonly bytes: Record<Source, number> = { peers: 0, origin: 0, cache: 0 };
   readonly files: Delivery[] = [];
   readonly #unreported: Report['files'] = [];
+  readonly #state: SavedState;
+
+  constructor(state: SavedState) {
+    this.#state = state;
+  }
 
   open(path: string): Count {
     const delivery: Delivery = { path, from: 'origin', bytes: 0 };
@@ -31,10 +37,11 @@ export class DeliveryLog {
       if (bySource[from] >= bySource[delivery.from]) delivery.from = from;
       Object.assign(delivery, details);
       if (from === 'cache' || !bytes) return;
-      const entry = this.#unreported.find((other) => other.path === path && other.from === from);
+      const later = !!this.#state.isLaterView;
+      const entry = this.#unreported.find((one) => one.path === path && one.from === from && one.later === later);
       if (entry) entry.bytes += bytes;
       else if (this.#unreported.length < MAX_DELIVERIES)
-        this.#unreported.push({ path, from, bytes, because: details?.because });
+        this.#unreported.push({ path, from, bytes, because: details?.because, later });
     };
   }
 

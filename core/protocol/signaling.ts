@@ -74,10 +74,22 @@ export interface PageAsk {
 
 export const MAX_REPORTED_FILES = 64;
 
+export interface ReportedFile {
+  path: string;
+  from: Exclude<Source, 'cache'>;
+  /** Decoded; but from the origin, as they were sent if the browser says. */
+  bytes: number;
+  because?: OriginReason;
+  /** Whether the visit had gone on to a second page. Release 0.1.0 does not say. */
+  later?: boolean;
+}
+
 /** Sent when something has changed, every few seconds, and before going offline. */
 export interface Report {
   /** Bytes that reached this visitor since the last report. One path may be listed several times. */
-  files: { path: string; from: Exclude<Source, 'cache'>; bytes: number; because?: OriginReason }[];
+  files: ReportedFile[];
+  /** Its dials since the last report that the other side answered. Release 0.1.0 does not say. */
+  dials?: { opened: number; failed: number };
   /** The key of its overlay. */
   key?: number;
 }

@@ -6,6 +6,7 @@ export type Source = 'peers' | 'origin' | 'cache';
 export type OriginReason =
   | RefusalReason
   | 'first-view'
+  | 'paused'
   | 'no-server'
   | 'no-record'
   | 'no-holder'

@@ -27,9 +27,8 @@ test("the release's data folder opens whole: token, history, pause, purges and r
   await withServer(CURRENT, dataDir, async (port, owner, origin) => {
     const authorization = `Bearer ${pinnedText('server-data/token').trim()}`;
     const summary = await (await fetch(`${owner.url}api/summary?range=year`, { headers: { authorization } })).json();
-    // These two are not stored: each summary works them out from the script's present size.
-    const { scriptBytes, savedBytes, ...stored } = totals;
-    expect(summary).toMatchObject({ totals: stored, files, reasons: causes, sites: [{ url: SITE, paused: true }] });
+    expect(summary).toMatchObject({ totals, files, reasons: causes, sites: [{ url: SITE, paused: true }] });
+    expect(summary.views.unknown).toEqual({ peersBytes: totals.peersBytes, originBytes: totals.originBytes });
 
     await owner.command('resume');
     const [first, second] = [new Caller(port, '1'.repeat(16)), new Caller(port, '2'.repeat(16))];

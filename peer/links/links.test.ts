@@ -87,6 +87,19 @@ test('a peer that answers but cannot be reached is not dialled again for a while
   expect(events.at(-1)).toBe('1 gone');
 });
 
+test('only dials that were answered count as links that opened or failed', async () => {
+  const page = newTransport();
+  for (const peer of [LOW, HIGH]) links.dial(peer);
+  for (const { peer, link } of page.ofType('connect')) links.onSignal(peer, signal('ANSWER', link));
+  page.open(page.ofType('connect')[0]);
+  await vi.advanceTimersByTimeAsync(DEFAULT_SETTINGS.dialTimeoutMs);
+  links.dial('2'.repeat(16));
+  await vi.advanceTimersByTimeAsync(DEFAULT_SETTINGS.dialTimeoutMs);
+  links.onSignal(LOW, signal('OFFER', 'flower1-theirs'));
+  page.open(page.ofType('connect').at(-1));
+  expect(links.dials).toEqual({ opened: 1, failed: 1 });
+});
+
 test('an offer in another version of the wire protocol is declined', () => {
   const page = newTransport();
   links.onSignal(LOW, signal('OFFER', 'flower2-a'));

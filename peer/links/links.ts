@@ -54,6 +54,8 @@ export interface LinkHost extends LinkEvents {
 export class Links {
   /** The latest is used for new links. */
   transports: Transport[] = [];
+  /** For the owner's dashboard: what became of our dials that were answered. */
+  dials = { opened: 0, failed: 0 };
   readonly #links = new Map<PeerId, Link>();
   readonly #refusedUntilMs = new CappedMap<PeerId, number>(256);
   /** Candidates that came before their offer, by link. */
@@ -167,6 +169,8 @@ export class Links {
     } else if (event.type === 'reached') this.#host.onProgress(peer);
     else if (event.type === 'open') {
       this.#host.onProgress(peer);
+      // A link that outlived a stopped worker has no answer here, and was counted before.
+      if (link.outgoing && link.answered) this.dials.opened++;
       link.rttMs = event.rttMs;
       link.answered = true;
       this.#closeWhenIdle(link);
@@ -192,8 +196,10 @@ export class Links {
     if (old) this.#close(old);
     link.timer = setTimeout(() => {
       // Only the dialler remembers it, so that a pair is never kept apart by one side's slow page.
-      if (link.answered && link.outgoing) this.refuse(peer);
-      else if (link.outgoing || link.queue.length) this.#fail(peer, link.answered ? 'blocked' : 'gone');
+      if (link.answered && link.outgoing) {
+        this.dials.failed++;
+        this.refuse(peer);
+      } else if (link.outgoing || link.queue.length) this.#fail(peer, link.answered ? 'blocked' : 'gone');
       else this.#close(link);
     }, this.#host.settings.dialTimeoutMs);
     return link;

@@ -1,5 +1,5 @@
 import { LRUCache } from 'lru-cache';
-import type { Report } from '../../core/protocol/signaling';
+import type { Report, ReportedFile } from '../../core/protocol/signaling';
 import type { Limits } from '../limits';
 import type { Notary } from '../notary/notary';
 import type { Member } from '../rooms/member';
@@ -10,7 +10,8 @@ const MAX_CREDITS_BYTES = 8_000_000;
 const CREDIT_BYTES = 128;
 /** A visitor keeps what it got, so it seldom needs a file from peers twice within this time. */
 const CREDIT_MS = 10 * 60_000;
-const MAX_KNOWN_VISITORS = 100_000;
+/** More than a peer may dial between two reports. */
+const MAX_DIALS_PER_REPORT = 100;
 
 /** Turns what visitors say into counts, in the bytes that the origin sends, and believes no more than could be true. */
 export class Auditor {
@@ -24,7 +25,6 @@ export class Auditor {
     ttl: CREDIT_MS,
     noUpdateTTL: true,
   });
-  readonly #visitors = new LRUCache<string, true>({ maxSize: MAX_KNOWN_VISITORS, sizeCalculation: () => 1 });
 
   constructor(tally: Tally, notary: Notary, limits: Limits) {
     this.#tally = tally;
@@ -32,37 +32,40 @@ export class Auditor {
     this.#limits = limits;
   }
 
-  /** A newcomer has cost the owner one download of flower.js. */
-  noteVisitor(id: string): void {
-    if (!this.#visitors.get(id)) this.#tally.add('visitors', 1);
-    this.#visitors.set(id, true);
-  }
-
-  count({ files }: Report, from: Member): void {
-    const nowMs = Date.now();
+  count({ files, dials }: Report, from: Member): void {
     for (const file of files) {
       // It is counted as a cost, once for each newcomer.
       if (file.path === this.#notary.script.path) continue;
-      const { attestation, refusal } = this.#notary.stateOf(file.path);
-      let bytes = Math.min(file.bytes, attestation?.size ?? this.#limits.maxFileBytes);
-      if (file.from === 'peers') {
-        if (!attestation) continue;
-        const key = `${from.id} ${attestation.version} ${file.path}`;
-        const claimed = this.#credits.get(key) ?? 0;
-        bytes = Math.min(bytes, attestation.size - claimed);
-        this.#credits.set(key, claimed + bytes);
-      }
-      if (attestation?.size) bytes = (bytes * attestation.wireBytes) / attestation.size;
-      bytes = Math.round(bytes);
-      if (!bytes || !from.account.reportedBytes.take(bytes, nowMs)) continue;
-      if (file.from === 'peers') {
-        this.#tally.add('peers', bytes, file.path);
-        this.#notary.noteSaving(bytes, from);
-      } else {
-        // Any other URL may be personal, and is not kept.
-        const isPublic = attestation ?? (refusal && refusal.because !== 'bad-status');
-        this.#tally.add(`origin:${knownReason(file.because)}`, bytes, isPublic ? file.path : undefined);
-      }
+      const bytes = Math.round(this.#believedBytes(file, from));
+      if (bytes && from.account.reportedBytes.take(bytes, Date.now())) this.#add(file, bytes, from);
+    }
+    if (!dials) return;
+    this.#tally.add('links:opened', Math.min(dials.opened, MAX_DIALS_PER_REPORT));
+    this.#tally.add('links:failed', Math.min(dials.failed, MAX_DIALS_PER_REPORT));
+  }
+
+  #believedBytes(file: ReportedFile, from: Member): number {
+    const { attestation } = this.#notary.stateOf(file.path);
+    // These may be decoded or as sent, so they are cut down and not scaled.
+    if (file.from === 'origin') return Math.min(file.bytes, attestation?.wireBytes ?? this.#limits.maxFileBytes);
+    if (!attestation?.size) return 0;
+    const key = `${from.id} ${attestation.version} ${file.path}`;
+    const claimed = this.#credits.get(key) ?? 0;
+    const bytes = Math.min(file.bytes, attestation.size - claimed);
+    this.#credits.set(key, claimed + bytes);
+    return (bytes * attestation.wireBytes) / attestation.size;
+  }
+
+  #add({ path, from, because, later }: ReportedFile, bytes: number, visitor: Member): void {
+    if (later !== undefined) this.#tally.add(`${later ? 'later' : 'first'}:${from}`, bytes);
+    if (from === 'peers') {
+      this.#tally.add('peers', bytes, path);
+      this.#notary.noteSaving(bytes, visitor);
+    } else {
+      const { attestation, refusal } = this.#notary.stateOf(path);
+      // Any other URL may be personal, and is not kept.
+      const isPublic = attestation ?? (refusal && refusal.because !== 'bad-status');
+      this.#tally.add(`origin:${knownReason(because)}`, bytes, isPublic ? path : undefined);
     }
   }
 }

@@ -71,6 +71,41 @@ describe('the counts', () => {
     ]);
   });
 
+  it('take a compressed file from the origin at its size as sent, whichever size the visitor reports', async () => {
+    const { origin, owner, first, second } = await siteWithFile();
+    const gzipped = gzipSync(BODY);
+    origin.put('/a.js', gzipped, { 'content-encoding': 'gzip' });
+    await first.ask('/a.js', got(BODY));
+    await report(first, [{ path: '/a.js', from: 'origin', bytes: BODY.length }]);
+    await report(second, [{ path: '/a.js', from: 'origin', bytes: gzipped.length }]);
+    expect((await owner.summary()).totals.originBytes).toBe(2 * gzipped.length);
+  });
+
+  it('keep first and later views apart, and apart from those of a script that does not say', async () => {
+    const { owner, first, second } = await siteWithFile();
+    const fromOrigin = (bytes) => ({ path: '/a.png', from: 'origin', bytes, because: 'first-view' });
+    await report(first, [fromPeers('/a.png', 1), fromOrigin(2)]);
+    await report(second, [
+      { ...fromPeers('/a.png', 10), later: false },
+      { ...fromOrigin(20), later: false },
+      { ...fromPeers('/a.png', 100), later: true },
+      { ...fromPeers('/invented.png'), later: true },
+    ]);
+    expect((await owner.summary()).views).toEqual({
+      first: { peersBytes: 10, originBytes: 20 },
+      later: { peersBytes: 100, originBytes: 0 },
+      unknown: { peersBytes: 1, originBytes: 2 },
+    });
+  });
+
+  it('add up the links that opened and failed, within a bound for each report', async () => {
+    const { owner, first } = await siteWithFile();
+    for (const opened of [3, 1e12])
+      first.send({ type: 'REPORT', payload: { files: [], dials: { opened, failed: 1 } } });
+    await first.roundTrip();
+    expect((await owner.summary()).links).toEqual({ opened: 103, failed: 2 });
+  });
+
   it('fall into their own hour, and leave a period as it moves on', async () => {
     const pass = freezeClock();
     const { owner, first, second } = await siteWithFile();

@@ -5,9 +5,10 @@ export type Reason = OriginReason | 'other';
 /** Why bytes came from the origin, in the owner's words, and what the owner can do about it. */
 export const REASONS: Record<Reason, { title: string; fix: string }> = {
   'first-view': {
-    title: 'It was the visitor’s first page',
-    fix: 'A first page loads before sharing can start. Add loading="lazy" to pictures further down, so that they can be shared.',
+    title: 'The page loaded before sharing had started',
+    fix: 'That is a newcomer’s first view. Add loading="lazy" to pictures further down, or use the tag from “flower-cdn init --first-view peers”.',
   },
+  paused: { title: 'Sharing was paused', fix: 'Your site sends everything itself until you resume.' },
   alone: {
     title: 'Nobody else was online',
     fix: 'Sharing takes two visitors at once. A supporter’s spare machine can be the second: see “flower-cdn mirror --help”.',

@@ -1,7 +1,21 @@
 import type { Reason } from './reasons';
 
-/** All are bytes, but for `visitors`, who are newcomers, and `online`, which is the most at once. */
-export type CountName = 'peers' | `origin:${Reason}` | 'notary' | 'mirror' | 'signaling' | 'visitors' | 'online';
+/** Bytes, unless a comment says otherwise. */
+export type CountName =
+  | 'peers'
+  | `origin:${Reason}`
+  /** The same bytes again, for visitors who say which view they were for. */
+  | `${'first' | 'later'}:${'peers' | 'origin'}`
+  | 'notary'
+  | 'mirror'
+  | 'signaling'
+  | 'script'
+  /** Newcomers. */
+  | 'visitors'
+  /** The most visitors at once. */
+  | 'online'
+  /** Dials that were answered. */
+  | `links:${'opened' | 'failed'}`;
 
 export interface Count {
   site: string;

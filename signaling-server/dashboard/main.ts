@@ -6,6 +6,7 @@ import { byId, fill } from './elements';
 import { showFigures, showMoney, showSites, showStatus } from './figures';
 import { showMirrors } from './mirrors';
 import { drawRing } from './ring';
+import { showViews } from './views';
 
 const REFRESH_MS = 3_000;
 /** A long period is more work for the server, and changes slowly. */
@@ -29,6 +30,7 @@ function show(summary: Summary, range: Range, site: string): void {
   showFigures(summary, range, isPaused);
   showPauseButton(isPaused);
   drawChart(summary);
+  showViews(summary);
   drawRing(summary);
   showMirrors(summary);
 }

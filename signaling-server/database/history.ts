@@ -17,13 +17,12 @@ const FILES_PER_SPAN = 200;
 export interface Period {
   spanMs: number;
   sinceMs: number;
-  /** Every site, unless given. */
-  site?: string;
+  sites: string[];
 }
 
 export type SpanCount = Omit<Count, 'path'> & { atMs: number };
 
-const IN_PERIOD = "span_ms = ?1 AND at_ms >= ?2 AND ?3 IN (site, '')";
+const IN_PERIOD = 'span_ms = ?1 AND at_ms >= ?2 AND site IN (SELECT value FROM json_each(?3))';
 
 /** The counts over time. */
 export class History {
@@ -60,13 +59,13 @@ export class History {
     }
   }
 
-  spans({ spanMs, sinceMs, site = '' }: Period): SpanCount[] {
-    return this.#statements.spans.all([spanMs, sinceMs, site]) as SpanCount[];
+  spans({ spanMs, sinceMs, sites }: Period): SpanCount[] {
+    return this.#statements.spans.all([spanMs, sinceMs, JSON.stringify(sites)]) as SpanCount[];
   }
 
   /** The largest files under each name, the largest first. */
-  files({ spanMs, sinceMs, site = '' }: Period, perName: number): Count[] {
-    return this.#statements.files.all([spanMs, sinceMs, site, perName]) as Count[];
+  files({ spanMs, sinceMs, sites }: Period, perName: number): Count[] {
+    return this.#statements.files.all([spanMs, sinceMs, JSON.stringify(sites), perName]) as Count[];
   }
 
   prune(nowMs: number): void {

@@ -59,6 +59,21 @@ describe('a restart', () => {
     expect(origin.statuses('/a.png')).toEqual([200, 200]);
   });
 
+  it('shows nothing of a site that is no longer served, and has its history when it is again', async () => {
+    const { origin, second, dataDir, restart } = await siteOnDisk();
+    second.send({ type: 'REPORT', payload: { files: [{ path: '/a.png', from: 'peers', bytes: 3 }] } });
+    await second.roundTrip();
+    const { server: first } = await restart();
+    await first.close();
+    const others = ['https://example.org/', 'https://example.net/'].map((url) => ({ url }));
+    const without = await startTestServer({ sites: others, dataDir });
+    expect(await new TestOwner(without).summary()).toMatchObject({ files: [], totals: { peersBytes: 0 } });
+    await without.close();
+    expect((await (await restart()).owner.summary()).files).toEqual([
+      { site: `${origin.url}/`, path: '/a.png', bytes: 3 },
+    ]);
+  });
+
   it('drops the records of what is now excluded', async () => {
     const { peer } = await (await siteOnDisk()).restart({ exclude: ['/a.png'] });
     expect((await peer.askPage('/')).records.map(({ path }) => path)).toEqual(['/b.png']);

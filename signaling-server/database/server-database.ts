@@ -18,6 +18,7 @@ export class ServerDatabase {
   /** By site and path. A record is read only when it is saved, and one that is gone is deleted. */
   readonly #records = new Map<string, { site: string; path: string; read(): string | undefined }>();
   readonly #controls = new Map<string, Controls>();
+  readonly #newcomers = new Map<string, () => string>();
   #prunedAtMs = 0;
   #failure: string | undefined;
   readonly #unlock: (() => void) | undefined;
@@ -38,6 +39,7 @@ export class ServerDatabase {
       putRecord: database.prepare('INSERT OR REPLACE INTO records VALUES (?, ?, ?)'),
       deleteRecord: database.prepare('DELETE FROM records WHERE site = ? AND path = ?'),
       putControls: database.prepare('INSERT OR REPLACE INTO controls VALUES (?, ?)'),
+      putNewcomers: database.prepare('INSERT OR REPLACE INTO newcomers VALUES (?, ?)'),
     };
   }
 
@@ -53,8 +55,12 @@ export class ServerDatabase {
   }
 
   controlsOf(site: string): Controls | undefined {
-    const [row] = this.#database.prepare('SELECT json FROM controls WHERE site = ?').all([site]) as { json: string }[];
-    return row && JSON.parse(row.json);
+    const json = this.#jsonOf('controls', site);
+    return json && JSON.parse(json);
+  }
+
+  newcomersOf(site: string): string | undefined {
+    return this.#jsonOf('newcomers', site);
   }
 
   putRecord(site: string, path: string, read: () => string | undefined): void {
@@ -65,17 +71,22 @@ export class ServerDatabase {
     this.#controls.set(site, controls);
   }
 
+  putNewcomers(site: string, read: () => string): void {
+    this.#newcomers.set(site, read);
+  }
+
   addCounts(counts: Count[]): void {
     this.#counts = this.#counts.concat(counts).slice(-MAX_UNSAVED_COUNTS);
   }
 
   save(): void {
-    if (!this.#counts.length && !this.#records.size && !this.#controls.size) return;
+    if (!this.#counts.length && !this.#records.size && !this.#controls.size && !this.#newcomers.size) return;
     try {
       inTransaction(this.#database, () => this.#write(Date.now()));
       this.#counts = [];
       this.#records.clear();
       this.#controls.clear();
+      this.#newcomers.clear();
       this.#failure = undefined;
     } catch (error) {
       const message = 'The database cannot be written. Sharing goes on, but a restart would lose what is new.';
@@ -98,6 +109,11 @@ export class ServerDatabase {
     this.#database.close();
   }
 
+  #jsonOf(table: 'controls' | 'newcomers', site: string): string | undefined {
+    const [row] = this.#database.prepare(`SELECT json FROM ${table} WHERE site = ?`).all([site]) as { json: string }[];
+    return row?.json;
+  }
+
   #write(nowMs: number): void {
     this.history.add(this.#counts, nowMs);
     for (const { site, path, read } of this.#records.values()) {
@@ -106,6 +122,7 @@ export class ServerDatabase {
       else this.#statements.deleteRecord.run([site, path]);
     }
     for (const [site, controls] of this.#controls) this.#statements.putControls.run([site, JSON.stringify(controls)]);
+    for (const [site, read] of this.#newcomers) this.#statements.putNewcomers.run([site, read()]);
     if (Math.abs(nowMs - this.#prunedAtMs) < MINUTE_MS) return;
     this.#prunedAtMs = nowMs;
     this.history.prune(nowMs);

@@ -12,6 +12,14 @@ const MIGRATIONS = [
    ) WITHOUT ROWID;
    CREATE TABLE records (site TEXT, path TEXT, json TEXT NOT NULL, PRIMARY KEY (site, path));
    CREATE TABLE controls (site TEXT PRIMARY KEY, json TEXT NOT NULL);`,
+  // Version 1 stored newcomers, and priced them at each look: by the record of the site's flower.js, or else at 30 kB.
+  `INSERT INTO counts
+   SELECT span_ms, at_ms, site, 'script', '', value * coalesce((
+     SELECT json ->> '$.state.attestation.wireBytes' FROM records
+     WHERE records.site = counts.site
+       AND records.path = substr(counts.site, 8 + instr(substr(counts.site, 9), '/')) || 'flower.js'
+   ), 30000) FROM counts WHERE name = 'visitors';
+   CREATE TABLE newcomers (site TEXT PRIMARY KEY, json TEXT NOT NULL);`,
 ];
 
 /** A write blocks the whole process, so it waits only briefly for another, such as a backup. */
@@ -48,14 +56,25 @@ const codeOf = (error: unknown): string => (error as { code?: string }).code ?? 
 
 export const isDamage = (error: unknown): boolean => /^SQLITE_(CORRUPT|NOTADB)/.test(codeOf(error));
 
+const damage = (what: string): Error => Object.assign(new Error(what), { code: 'SQLITE_CORRUPT' });
+
+/** SQLite's own check does not see damage to the last page of a long text. */
+function checkTexts(database: SqliteHandle): void {
+  for (const table of ['records', 'controls', 'newcomers']) {
+    const broken = database.prepare(`SELECT 1 FROM ${table} WHERE NOT json_valid(json) LIMIT 1`).all();
+    if (broken.length) throw damage(`A row of ${table} is not JSON`);
+  }
+}
+
 function open(file: string, isShared: boolean): SqliteHandle {
   const database = new Sqlite(file);
   try {
     database.exec(`PRAGMA busy_timeout = ${BUSY_AT_START_MS}`);
     if (!isShared) database.exec('PRAGMA locking_mode = EXCLUSIVE');
     const [[verdict]] = database.prepare('PRAGMA quick_check(1)').raw().all() as [[string]];
-    if (verdict !== 'ok') throw Object.assign(new Error(verdict), { code: 'SQLITE_CORRUPT' });
+    if (verdict !== 'ok') throw damage(verdict);
     inTransaction(database, () => migrate(database));
+    checkTexts(database);
     // A commit then survives the death of the process without waiting for the disk.
     database.exec(`PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL; PRAGMA busy_timeout = ${BUSY_MS}`);
     return database;

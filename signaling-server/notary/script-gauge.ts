@@ -1,4 +1,3 @@
-import { MAX_SCRIPT_BYTES } from '../../core/install';
 import type { Asker } from './asker';
 import type { NotaryParts } from './parts';
 
@@ -8,8 +7,6 @@ const MEASURE_PERIOD_MS = 6 * 60 * 60_000;
 export class ScriptGauge {
   readonly path: string;
   readonly #parts: NotaryParts;
-  /** It outlasts the record, which a purge takes away. */
-  #bytes = MAX_SCRIPT_BYTES;
   #measuredAtMs = -Infinity;
 
   constructor(parts: NotaryParts) {
@@ -17,9 +14,8 @@ export class ScriptGauge {
     this.#parts = parts;
   }
 
-  get bytes(): number {
-    this.#bytes = this.#parts.known.stateOf(this.path).attestation?.wireBytes ?? this.#bytes;
-    return this.#bytes;
+  get bytes(): number | undefined {
+    return this.#parts.known.stateOf(this.path).attestation?.wireBytes;
   }
 
   /** Only called once there is a saving, so a quiet site pays nothing for it. */

@@ -3,6 +3,7 @@ import type { CountName } from '../counts/tally';
 import { takeCensus } from '../rooms/census';
 import type { Room } from '../rooms/room';
 import type { Services } from '../services';
+import { figuresOf } from './figures';
 
 type Sample = [labels: Record<string, string>, value: number];
 
@@ -24,12 +25,7 @@ export async function readMetrics(services: Services): Promise<{ type: string; t
       name.startsWith('origin:') ? [[{ site: url, reason: name.slice('origin:'.length) }, bytes]] : [],
     ),
   );
-  const saved = (room: Room): number =>
-    total(room, 'peers') -
-    total(room, 'notary') -
-    total(room, 'mirror') -
-    total(room, 'signaling') -
-    total(room, 'visitors') * room.notary.script.bytes;
+  const saved = ({ tally }: Room): number => figuresOf(tally.totals).savedBytes;
   const refused = Object.entries(overloadGuard.refused).map(([cause, count]): Sample => [{ cause }, count]);
   const { user, system } = process.cpuUsage();
 
@@ -63,6 +59,11 @@ export async function readMetrics(services: Services): Promise<{ type: string; t
     'flower_new_visitors_total',
     'Each has downloaded flower.js.',
     bySite((room) => total(room, 'visitors')),
+  );
+  add(
+    'flower_script_bytes_total',
+    'Bytes of flower.js that they downloaded.',
+    bySite((room) => total(room, 'script')),
   );
   add('flower_saved_bytes', 'Bytes from peers, less the notary, mirrors, signaling and flower.js.', bySite(saved));
   add(

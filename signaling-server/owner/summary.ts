@@ -2,12 +2,14 @@ import type { LookupName } from '../../core/lookup/lookup';
 import { baseKey, type Key, localityOf } from '../../core/lookup/ring/keys';
 import manifest from '../../package.json' with { type: 'json' };
 import { knownReason, REASONS, type Reason } from '../counts/reasons';
-import { DAY_MS, HOUR_MS, MINUTE_MS, type Period } from '../database/history';
+import type { CountName } from '../counts/tally';
+import { DAY_MS, type History, HOUR_MS, MINUTE_MS, type Period } from '../database/history';
 import type { Warning } from '../log';
 import { takeCensus } from '../rooms/census';
 import type { KnownMirror } from '../rooms/mirrors';
 import type { Room } from '../rooms/room';
 import type { Services } from '../services';
+import { type Figures, figuresOf, type Views, viewsOf } from './figures';
 
 export const RANGES = {
   hour: { spanMs: MINUTE_MS, spans: 60 },
@@ -17,17 +19,7 @@ export const RANGES = {
 };
 export type Range = keyof typeof RANGES;
 
-/** Bytes as the origin sends them, so compressed where it compresses. */
-export interface Figures {
-  peersBytes: number;
-  originBytes: number;
-  notaryBytes: number;
-  /** What the origin sent to mirrors. */
-  mirrorBytes: number;
-  signalingBytes: number;
-  scriptBytes: number;
-  /** `peersBytes` less the four costs. It may be negative. */
-  savedBytes: number;
+export interface SpanFigures extends Figures {
   /** The most at once. */
   online: number;
 }
@@ -55,8 +47,11 @@ export interface Summary {
   landmarks: string[];
   online: number;
   spanMs: number;
-  totals: Figures;
-  series: (Figures & { atMs: number })[];
+  totals: SpanFigures;
+  series: (SpanFigures & { atMs: number })[];
+  views: Views;
+  /** Dials between peers that were answered. */
+  links: { opened: number; failed: number };
   files: FileBytes[];
   reasons: { reason: Reason; title: string; fix: string; bytes: number; files: FileBytes[] }[];
   /** In the ring's order. */
@@ -70,54 +65,43 @@ const TOP_FILES = 10;
 const FILES_PER_REASON = 3;
 const MAX_OVERLAYS = 2_000;
 
-const noFigures = (): Figures => ({
-  peersBytes: 0,
-  originBytes: 0,
-  notaryBytes: 0,
-  mirrorBytes: 0,
-  signalingBytes: 0,
-  scriptBytes: 0,
-  savedBytes: 0,
-  online: 0,
-});
+type Past = Pick<Summary, 'totals' | 'series' | 'views' | 'links' | 'files' | 'reasons'>;
 
-function historyOf(
-  period: Period,
-  spans: number,
-  { database, rooms }: Services,
-): Pick<Summary, 'totals' | 'series' | 'files' | 'reasons'> {
-  const series = Array.from({ length: spans }, (_, i) => ({
-    atMs: period.sinceMs + i * period.spanMs,
-    ...noFigures(),
-  }));
-  const totals = noFigures();
-  const byReason = new Map<string, number>();
-  for (const { atMs, site, name, value } of database.history.spans(period)) {
-    const span = series[(atMs - period.sinceMs) / period.spanMs];
-    const room = rooms.find(({ url }) => url === site);
-    if (!span || !room) continue;
-    if (name === 'online') {
-      span.online += value;
-      totals.online = Math.max(totals.online, span.online);
-      continue;
-    }
-    const isOrigin = name.startsWith('origin:');
-    if (isOrigin) byReason.set(name, (byReason.get(name) ?? 0) + value);
-    const field = isOrigin ? 'originBytes' : name === 'visitors' ? 'scriptBytes' : (`${name}Bytes` as keyof Figures);
-    const bytes = name === 'visitors' ? value * room.notary.script.bytes : value;
-    for (const figures of [span, totals]) {
-      figures[field] += bytes;
-      if (!isOrigin) figures.savedBytes += name === 'peers' ? bytes : -bytes;
-    }
+function addTo(sums: Map<CountName, number>, name: CountName, value: number): void {
+  sums.set(name, (sums.get(name) ?? 0) + value);
+}
+
+function pastOf(period: Period, spans: number, history: History): Past {
+  const bySpan = Array.from({ length: spans }, () => new Map<CountName, number>());
+  const sums = new Map<CountName, number>();
+  for (const { atMs, name, value } of history.spans(period)) {
+    const span = bySpan[(atMs - period.sinceMs) / period.spanMs];
+    if (!span) continue;
+    addTo(span, name, value);
+    addTo(sums, name, value);
   }
-  const files = database.history.files(period, TOP_FILES);
+  const series = bySpan.map((span, i) => ({
+    atMs: period.sinceMs + i * period.spanMs,
+    ...figuresOf(span),
+    online: span.get('online') ?? 0,
+  }));
+  const files = history.files(period, TOP_FILES);
   const filesOf = (wanted: string): FileBytes[] =>
     files.filter(({ name }) => name === wanted).map(({ site, path, value }) => ({ site, path, bytes: value }));
-  const reasons = [...byReason].map(([name, bytes]) => {
-    const reason = knownReason(name.slice('origin:'.length));
-    return { reason, ...REASONS[reason], bytes, files: filesOf(name).slice(0, FILES_PER_REASON) };
-  });
-  return { totals, series, files: filesOf('peers'), reasons: reasons.sort((a, b) => b.bytes - a.bytes) };
+  const reasons = [...sums]
+    .filter(([name]) => name.startsWith('origin:'))
+    .map(([name, bytes]) => {
+      const reason = knownReason(name.slice('origin:'.length));
+      return { reason, ...REASONS[reason], bytes, files: filesOf(name).slice(0, FILES_PER_REASON) };
+    });
+  return {
+    totals: { ...figuresOf(sums), online: Math.max(...series.map(({ online }) => online)) },
+    series,
+    views: viewsOf(sums),
+    links: { opened: sums.get('links:opened') ?? 0, failed: sums.get('links:failed') ?? 0 },
+    files: filesOf('peers'),
+    reasons: reasons.sort((a, b) => b.bytes - a.bytes),
+  };
 }
 
 function overlaysOf(rooms: Room[], { replicator, lookup }: Services): Overlay[] {
@@ -143,7 +127,6 @@ export function summarise(rooms: Room[], range: Range, services: Services): Summ
   const { spanMs, spans } = RANGES[range];
   const nowMs = Date.now();
   const sinceMs = nowMs - (nowMs % spanMs) - (spans - 1) * spanMs;
-  const site = rooms.length === 1 ? rooms[0]?.url : undefined;
   const mirrors = rooms.flatMap((room) => room.mirrors.all.map((mirror) => ({ ...mirror, site: room.url })));
   return {
     version: manifest.version,
@@ -153,7 +136,7 @@ export function summarise(rooms: Room[], range: Range, services: Services): Summ
     landmarks: services.settings.landmarks ?? [],
     online: rooms.reduce((sum, room) => sum + room.online, 0),
     spanMs,
-    ...historyOf({ spanMs, sinceMs, site }, spans, services),
+    ...pastOf({ spanMs, sinceMs, sites: rooms.map(({ url }) => url) }, spans, services.database.history),
     overlays: overlaysOf(rooms, services),
     mirrors: services.mirrorToken ? mirrors : undefined,
     warnings: services.log.warnings.filter(({ atMs }) => nowMs - atMs < HOUR_MS),

@@ -67,6 +67,7 @@ const reportedFile = v.object({
   bytes: v.pipe(v.number(), v.finite(), v.toMinValue(0)),
   // A newer flower.js may know more reasons than this server.
   because: v.optional(text(MAX_REASON_LENGTH) as v.GenericSchema<OriginReason>),
+  later: v.optional(v.boolean()),
 });
 
 const flowerMessage = v.variant('type', [
@@ -88,7 +89,11 @@ const flowerMessage = v.variant('type', [
   }),
   v.object({
     type: v.literal('REPORT'),
-    payload: v.object({ files: v.pipe(v.array(reportedFile), v.maxLength(MAX_REPORTED_FILES)), key: v.optional(key) }),
+    payload: v.object({
+      files: v.pipe(v.array(reportedFile), v.maxLength(MAX_REPORTED_FILES)),
+      key: v.optional(key),
+      dials: v.optional(v.object({ opened: amount, failed: amount })),
+    }),
   }),
   v.object({
     type: v.literal('ASK-PAGE'),

@@ -13,13 +13,14 @@ import type { Room } from '../rooms/room';
 import { CLOSE_NORMAL } from '../transport/frames';
 import { OtherServers } from './other-servers';
 import { RedisBus } from './redis-bus';
+import { packCounts, type SharedCounts, unpackCounts } from './shared-counts';
 
 /** For every server. */
 type News =
   | { type: 'state'; sites: (Census & Controls)[] }
   | { type: 'purge'; site: string; purge: Purge; purges: number }
   | { type: 'record'; site: string; path: string; json: string; purges: number }
-  | { type: 'counts'; counts: Count[] };
+  | ({ type: 'counts' } & SharedCounts);
 
 /** For the server that has one peer. */
 type Mail =
@@ -126,7 +127,7 @@ export class Replicator implements RemotePeers {
   }
 
   async shareCounts(counts: Count[]): Promise<void> {
-    if (counts.length) await this.#send(NEWS, { type: 'counts', counts });
+    if (counts.length) await this.#send(NEWS, { type: 'counts', ...packCounts(counts) });
   }
 
   close(): void {
@@ -171,7 +172,7 @@ export class Replicator implements RemotePeers {
   }
 
   #hearNews(news: News, server: string): void {
-    if (news.type === 'counts') this.#database.addCounts(news.counts.filter(({ site }) => this.#roomOf(site)));
+    if (news.type === 'counts') this.#database.addCounts(this.#rooms.flatMap((room) => unpackCounts(news, room)));
     else if (news.type === 'state') {
       if (!this.otherServers.has(server)) this.ringChanged();
       for (const state of news.sites) this.#catchUp(this.#roomOf(state.site), state);

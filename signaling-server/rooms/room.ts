@@ -1,6 +1,7 @@
 import { type PackedSettings, packSettings, type Settings } from '../../core/protocol/settings';
 import type { ServerMessage } from '../../core/protocol/signaling';
 import { Auditor } from '../counts/auditor';
+import { Newcomers } from '../counts/newcomers';
 import { type Count, Tally } from '../counts/tally';
 import type { ServerDatabase } from '../database/server-database';
 import type { Limits } from '../limits';
@@ -33,6 +34,7 @@ export class Room {
   readonly mirrors: Mirrors;
   readonly tally: Tally;
   readonly auditor: Auditor;
+  readonly newcomers: Newcomers;
   readonly controls: Controls;
   readonly #options: RoomOptions;
   readonly #settings: PackedSettings;
@@ -72,6 +74,10 @@ export class Room {
     });
     this.tally = new Tally(url);
     this.auditor = new Auditor(this.tally, this.notary, limits);
+    this.newcomers = new Newcomers(this.tally, database.newcomersOf(url), () =>
+      database.putNewcomers(url, () => this.newcomers.export()),
+    );
+    this.#noteScriptSize();
   }
 
   get visitorsHere(): number {
@@ -91,7 +97,7 @@ export class Room {
   enter(peer: Member): void {
     this.peers.add(peer);
     if (peer.isMirror) this.#mirrorsHere++;
-    else this.auditor.noteVisitor(peer.id);
+    else this.newcomers.onVisitor(peer.id);
     this.#reviewWhoIsOnline(peer);
     peer.send(this.#welcome(peer));
   }
@@ -106,6 +112,7 @@ export class Room {
 
   /** `purges` is given when another server has counted this purge. */
   purge({ path, prefix }: Purge, purges = this.controls.purges + 1): void {
+    this.#noteScriptSize();
     this.notary.archive.forget((each) => (prefix ? each.startsWith(path) : each === path));
     this.controls.purges = purges;
     this.#saveControls();
@@ -122,8 +129,14 @@ export class Room {
 
   /** What this process has counted since the last call. */
   takeCounts(): Count[] {
+    this.#noteScriptSize();
     this.tally.totals.set('notary', this.notary.fetchedBytes);
     return this.tally.take();
+  }
+
+  #noteScriptSize(): void {
+    const { bytes } = this.notary.script;
+    if (bytes) this.newcomers.onScriptMeasured(bytes);
   }
 
   #welcome({ mirror }: Member): ServerMessage {

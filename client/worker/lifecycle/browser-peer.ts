@@ -1,6 +1,7 @@
 import type { InstallConfig } from '../../../core/install';
 import type { Stats } from '../../../core/stats';
 import { decisionLog } from '../../../peer/decision-log';
+import { isVisiting } from '../../../peer/identity';
 import { Peer } from '../../../peer/peer';
 import type { Connect, Socket } from '../../../peer/ports';
 import { seekRecords } from '../../../peer/records/vouching';
@@ -37,7 +38,7 @@ export class BrowserPeer {
   readonly state: SavedState;
   #isDestroyed = false;
   #reportedKey: number | undefined;
-  readonly deliveries = new DeliveryLog();
+  readonly deliveries: DeliveryLog;
   readonly #database: Database;
 
   constructor(config: InstallConfig, scope: string, database: Database, state: SavedState) {
@@ -54,6 +55,7 @@ export class BrowserPeer {
       { serverUrl: config.server, siteUrl: scope, lookup: LOOKUP, storage: database, connect, onNews, isPersonalPage },
       state.peer,
     );
+    this.deliveries = new DeliveryLog(state);
     this.pageKinds = new PageKinds(this.peer);
     this.loadedFiles = new LoadedFiles(this.peer, this.deliveries, this.pageKinds);
     this.pages = new Pages(this.peer, scope, this.loadedFiles, this.pageKinds, () => this.save());
@@ -65,12 +67,14 @@ export class BrowserPeer {
 
   /** Pages call every few seconds, and each time the owner's counts, our records and our snapshot are brought up to date. */
   save(): Promise<unknown> {
-    const { server, overlay } = this.peer;
+    const { server, overlay, links } = this.peer;
     const key = overlay.status?.key;
     while (server.state === 'up') {
       const files = this.deliveries.takeUnreported();
-      if (!files.length && key === this.#reportedKey) break;
-      server.send({ type: 'REPORT', payload: { files, key } });
+      const { dials } = links;
+      if (!files.length && !dials.opened && !dials.failed && key === this.#reportedKey) break;
+      server.send({ type: 'REPORT', payload: { files, key, dials } });
+      links.dials = { opened: 0, failed: 0 };
       this.#reportedKey = key;
     }
     seekRecords(this.peer);
@@ -78,6 +82,10 @@ export class BrowserPeer {
     this.state.logs = decisionLog.enabled;
     // Writing a download's chunks now would stall the worker for longer than the holders' windows last.
     return this.#database.saveState(this.state, this.peer.downloader.machine.isNearlyDone);
+  }
+
+  onNewPage(): void {
+    this.state.isLaterView = isVisiting(this.peer.state);
   }
 
   async invalidate(path: string): Promise<void> {

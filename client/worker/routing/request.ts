@@ -41,6 +41,8 @@ export function onFetch(event: FetchEvent, host: PeerHost): void {
   if (!route.isOurs) logDecision(route.path, 'left to the browser');
   host.greet();
   if (route.opensPage) event.waitUntil(host.onNavigation());
+  // The copy that follows a busy page is the same view.
+  if (route.opensPage && route.path !== promised.path) host.current().then((current) => current?.onNewPage());
   if (route.invalidates) event.waitUntil(host.current().then((current) => current?.invalidate(route.path)));
 }
 

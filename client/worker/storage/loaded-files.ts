@@ -49,8 +49,12 @@ export class LoadedFiles {
     } else {
       const expected = this.#expected.get(page.id + path);
       this.#expected.delete(page.id + path);
-      if (!expected && (!unseen || (kind === 'other' && !isStaticPath(path)))) return;
-      const { because, count } = expected ?? { because: 'first-view', count: this.#deliveries.open(path) };
+      // During a pause all requests are left to the browser.
+      if (!expected && (!(unseen || peer.paused) || (kind === 'other' && !isStaticPath(path)))) return;
+      const { because, count } = expected ?? {
+        because: peer.paused ? 'paused' : 'first-view',
+        count: this.#deliveries.open(path),
+      };
       count(cached ? 'cache' : 'origin', bytes, { because: cached ? undefined : because });
     }
     const copy = async (): Promise<void> => {

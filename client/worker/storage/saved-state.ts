@@ -8,6 +8,8 @@ export interface SavedState {
   script?: string;
   /** Decisions are logged, from the worker's first request on, which comes before any page can say so. */
   logs?: boolean;
+  /** The visit has gone on to a second page. */
+  isLaterView?: boolean;
 }
 
 /** For each page that was open before the worker was: the media that it has started since. */

@@ -37,13 +37,19 @@ export async function passOnAndKeep(
   const wanted = !!because && !isTooLarge && looksShareable(response) && !isKept(peer, path, response);
   // A player stops if one range is the origin's own response and the next is ours, so for media all are ours.
   const isRebuilt = urgency === 'media' ? response.ok && !response.redirected : wanted;
-  count(isRebuilt ? 0 : Number(response.headers.get('content-length')));
+  // The pieces of a compressed body come decoded, and are more than was sent.
+  const sentBytes =
+    isRebuilt && !response.headers.has('content-encoding') ? 0 : Number(response.headers.get('content-length'));
+  count(sentBytes);
   if (!isRebuilt) return isNavigation ? withSavableName(response) : response;
   const ended = new AbortController();
   stayAwake(event, ended.signal);
   const { status, statusText } = response;
   const headers = labelled(response.headers, 'origin', job.sinceMs);
-  const body = streamOf(originBody(job, response, wanted, count, ended.signal), () => ended.abort());
+  const body = streamOf(
+    originBody(job, response, wanted, (bytes) => sentBytes || count(bytes), ended.signal),
+    () => ended.abort(),
+  );
   const passed = new Response(body, { status, statusText, headers });
   return isNavigation ? withSavableName(passed) : passed;
 }
