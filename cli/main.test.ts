@@ -150,6 +150,19 @@ describe('init', () => {
     expect(writtenConfig().busyPage).toBe(true);
   });
 
+  it("writes the supporter's page in ASCII, with the server's URL, and flower.js as without it", async () => {
+    const read = (name) => readFileSync(join(cwd, 'site', name), 'utf8');
+    await run(INIT);
+    const plain = read('flower.js');
+    const { stdout } = await run([...INIT, '--supporter-page']);
+    const page = read('flower-support.html');
+    expect(page).toContain(`<script data-server="${writtenConfig().server}">`);
+    expect(page).toMatch(/^[\t\n -~]+$/);
+    expect(page.match(/<\/?script|<!--/gi), 'nothing ends the script early').toEqual(['<!--', '<script', '</script']);
+    expect(stdout).toMatch(/flower-support.html#TOKEN\n.*worker-src blob:/);
+    expect(read('flower.js')).toBe(plain);
+  });
+
   it("writes the site's language and no other, with the link to its privacy policy", async () => {
     const { stdout } = await run([...INIT, '--language', 'fr_CA', '--privacy-policy', '/vie-privée']);
     expect(stdout).toContain('A language model translated');

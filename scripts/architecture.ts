@@ -8,6 +8,8 @@ export const MAY_IMPORT: Record<string, string[]> = {
   core: [],
   peer: ['core'],
   ...Object.fromEntries(HOSTS.map((host) => [host, ['peer', 'core']])),
+  // The mirror over the browser's ports. Like the command line, it joins hosts, and none imports it.
+  supporter: ['client', 'mirror', 'peer', 'core'],
   cli: [...HOSTS, 'peer', 'core'],
 };
 

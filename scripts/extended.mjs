@@ -9,6 +9,7 @@ const PACKAGES = {
   promises: '',
   compatibility: '',
   'pin-release': '',
+  supporter: 'firefox-esr',
   wordpress: 'nginx-light php-fpm php-cli php-mysql php-gd mariadb-server wordpress wordpress-theme-twentytwentythree',
   webkit: 'webkit2gtk-driver xvfb',
   'web-servers': 'apache2-bin media-types caddy',

@@ -3,6 +3,7 @@ import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import type { Command } from 'commander';
 import type { InstallConfig } from '../../core/install';
+import { SUPPORTER_PAGE_NAME } from '../../core/protocol/mirrors';
 import { parseChoice, parseFolder, parseLookup, parseServer } from '../flags';
 import { packageFile } from '../package-file';
 import { UsageError } from '../usage-error';
@@ -11,6 +12,7 @@ import { ASYNC_TAG, buildInlineTag } from './inline-tag';
 import { parsePrivacyPolicy } from './privacy-policy';
 import { LANGUAGES, parseLanguage } from './prompt';
 import { buildScript, buildSourceMap } from './script';
+import { buildSupporterPage } from './supporter-page';
 import { readWords, WORD_NAMES } from './words-file';
 
 const CONSENT_MODES = ['notice', 'ask', 'manual'] as const;
@@ -33,6 +35,7 @@ Examples:
 interface Flags extends Partial<InstallConfig> {
   firstView?: (typeof FIRST_VIEWS)[number];
   sourceMap?: boolean;
+  supporterPage?: boolean;
 }
 
 const write = (file: string, text: string): Promise<void> =>
@@ -59,8 +62,18 @@ Rules for nginx, Apache and Caddy are in ${fileURLToPath(packageFile('deploy/bus
 Under a Content-Security-Policy, its script needs ${hash}.`;
 }
 
+async function writeSupporterPage(folder: string, server: string): Promise<string> {
+  const file = join(folder, SUPPORTER_PAGE_NAME);
+  const { html, policy } = await buildSupporterPage(server);
+  await write(file, html);
+  return `
+Wrote ${file}. Publish it beside flower.js, and give the server a --mirror-token.
+The dashboard then has the link to send to supporters: ${SUPPORTER_PAGE_NAME}#TOKEN
+Under a Content-Security-Policy, that page needs: ${policy}`;
+}
+
 async function init(dir: string, flags: Flags): Promise<void> {
-  const { server, consent = 'notice', firstView, sourceMap, ...rest } = flags;
+  const { server, consent = 'notice', firstView, sourceMap, supporterPage, ...rest } = flags;
   const file = join(parseFolder(dir), 'flower.js');
   if (!server) throw new UsageError('No server was named. Add its URL, like --server https://flower.example.org');
   const script = await buildScript({ server, consent, ...rest });
@@ -69,6 +82,7 @@ async function init(dir: string, flags: Flags): Promise<void> {
   if (sourceMap) await write(`${file}.map`, await buildSourceMap(rest.lookup));
   await write(file, sourceMap ? `${script}//# sourceMappingURL=flower.js.map\n` : script);
   const busyAdvice = rest.busyPage && (await writeBusyPage(dirname(file)));
+  const supporterAdvice = supporterPage && (await writeSupporterPage(dirname(file), server));
   console.log(`Wrote ${file}. Publish it with the site, and ${tagAdvice}`);
   console.log('If the site lives under a path, put the path in the tag: /club/flower.js');
   console.log('Then check it: flower-cdn doctor <the URL of any page>');
@@ -91,6 +105,7 @@ async function init(dir: string, flags: Flags): Promise<void> {
     console.log('An https:// site cannot reach an http:// server. For such a site, give --server an https:// URL.');
   }
   if (busyAdvice) console.log(busyAdvice);
+  if (supporterAdvice) console.log(supporterAdvice);
 }
 
 export function addInitCommand(program: Command): void {
@@ -106,6 +121,7 @@ export function addInitCommand(program: Command): void {
       parseChoice('--first-view', text, FIRST_VIEWS),
     )
     .option('--busy-page', `also write ${BUSY_PAGE_NAME}, which gets a page from peers while the origin fails`)
+    .option('--supporter-page', `also write ${SUPPORTER_PAGE_NAME}, which makes a supporter's tab a mirror`)
     .option('--lookup <name>', 'how peers find files: flower (default) or kelips; give serve the same', parseLookup)
     .option('--language <tag>', `the notice's language, en by default: ${LANGUAGES.join(', ')}`, parseLanguage)
     .option('--privacy-policy <url>', 'a URL or a path like /privacy, for the notice to link to', parsePrivacyPolicy)

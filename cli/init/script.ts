@@ -28,7 +28,7 @@ export async function buildScript(install: InstallConfig): Promise<string> {
     ...(lookup !== 'flower' && { lookup }),
     busyPage,
   };
-  return `${OPENING}${await readBuilt(BUNDLES[lookup])}\n})(${asciiJson(config)});\n`;
+  return `${OPENING}${await readBuilt(BUNDLES[lookup])}\n})(${inAscii(JSON.stringify(config))});\n`;
 }
 
 /** The source map of any `flower.js` with this lookup. It holds the sources' text. */
@@ -62,6 +62,5 @@ export function readScript(text: string): ScriptFacts | undefined {
 }
 
 /** A page decodes a script in its own charset, which may not be UTF-8. */
-function asciiJson(value: unknown): string {
-  return JSON.stringify(value).replace(/[^ -~]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`);
-}
+export const inAscii = (script: string): string =>
+  script.replace(/[\u007f-\uffff]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`);

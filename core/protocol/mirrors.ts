@@ -15,6 +15,9 @@ export const tokenProtocol = (token: string): string =>
 
 export const SUPPORTER_PAGE_NAME = 'flower-support.html';
 
+export const supporterLink = (siteUrl: string, token: string): string =>
+  `${siteUrl}${SUPPORTER_PAGE_NAME}#${encodeURIComponent(token)}`;
+
 /** The reasons, besides a `Rejection`, with which a mirror's socket is closed. */
 export type MirrorRejection = 'no-mirrors' | 'wrong-token' | 'too-many-mirrors';
 

@@ -8,4 +8,5 @@ export default async function buildClient(): Promise<void> {
   for (const mode of ['production', 'kelips']) await build({ root, mode, configFile: `${root}vite.client.config.ts` });
   for (const mode of ['inline-tag', 'busy-page'])
     await build({ root, mode, configFile: `${root}vite.inline.config.ts` });
+  await build({ root, configFile: `${root}vite.supporter.config.ts` });
 }

@@ -1,3 +1,4 @@
+import type { IncomingHttpHeaders } from 'node:http';
 import type { Summary } from '../../signaling-server/owner/summary';
 import { TestOwner } from '../../signaling-server/testing/test-owner';
 import type { Origin } from '../harness/origin';
@@ -43,10 +44,12 @@ export class Mirrored {
 
   /** By the origin's own log. */
   bytesSent(paths: string[], to: 'mirrors' | 'browsers'): number {
-    const isMirror = (agent = ''): boolean => agent.endsWith('(mirror)');
+    // Chromium does not let a tab name itself.
+    const isMirror = (headers: IncomingHttpHeaders): boolean =>
+      !!headers['user-agent']?.endsWith('(mirror)') || headers['sec-fetch-mode'] === 'same-origin';
     return paths
       .flatMap((path) => this.origin.requests(path))
-      .filter(({ headers }) => isMirror(headers['user-agent']) === (to === 'mirrors'))
+      .filter(({ headers }) => isMirror(headers) === (to === 'mirrors'))
       .reduce((sum, { bytes }) => sum + bytes, 0);
   }
 }

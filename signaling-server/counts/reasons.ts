@@ -11,7 +11,7 @@ export const REASONS: Record<Reason, { title: string; fix: string }> = {
   paused: { title: 'Sharing was paused', fix: 'Your site sends everything itself until you resume.' },
   alone: {
     title: 'Nobody else was online',
-    fix: 'Sharing takes two visitors at once. A supporter’s spare machine can be the second: see “flower-cdn mirror --help”.',
+    fix: 'Sharing takes two visitors at once. A supporter’s open tab or spare machine can be the second: see “flower-cdn init --supporter-page” and “flower-cdn mirror”.',
   },
   'no-holder': {
     title: 'No other visitor had the file yet',

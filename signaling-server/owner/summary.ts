@@ -1,5 +1,6 @@
 import type { LookupName } from '../../core/lookup/lookup';
 import { baseKey, type Key, localityOf } from '../../core/lookup/ring/keys';
+import { supporterLink } from '../../core/protocol/mirrors';
 import manifest from '../../package.json' with { type: 'json' };
 import { knownReason, REASONS, type Reason } from '../counts/reasons';
 import type { CountName } from '../counts/tally';
@@ -58,6 +59,8 @@ export interface Summary {
   overlays: Overlay[];
   /** Undefined if the server admits none. */
   mirrors?: (KnownMirror & { site: string })[];
+  /** What the owner sends to a supporter, for each site. Empty if the server admits no mirrors. */
+  supporterLinks: string[];
   warnings: Warning[];
 }
 
@@ -139,6 +142,7 @@ export function summarise(rooms: Room[], range: Range, services: Services): Summ
     ...pastOf({ spanMs, sinceMs, sites: rooms.map(({ url }) => url) }, spans, services.database.history),
     overlays: overlaysOf(rooms, services),
     mirrors: services.mirrorToken ? mirrors : undefined,
+    supporterLinks: rooms.flatMap(({ url }) => (services.mirrorToken ? supporterLink(url, services.mirrorToken) : [])),
     warnings: services.log.warnings.filter(({ atMs }) => nowMs - atMs < HOUR_MS),
   };
 }
