@@ -11,8 +11,8 @@ const MIN_PERIOD_MS = 10;
 const MAY_BE_ZERO =
   /^(pushDelayMs|blockedForMs|neighbours|queryHops|min\w+Bps|max(Download|Speculative|Store)Bytes|maxUploadBytesPerDay)$/;
 
-/** `excluded` is made from --exclude, and `kelips` from that lookup's own names. */
-const SETTABLE = Object.entries(DEFAULT_SETTINGS).filter(([name]) => name !== 'excluded' && name !== 'kelips');
+/** `excluded` and `assets` are made from their own flags, and `kelips` from that lookup's own names. */
+const SETTABLE = Object.entries(DEFAULT_SETTINGS).filter(([name]) => !['excluded', 'assets', 'kelips'].includes(name));
 const KELIPS_ONLY = Object.entries(KELIPS_SETTINGS);
 
 export const parseLandmark = (flag: string, text: string): string => parseHttpUrl(flag, text).href;

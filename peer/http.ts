@@ -1,5 +1,6 @@
 import type { FileRecord } from '../core/protocol/record';
 import { CACHING_HEADERS, type CachingHeaders } from '../core/protocol/signaling';
+import { isShareableVary } from '../core/protocol/variants';
 
 const MAX_HEADER_LENGTH = 128;
 
@@ -26,11 +27,11 @@ export const isPersonal = (response: Response): boolean =>
   has(response, 'vary', /cookie|auth|\*/i);
 
 /** As far as a visitor can tell. The notary sees more, such as cookies, and has the last word. */
-export const looksShareable = (response: Response): boolean =>
+export const looksShareable = (response: Response, askedAsPicture = false): boolean =>
   (response.status === 200 || response.status === 206) &&
   !response.redirected &&
   !isPersonal(response) &&
-  has(response, 'vary', /^(accept-encoding[, ]*)*$/i) &&
+  isShareableVary(response.headers.get('vary'), askedAsPicture) &&
   // Such a page cannot stand in for the origin.
   !(has(response, 'content-type', /html/) && has(response, 'cache-control', /no-cache/)) &&
   // These never end.

@@ -11,7 +11,7 @@ describe('advice', () => {
   it.each([
     ['private', (site) => site.put('/b.png', 'b', { 'cache-control': 'private' }), /forbid shared caches/],
     ['sets a cookie', (site) => site.put('/b.png', 'b', { 'set-cookie': 'a=b' }), /sets a cookie/],
-    ['varies', (site) => site.put('/b.png', 'b', { vary: 'Accept' }), /varies by visitor/],
+    ['varies', (site) => site.put('/b.png', 'b', { vary: 'Referer' }), /varies by visitor/],
     ['redirects', (site) => site.answer('/b.png', 302, { location: '/a.png' }), /URL redirects/],
     ['is missing', () => undefined, /answers with an error/],
     [
@@ -37,11 +37,6 @@ describe('advice', () => {
       'is behind a bot wall',
       (site) => byAgent(site, (isNotary) => [isNotary ? 403 : 200, 'b']),
       /refuses it to the server/,
-    ],
-    [
-      'has an integrity attribute',
-      (site) => site.page(`${TAG}<link rel=preload href=/b.png integrity=sha256-x>`),
-      /integrity/,
     ],
     ['is on another origin', (site) => site.page(`${TAG}<img src="${site.serverUrl}b.png">`), /another origin/],
   ])('is given for a file that %s', async (_, plant, message) => {

@@ -1,6 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { WebSocket } from 'ws';
 import type { FileRecord, RefusalReason } from '../../core/protocol/record';
+import { unpackSettings } from '../../core/protocol/settings';
 import {
   CLOSE_REJECTED,
   type ClientMessage,
@@ -10,7 +11,7 @@ import {
   SIGNALING_VERSION,
 } from '../../core/protocol/signaling';
 import { socketUrl } from './checks/csp';
-import { explainFailure } from './visitor-client';
+import { BROWSER_HEADERS, explainFailure } from './visitor-client';
 
 export type Word = FileRecord | RefusalReason;
 
@@ -18,6 +19,8 @@ export type Word = FileRecord | RefusalReason;
 export class ProbePeer {
   /** `welcome`, a rejection, or what went wrong. */
   readonly outcome: Promise<string>;
+  /** The server's `--assets`, once it has welcomed us. */
+  assets: string[] = [];
   readonly #socket: WebSocket;
   readonly #timeoutMs: number;
   #onMessage: (message: ServerMessage) => void = () => undefined;
@@ -35,7 +38,10 @@ export class ProbePeer {
       socket.on('message', (data) => {
         try {
           const message = JSON.parse(`${data}`) as ServerMessage;
-          if (message.type === 'WELCOME') resolve('welcome');
+          if (message.type === 'WELCOME') {
+            this.assets = unpackSettings(message.payload.settings).assets;
+            resolve('welcome');
+          }
           this.#onMessage(message);
         } catch {
           resolve('another program answers there');
@@ -53,7 +59,10 @@ export class ProbePeer {
     );
     const asks: ClientMessage[] = [];
     for (let start = 0; start < files.length; start += MAX_ASKS_PER_MESSAGE) {
-      asks.push({ type: 'ASK', payload: { files: files.slice(start, start + MAX_ASKS_PER_MESSAGE) } });
+      asks.push({
+        type: 'ASK',
+        payload: { files: files.slice(start, start + MAX_ASKS_PER_MESSAGE), browser: BROWSER_HEADERS },
+      });
     }
     await this.#exchange(asks, (message) => {
       if (message.type !== 'RECORDS') return false;

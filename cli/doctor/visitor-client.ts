@@ -1,6 +1,6 @@
 import type { IncomingMessage } from 'node:http';
 import { DEFAULT_LIMITS } from '../../signaling-server/limits';
-import { headersOf, OriginClient } from '../../signaling-server/notary/fetching/origin-client';
+import { headersOf, type Method, OriginClient } from '../../signaling-server/notary/fetching/origin-client';
 import { readBody } from '../../signaling-server/notary/fetching/read-body';
 import type { ResponseHeaders } from '../../signaling-server/notary/records/terms';
 import { defineSites, type Site } from '../../signaling-server/rooms/sites';
@@ -9,15 +9,20 @@ const MAX_REDIRECTS = 8;
 const KEPT_BYTES = 4_000_000;
 
 /** Hosts treat browsers and programs differently, and it is a browser's treatment that matters. */
-const BROWSER_HEADERS = {
-  'User-Agent': 'Mozilla/5.0 (X11; Linux x86_64) AppleWebKit/537.36 (KHTML, like Gecko) Chrome/140.0.0.0 Safari/537.36',
-  Accept: 'text/html,image/avif,image/webp,*/*;q=0.8',
+export const BROWSER_HEADERS = {
+  'user-agent': 'Mozilla/5.0 (X11; Linux x86_64) AppleWebKit/537.36 (KHTML, like Gecko) Chrome/140.0.0.0 Safari/537.36',
+  accept: 'text/html,image/avif,image/webp,*/*;q=0.8',
 };
 
 /** The notary's client, asking as a visitor does. */
 export class VisitorClient extends OriginClient {
-  override get(path: string, headers: Record<string, string>, signal: AbortSignal): Promise<IncomingMessage> {
-    return super.get(path, { ...headers, ...BROWSER_HEADERS }, signal);
+  override get(
+    path: string,
+    headers: Record<string, string>,
+    signal: AbortSignal,
+    method?: Method,
+  ): Promise<IncomingMessage> {
+    return super.get(path, { ...headers, ...BROWSER_HEADERS }, signal, method);
   }
 }
 

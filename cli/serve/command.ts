@@ -27,7 +27,7 @@ ${describeSettings()}`;
 
 const isOneSite = (...urls: string[]): boolean => defineSites(urls.map((url) => ({ url }))).length === 1;
 
-function sitesOf({ site: urls, origin: origins = [] }: ServeFlags): SiteOptions[] {
+function sitesOf({ site: urls, origin: origins = [], assets }: ServeFlags): SiteOptions[] {
   if (!urls) throw new UsageError('No site was named. Add one, like --site https://example.org');
   const stray = origins.find(({ site }) => site && !urls.some((url) => isOneSite(url, site)));
   if (stray) throw new UsageError(`--origin names the site ${stray.site}, which is not served. Add it with --site.`);
@@ -36,6 +36,7 @@ function sitesOf({ site: urls, origin: origins = [] }: ServeFlags): SiteOptions[
     throw new UsageError('Several --origin flags name no site. Write each like SITE_URL=ORIGIN_URL');
   return urls.map((url) => ({
     url,
+    assets,
     fetchFrom: (origins.find(({ site }) => site && isOneSite(url, site)) ?? general[0])?.url,
   }));
 }
@@ -112,7 +113,10 @@ function greeting(options: ServerOptions, server: RunningServer, tokenFile: stri
   const tokenNote = options.token ? '' : ` (the token is in ${tokenFile})`;
   return [
     `Flower-CDN is listening on ${url}${options.host ? '' : ' and every other address of this machine'}.`,
-    ...defineSites(options.sites).map(({ root }) => `Site: ${root}`),
+    ...defineSites(options.sites).flatMap(({ root, assets }) => [
+      `Site: ${root}`,
+      ...assets.map((url) => `  and its files under ${url}`),
+    ]),
     `Dashboard: ${url}/dashboard/${showsToken ? `#token=${server.token}` : tokenNote}`,
     trustProxy
       ? `Visitors must reach your proxy, and port ${server.port} of this machine by UDP (STUN).`

@@ -33,6 +33,7 @@ export interface ServeFlags {
   redis?: string;
   maxVisitors?: number;
   exclude?: string[];
+  assets?: string[];
   landmark?: string[];
   pages?: Settings['pages'];
   stalePages?: true;
@@ -62,6 +63,12 @@ function parseOrigin(text: string): { site?: string; url: string } {
   const url = parseHttpUrl('--origin', target);
   if (url.pathname !== '/') throw new UsageError(`--origin "${target}" has a path. Write it like ${url.origin}`);
   return { site: site && parseHttpUrl('--origin', site).href, url: url.href };
+}
+
+function parseAssets(text: string): string {
+  const { origin, pathname } = parseHttpUrl('--assets', text);
+  if (/[?#*]/.test(text)) throw new UsageError(`--assets "${text}" is not a folder. Write it like ${origin}/pictures/`);
+  return origin + pathname.replace(/\/?$/, '/');
 }
 
 function parseProxy(text: string): string {
@@ -109,6 +116,11 @@ export function addServeFlags(command: Command): Command {
       '--origin <url...>',
       'read the site from here, such as http://127.0.0.1:8080; SITE=URL for one of several',
       each(parseOrigin),
+    )
+    .option(
+      '--assets <url...>',
+      "also share the site's files under this URL of a bucket or media host",
+      each(parseAssets),
     )
     .option(
       '--exclude <pattern...>',

@@ -30,8 +30,8 @@ export function sendHints(post: (message: PageMessage) => void, signal: AbortSig
 
   const observer = new PerformanceObserver((list) => {
     const entries = list.getEntries() as PerformanceResourceTiming[];
-    const files = entries.filter(({ name }) => name.startsWith(location.origin)).map(describe);
-    if (files.length) post({ type: 'loaded', files });
+    const files = entries.map(describe);
+    post({ type: 'loaded', files });
   });
   signal.addEventListener('abort', () => observer.disconnect());
   observer.observe({ type: 'resource', buffered: true });

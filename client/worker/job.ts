@@ -54,7 +54,9 @@ export function jobFor(
     count,
     page,
     isFromPersonalPage: (findOut) =>
-      page().then((view) => view && (findOut ? pageKinds.findOut(view) : pageKinds.seen(view))),
+      page().then(
+        (view) => view && (findOut ? pageKinds.findOut(view) : !pageKinds.isForAll(path) && pageKinds.seen(view)),
+      ),
     termsOfKeeping: async () => pageKinds.termsOfKeeping(path, await page()),
     keepWhenLoaded: (because) => loadedFiles.expect(event.clientId, path, because, count),
   };

@@ -1,3 +1,5 @@
+import type { Variant } from './variants';
+
 /** The notary's word on a public file. Status (always 200) and headers come from here, never from a peer. */
 export interface FileRecord {
   /** `pathname + search`, as the URL parser spells them. A site's aliases share their paths. */
@@ -20,6 +22,8 @@ export interface FileRecord {
   revalidate: boolean;
   /** A public page embeds the file, so members and strangers get the same bytes. */
   embedded: boolean;
+  /** The file has variants, and this one is only for a request with these very headers. */
+  variant?: Variant;
 }
 
 export const CHUNK_BYTES = 64 * 1024;
@@ -34,11 +38,15 @@ export type RefusalReason =
   | 'alone'
   /** Nothing shows yet that the URL is public and safe to fetch. */
   | 'unproven'
+  /** The same, but a public page links to it, so a copy may be kept though the site marks all its pages as personal. */
+  | 'linked'
   /** The notary is fetching it, which takes a while. The record follows unasked. */
   | 'pending'
   | 'not-cacheable'
   | 'sets-cookie'
   | 'varies'
+  /** It is on another origin, which does not let the site read it. */
+  | 'no-cors'
   | 'redirects'
   | 'bad-status'
   | 'too-large'

@@ -18,6 +18,6 @@ test('every setting stays in the place where installed scripts look for it', () 
     landmarks dialTimeoutMs blockedForMs linkIdleMs maxLinks pageGraceMs firstByteMs holdPageMs
     stallMs windowBytes largeFileBytes minLargeBps minSmallBps minFollowBps maxDownloadBytes
     maxSpeculativeBytes pages excluded maxUploadBps maxUploadDelayMs maxUploadBytesPerDay
-    maxStoreBytes kelips dialForGossip stalePages`.split(/\s+/);
+    maxStoreBytes kelips dialForGossip stalePages assets`.split(/\s+/);
   expect(Object.keys(DEFAULT_SETTINGS)).toEqual(places);
 });

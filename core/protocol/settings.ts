@@ -104,6 +104,8 @@ export const DEFAULT_SETTINGS = {
   dialForGossip: false,
   /** Public pages stand in for a failing origin even if they are marked `no-cache` or `must-revalidate`. */
   stalePages: false,
+  /** From `--assets`: the folders on other origins whose files are shared too. */
+  assets: [] as string[],
 };
 
 export type Settings = typeof DEFAULT_SETTINGS;

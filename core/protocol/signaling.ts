@@ -4,6 +4,7 @@ import type { FromMirror, ToMirror } from './mirrors';
 import type { FileRecord, Refusal } from './record';
 import type { PackedSettings } from './settings';
 import type { OriginReason, Source } from './sources';
+import type { Variant } from './variants';
 
 /**
  * The socket is PeerJS's, with JSON text frames: `/peerjs?key=peerjs&id=ID&token=SECRET`.
@@ -72,6 +73,11 @@ export interface PageAsk {
   personal?: boolean;
 }
 
+interface FromBrowser {
+  /** Release 0.1.0 does not say, and gets no record of a file that has variants. */
+  browser?: Variant;
+}
+
 export const MAX_REPORTED_FILES = 64;
 
 export interface ReportedFile {
@@ -100,10 +106,10 @@ export type ClientMessage =
   | { type: 'HEARTBEAT' }
   | { type: 'BOOTSTRAP'; payload: BootstrapRequest }
   /** Each file gets one record or refusal, in any number of `RECORDS` messages, as soon as it is ready. */
-  | { type: 'ASK'; payload: { files: FileAsk[] } }
+  | { type: 'ASK'; payload: { files: FileAsk[] } & FromBrowser }
   | { type: 'REPORT'; payload: Report }
   /** Gets one `PAGE`, and a second if the page could be read only after the first was due. */
-  | { type: 'ASK-PAGE'; payload: PageAsk }
+  | { type: 'ASK-PAGE'; payload: PageAsk & FromBrowser }
   | FromMirror;
 
 export interface PeersOnline {

@@ -124,7 +124,7 @@ export class Patience {
     const { firstByteMs, largeFileBytes, minFollowBps, minLargeBps, minSmallBps } = settings;
     const { startMs, bytes } = this.#window;
     const ms = nowMs - startMs;
-    if (ms < Math.max(RATE_WINDOW_MS, firstByteMs)) return undefined;
+    if (ms < Math.max(RATE_WINDOW_MS, this.#stretch * firstByteMs)) return undefined;
     const sparedBytes = this.#sparedBytes;
     this.#sparedBytes = Math.min(MAX_SPARED_BYTES, Math.max(0, sparedBytes + bytes - (minFollowBps * ms) / 8_000));
     this.restartWindow();

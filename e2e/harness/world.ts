@@ -19,6 +19,7 @@ export type Files = Record<string, Route>;
 /** `settings` and the server's other options, and what `init` would write into `flower.js`. */
 export type WorldOptions = Partial<Omit<ServerOptions, 'port' | 'onSend'>> & {
   install?: Partial<InstallConfig>;
+  assets?: string[];
   /** The versions that make `flower.js` and run the server, if not the one under test. */
   scriptFrom?: Pick<Build, 'buildScript'>;
   serverFrom?: Pick<Build, 'startServer'>;
@@ -57,12 +58,15 @@ export class World {
   /** Starts several sites that share one server. */
   async startSites<const Sites extends Files[]>(
     sites: Sites,
-    { install, scriptFrom = UNDER_TEST, serverFrom, lookup = LOOKUP, ...options }: WorldOptions = {},
+    { install, assets, scriptFrom = UNDER_TEST, serverFrom, lookup = LOOKUP, ...options }: WorldOptions = {},
   ): Promise<{ [Index in keyof Sites]: Origin }> {
     if (this.signaling) throw new Error('A test has one server: give all its sites to one startSites() call.');
     this.origins.push(...sites.map(() => new Origin()));
     await Promise.all(this.origins.map((origin) => origin.start()));
-    this.signaling = new Signaling({ sites: this.origins.map(({ url }) => ({ url })), lookup, ...options }, serverFrom);
+    this.signaling = new Signaling(
+      { sites: this.origins.map(({ url }) => ({ url, assets })), lookup, ...options },
+      serverFrom,
+    );
     await this.signaling.start();
     const script = await scriptFrom.buildScript({ server: this.signaling.url, consent: 'notice', lookup, ...install });
     this.origins.forEach((origin, index) => {

@@ -2,7 +2,7 @@ import { readFileSync, truncateSync, writeFileSync } from 'node:fs';
 import { LOOKUP_NAMES } from '../../core/lookup/lookup';
 import { expect, pageWith, randomBody, randomPicture, sha256 } from '../harness/test';
 import { expectFromPeers, PATIENT } from '../scenes';
-import { OWNER_TOKEN, test } from './mirrored';
+import { OWNER_TOKEN, pageNaming, test } from './mirrored';
 
 const PICTURES = Object.fromEntries([1, 2, 3, 4, 5, 6].map((n) => [`/${n}.bmp`, randomPicture(200_000, n)]));
 const PATHS = Object.keys(PICTURES);

@@ -42,7 +42,8 @@ export class Origin {
   rangesOf(path: string, signal: AbortSignal): AskOrigin {
     return async (headers) => {
       const url = new URL(this.site.origin + path);
-      const { response, pieces } = await this.get(url, signal, headers.range === 'bytes=0-' ? {} : headers);
+      const { range, 'if-range': _, ...unranged } = headers;
+      const { response, pieces } = await this.get(url, signal, range === 'bytes=0-' ? unranged : headers);
       return new Response(streamOf(pieces), response);
     };
   }

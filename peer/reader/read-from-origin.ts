@@ -75,7 +75,7 @@ async function askForRun({ record, origin, first, end }: OriginRun): Promise<Res
   const validator = etag?.startsWith('"') ? etag : headerOf(record, 'last-modified');
   const lastByte = end + 1 < record.hashes.length ? (end + 1) * CHUNK_BYTES - 1 : '';
   const range = `bytes=${first * CHUNK_BYTES}-${lastByte}`;
-  const response = await origin({ range, ...(validator && { 'if-range': validator }) });
+  const response = await origin({ range, ...record.variant, ...(validator && { 'if-range': validator }) });
   const { ok, status, headers, body } = response;
   if (ok) return response;
   await body?.cancel();

@@ -8,6 +8,7 @@ import {
   type PageAsk,
   type StrangerView,
 } from '../../core/protocol/signaling';
+import { USUAL_PICTURE_ACCEPT, type Variant } from '../../core/protocol/variants';
 import { noteArrival } from '../store/freshness';
 import type { Store } from '../store/store';
 import { type Deferred, deferred, within } from '../waiting';
@@ -19,6 +20,9 @@ const ANSWER_TIMEOUT_MS = 10_000;
 const PAGE_REUSE_MS = 20_000;
 
 export type Verdict = FileRecord | RefusalReason | 'no-record';
+
+/** What this browser's requests have been seen to say. */
+export const browser: Variant & { accept: string } = { accept: USUAL_PICTURE_ACCEPT };
 
 /** What the notary has said lately, and the questions on their way to it. */
 export class Records {
@@ -83,7 +87,7 @@ export class Records {
       if (records.length || !isNews) return records;
     }
     const payload = { path, speculative, shown, personal };
-    this.#send({ type: 'ASK-PAGE', payload });
+    this.#send({ type: 'ASK-PAGE', payload: { ...payload, browser } });
     page = { ...deferred<FileRecord[]>(), ...payload, atMs: Date.now() };
     this.#pages.set(path, page);
     return (await within(ANSWER_TIMEOUT_MS, page.promise)) ?? [];
@@ -135,7 +139,7 @@ export class Records {
   #flush(): void {
     while (this.#batch.length) {
       const files = this.#batch.splice(0, MAX_ASKS_PER_MESSAGE);
-      if (!this.#send({ type: 'ASK', payload: { files } })) this.onServerDown();
+      if (!this.#send({ type: 'ASK', payload: { files, browser } })) this.onServerDown();
     }
   }
 }

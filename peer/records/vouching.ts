@@ -39,7 +39,7 @@ async function isFromPublicPage(peer: PeerParts, file: StoredFile, page: PageVie
     const isPersonal = await peer.isPersonalPage(page);
     if (isPersonal) peer.store.remove(file);
     if (isPersonal !== false) return false;
-  } else if (typeof verdict !== 'object') return false;
+  } else if (typeof verdict !== 'object' && verdict !== 'linked') return false;
   file.unknownPage = undefined;
   return true;
 }

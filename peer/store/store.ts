@@ -16,7 +16,7 @@ const RECENT_CHUNKS = 128;
 const BYTES_PER_SAVE_DELAY_MS = 100_000;
 const UNVOUCHED_LIFETIME_MS = 3_600_000;
 /** Refusals that say nothing against the file. */
-const PASSING: RefusalReason[] = ['alone', 'unproven', 'pending', 'over-limit', 'origin-failed'];
+const PASSING: RefusalReason[] = ['alone', 'unproven', 'linked', 'pending', 'over-limit', 'origin-failed'];
 
 export const isComplete = ({ hashes, size }: StoredFile): boolean => hashes.filter(Boolean).length === chunkCount(size);
 

@@ -41,6 +41,14 @@ export const REASONS: Record<Reason, { title: string; fix: string }> = {
     title: 'The file was not known to be public',
     fix: 'Link to it from a public page. Until then it is shared only once two visitors have asked for it.',
   },
+  linked: {
+    title: 'Nobody had downloaded the file yet',
+    fix: 'Nothing to fix. A linked file is shared once one visitor has received it.',
+  },
+  'no-cors': {
+    title: 'The file’s host does not let your site read it',
+    fix: 'Have that host send “Access-Control-Allow-Origin: *” with public files. For a bucket, add a CORS rule for GET.',
+  },
   'not-cacheable': {
     title: 'Your site says that the file must not be stored',
     fix: 'For public files, remove “private” and “no-store” from Cache-Control, and send “public, max-age=3600”.',
@@ -51,7 +59,7 @@ export const REASONS: Record<Reason, { title: string; fix: string }> = {
   },
   varies: {
     title: 'The file differs from visitor to visitor',
-    fix: 'Send no Vary header with it but “Accept-Encoding”. Give each picture format its own address.',
+    fix: 'Stop sending Vary with it for cookies, language or the referrer, or give each version its own address.',
   },
   redirects: {
     title: 'The address redirects',

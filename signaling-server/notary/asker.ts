@@ -1,4 +1,5 @@
 import type { PeerId } from '../../core/ids';
+import type { Variant } from '../../core/protocol/variants';
 import type { AddressAccount } from '../admission/address-book';
 import type { Visit } from './permission/may-request';
 
@@ -8,6 +9,8 @@ export interface Asker {
   /** Whose limits its fetches count against. */
   readonly account: AddressAccount;
   readonly isMirror: boolean;
+  /** What its browser sends, by which an origin may choose a variant. */
+  browser?: Variant;
   /** It is still connected. */
   readonly isOpen: boolean;
   /** The page that it went to last. */

@@ -41,7 +41,7 @@ export class Notary {
   }
 
   get fetchedBytes(): number {
-    return this.#parts.fetcher.client.receivedBytes;
+    return this.#parts.fetcher.hosts.receivedBytes;
   }
 
   stateOf(path: string): FileState {
@@ -54,6 +54,6 @@ export class Notary {
   }
 
   close(): void {
-    this.#parts.fetcher.client.close();
+    this.#parts.fetcher.hosts.close();
   }
 }

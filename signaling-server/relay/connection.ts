@@ -40,6 +40,7 @@ export class Connection implements SocketListener, Member, BatchedWriter {
   readonly isMirror: boolean;
   heardAtMs = Date.now();
   page: Member['page'];
+  browser: Member['browser'];
   ringKey: Key | undefined;
   overlayKey: Key | undefined;
   locality: number | undefined;

@@ -21,6 +21,9 @@ const dst = text(MAX_ID_LENGTH);
 const connectionId = text(MAX_ID_LENGTH);
 const version = text(VERSION_LENGTH);
 const path = v.pipe(v.string(), v.startsWith('/'), v.maxLength(MAX_PATH_LENGTH));
+const header = v.optional(v.pipe(v.string(), v.regex(/^[ -~]{1,512}$/)));
+/** An odd header only loses the asker its variants. */
+const browser = v.fallback(v.optional(v.object({ accept: header, 'user-agent': header })), undefined);
 const amount = v.pipe(v.number(), v.safeInteger(), v.minValue(0));
 const key = v.pipe(v.number(), v.integer(), v.minValue(0), v.maxValue(2 ** KEY_BITS - 1));
 
@@ -85,7 +88,7 @@ const flowerMessage = v.variant('type', [
   }),
   v.object({
     type: v.literal('ASK'),
-    payload: v.object({ files: v.pipe(v.array(fileAsk), v.maxLength(MAX_ASKS_PER_MESSAGE)) }),
+    payload: v.object({ files: v.pipe(v.array(fileAsk), v.maxLength(MAX_ASKS_PER_MESSAGE)), browser }),
   }),
   v.object({
     type: v.literal('REPORT'),
@@ -102,6 +105,7 @@ const flowerMessage = v.variant('type', [
       speculative: v.boolean(),
       shown: v.optional(v.boolean()),
       personal: v.optional(v.boolean()),
+      browser,
     }),
   }),
   v.object({

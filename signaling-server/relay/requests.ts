@@ -35,11 +35,13 @@ export function serveRequest(request: Request, from: Connection, room: Room, ros
       break;
     }
     case 'ASK':
+      from.browser = request.payload.browser;
       if (from.charge(request.payload.files.length * FILE_COST, 0)) {
         answerAsks(request.payload.files, from, room, limits);
       }
       break;
     case 'ASK-PAGE':
+      from.browser = request.payload.browser;
       if (from.charge(PAGE_COST, 0)) void answerPageAsk(request.payload, from, room, limits);
       break;
     case 'REPORT': {

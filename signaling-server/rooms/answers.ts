@@ -85,7 +85,7 @@ function sendPage({ path, speculative }: PageAsk, to: Member, { notary, mirrors 
   const page = withoutTracking(path);
   const payload: PageAnswer = { path, records: [], later: [], stranger: notary.pages.strangerView(page) };
   let roomBytes = limits.maxPageBytes;
-  for (const { record, kind } of notary.pages.records(page)) {
+  for (const { record, kind } of notary.pages.records(page, to)) {
     const { length } = JSON.stringify(record);
     if (length > roomBytes) continue;
     roomBytes -= length;

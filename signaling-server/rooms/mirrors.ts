@@ -1,6 +1,7 @@
 import { LRUCache } from 'lru-cache';
 import { hashText, type PeerId } from '../../core/ids';
 import { least } from '../../core/lookup/ring/route';
+import { isAssetPath } from '../../core/protocol/assets';
 import {
   MAX_MIRRORS,
   type MirrorStatus,
@@ -117,7 +118,8 @@ export class Mirrors {
     for (const path of paths) {
       const version = notary.stateOf(path).attestation?.version;
       const key = `${mirror} ${need} ${version} ${path}`;
-      if (path === notary.script.path || this.#told.has(key)) continue;
+      // A mirror fetches only from the site itself.
+      if (path === notary.script.path || isAssetPath(path) || this.#told.has(key)) continue;
       this.#told.set(key, true);
       files.push({ path, version });
     }

@@ -49,9 +49,11 @@ export class Room {
     this.site = site;
     this.url = url;
     this.#options = options;
-    this.#settings = packSettings(
-      exclude.length ? { ...settings, excluded: exclusionSource(site.root.pathname, exclude) } : settings,
-    );
+    this.#settings = packSettings({
+      ...settings,
+      ...(exclude.length && { excluded: exclusionSource(site.root.pathname, exclude) }),
+      ...(site.assets.length && { assets: site.assets }),
+    });
     this.controls = database.controlsOf(url) ?? { purges: 0, paused: false, pausedAtMs: 0 };
     this.notary = new Notary({
       site,

@@ -8,6 +8,8 @@ export interface SiteOptions {
   isAlias?: (origin: string) => boolean;
   /** Where the notary connects instead. Its requests still name the site's own host. */
   fetchFrom?: string;
+  /** Folders on other origins that hold files of the site. Each ends in a slash. */
+  assets?: string[];
 }
 
 export interface Site {
@@ -21,6 +23,7 @@ export interface Site {
   entryPaths: string[];
   hasOrigin(origin: string): boolean;
   fetchFrom: URL;
+  assets: string[];
 }
 
 const PAGE_NAME = /[^/]*\.([sx]?html?|php|aspx?|jsp|cgi)$/i;
@@ -42,7 +45,7 @@ function twinOf(root: URL): URL | undefined {
 /** A site that is named twice counts once, under its first name. */
 export function defineSites(options: SiteOptions[]): Site[] {
   const sites = new Map<string, Site>();
-  for (const { url, isAlias, fetchFrom } of options) {
+  for (const { url, isAlias, fetchFrom, assets = [] } of options) {
     const root = siteRoot(url);
     const twin = twinOf(root);
     const origins = [root.origin, twin?.origin];
@@ -54,6 +57,7 @@ export function defineSites(options: SiteOptions[]): Site[] {
         entryPaths: [root.pathname],
         hasOrigin: (origin: string): boolean => origins.includes(origin) || (isAlias?.(origin) ?? false),
         fetchFrom: new URL(fetchFrom ?? root),
+        assets: assets.filter((asset) => !origins.includes(new URL(asset).origin)),
       };
     const { pathname } = new URL(url);
     if (PAGE_NAME.test(pathname)) site.entryPaths.push(pathname);

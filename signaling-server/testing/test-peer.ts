@@ -4,6 +4,7 @@ import { onTestFinished } from 'vitest';
 import { type ClientOptions, WebSocket } from 'ws';
 import type { FileRecord, Refusal } from '../../core/protocol/record';
 import type { FileAsk, PageAnswer, PageAsk, ServerMessage } from '../../core/protocol/signaling';
+import type { Variant } from '../../core/protocol/variants';
 
 export interface PeerOptions extends ClientOptions {
   /** The worker's scope. Without one, the peer is a stock PeerJS client. */
@@ -26,6 +27,7 @@ export class TestPeer {
   readonly #answers: Answer[] = [];
   readonly #waiters = new Set<() => void>();
   failure: Error | undefined;
+  browser: Variant | undefined;
 
   constructor(port: number, { site, id, query, host = '127.0.0.1', protocols, ...options }: PeerOptions = {}) {
     this.id = id ?? randomBytes(8).toString('hex');
@@ -73,13 +75,16 @@ export class TestPeer {
 
   /** Waits past `pending`. */
   async ask(path: string, details?: Partial<FileAsk>): Promise<Answer> {
-    this.send({ type: 'ASK', payload: { files: [{ path, ...details }] } });
+    this.send({ type: 'ASK', payload: { files: [{ path, ...details }], browser: this.browser } });
     const answer = await this.nextAnswer(path);
     return 'because' in answer && answer.because === 'pending' ? this.nextAnswer(path) : answer;
   }
 
   async askPage(path: string, speculative = false, details?: Partial<PageAsk>): Promise<PageAnswer> {
-    this.send({ type: 'ASK-PAGE', payload: { path, speculative, shown: !speculative, ...details } });
+    this.send({
+      type: 'ASK-PAGE',
+      payload: { path, speculative, shown: !speculative, browser: this.browser, ...details },
+    });
     return (await this.next('PAGE')).payload;
   }
 

@@ -1,4 +1,4 @@
-import { Parser } from 'htmlparser2';
+import { assetPathOf, urlOf } from '../../../core/protocol/assets';
 import { CACHING_HEADERS, type FileAsk } from '../../../core/protocol/signaling';
 import { DEFAULT_LIMITS } from '../../../signaling-server/limits';
 import { type Finding, inspect } from '../../../signaling-server/notary/fetching/inspect';
@@ -22,21 +22,14 @@ const pathOf = ({ pathname, search }: URL): string => pathname + search;
 /** Undefined: it can be shared. `untried`: it may not be requested, and the notary knows nothing of it yet. */
 type Judgements = Map<string, Reason | 'untried' | undefined>;
 
-/** What the markup alone rules out. */
-async function judgeMarkup({ html, base, url: page }: Page): Promise<Judgements> {
-  const judged: Judgements = new Map();
+/** The files that the page loads from other origins. */
+async function foreignFilesOf({ html, base, url: page }: Page): Promise<string[]> {
   const resolve = (href: string): URL[] => (URL.canParse(href, base.href) ? [new URL(href, base)] : []);
   const { references } = await pageReferences(html);
-  for (const url of references.flatMap(({ url, kind }) => (kind === 'link' ? [] : resolve(url)))) {
-    if (/^https?:$/.test(url.protocol) && url.origin !== page.origin) judged.set(url.href, 'other-origin');
-  }
-  new Parser({
-    onopentag(_, { integrity, src, href }): void {
-      const [url] = integrity ? resolve(src ?? href ?? '') : [];
-      if (url?.origin === page.origin && !url.pathname.endsWith('/flower.js')) judged.set(pathOf(url), 'integrity');
-    },
-  }).end(html);
-  return judged;
+  return references
+    .flatMap(({ url, kind }) => (kind === 'link' ? [] : resolve(url)))
+    .filter(({ protocol, origin }) => /^https?:$/.test(protocol) && origin !== page.origin)
+    .map((url) => url.origin + pathOf(url));
 }
 
 /** The files that the page loads or links to. A link may work only once, so the notary's rule says which to request. */
@@ -107,11 +100,16 @@ function receiptOf(path: string, finding: Finding): FileAsk | undefined {
 }
 
 async function judgeFiles(page: Page, scope: URL, peers: ProbePeer[], timeoutMs: number): Promise<Judgements> {
-  const judged = await judgeMarkup(page);
+  const judged: Judgements = new Map();
   const { permitted, others } = await filesOf(page);
   const asks: FileAsk[] = others.slice(0, MAX_FILES).map((path) => ({ path }));
+  for (const url of await foreignFilesOf(page)) {
+    const path = assetPathOf(peers[0]?.assets ?? [], url);
+    if (path) asks.push({ path });
+    else judged.set(url, 'other-origin');
+  }
   for (const [path, finding] of await inspectFiles(page, permitted, timeoutMs)) {
-    const reason = judged.get(path) ?? (path.startsWith(scope.pathname) ? reasonOf(finding) : 'outside-scope');
+    const reason = path.startsWith(scope.pathname) ? reasonOf(finding) : 'outside-scope';
     judged.set(path, reason);
     const receipt = !reason && receiptOf(path, finding);
     if (receipt) asks.push(receipt);
@@ -121,9 +119,10 @@ async function judgeFiles(page: Page, scope: URL, peers: ProbePeer[], timeoutMs:
   for (const peer of peers) words = await peer.ask(pathOf(page.url), asks);
   for (const { path, received } of asks) {
     const word = words.get(path);
-    if (received) judged.set(path, reasonByNotary(word, received.version));
-    else if (typeof word === 'object') judged.set(path, undefined);
-    else judged.set(path, word && word in REASONS ? (word as Reason) : 'untried');
+    const name = urlOf('', path);
+    if (received) judged.set(name, reasonByNotary(word, received.version));
+    else if (typeof word === 'object') judged.set(name, undefined);
+    else judged.set(name, word && word in REASONS ? (word as Reason) : 'untried');
   }
   return judged;
 }

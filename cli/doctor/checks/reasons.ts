@@ -1,10 +1,9 @@
 import type { RefusalReason } from '../../../core/protocol/record';
 
 export type Reason =
-  | Exclude<RefusalReason, 'alone' | 'unproven' | 'pending' | 'over-limit'>
+  | Exclude<RefusalReason, 'alone' | 'unproven' | 'linked' | 'pending' | 'over-limit'>
   | 'other-origin'
   | 'outside-scope'
-  | 'integrity'
   | 'walled'
   | 'unreachable-by-notary';
 
@@ -17,7 +16,7 @@ export const REASONS: Record<Reason, [why: string, fix: string]> = {
   'sets-cookie': ['the response sets a cookie', 'Set cookies only on pages, and not on static files.'],
   varies: [
     'the response varies by visitor (Vary)',
-    'Send no Vary but Accept-Encoding. Give each picture format its own URL, with <picture>.',
+    'Send public files with no Vary but Accept-Encoding, Origin, User-Agent and, for pictures, Accept.',
   ],
   redirects: ['the URL redirects', 'Link to the final URL.'],
   'bad-status': ['the site answers with an error, or with a page in its place', 'Mend the link, or publish the file.'],
@@ -31,11 +30,11 @@ export const REASONS: Record<Reason, [why: string, fix: string]> = {
     'If that is not what you meant, change those flags of "flower-cdn serve".',
   ],
   'origin-failed': ['the site failed to send it', "Look in the web server's error log."],
-  'other-origin': ['it is on another origin', "Only files on the page's own origin are shared. Move yours there."],
+  'other-origin': ['it is on another origin', 'If that host is yours, name it with "serve --assets URL".'],
   'outside-scope': ['it is outside the folder that flower.js is in', "Move flower.js to the site's root folder."],
-  integrity: [
-    'its tag has an integrity attribute',
-    'Remove the attribute, which files from your own site do not need.',
+  'no-cors': [
+    'its host does not let this site read it (CORS)',
+    'Have that host send "Access-Control-Allow-Origin: *" with public files. For a bucket, add a CORS rule for GET.',
   ],
   walled: [
     'the site gives it to a browser, but refuses it to the server',

@@ -25,9 +25,14 @@ interface Installation extends TestOrigin {
 }
 
 /** A sound installation, for a test to plant its fault in. */
-export async function install(serverOptions: Partial<ServerOptions> = {}): Promise<Installation> {
+export async function install(serverOptions: Partial<ServerOptions> = {}, assets?: string[]): Promise<Installation> {
   const origin = await startOrigin();
-  const server = await startServer({ sites: [{ url: origin.url }], host: '127.0.0.1', port: 0, ...serverOptions });
+  const server = await startServer({
+    sites: [{ url: origin.url, assets }],
+    host: '127.0.0.1',
+    port: 0,
+    ...serverOptions,
+  });
   onTestFinished(() => server.close());
   const serverUrl = `http://localhost:${server.port}/`;
   const script = await buildScript({ server: serverUrl, consent: 'notice' });

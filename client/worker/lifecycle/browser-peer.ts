@@ -4,6 +4,7 @@ import { decisionLog } from '../../../peer/decision-log';
 import { isVisiting } from '../../../peer/identity';
 import { Peer } from '../../../peer/peer';
 import type { Connect, Socket } from '../../../peer/ports';
+import { browser } from '../../../peer/records/records';
 import { seekRecords } from '../../../peer/records/vouching';
 import { doubt } from '../../../peer/store/freshness';
 import { heldBytes } from '../../../peer/store/store';
@@ -42,6 +43,7 @@ export class BrowserPeer {
   readonly #database: Database;
 
   constructor(config: InstallConfig, scope: string, database: Database, state: SavedState) {
+    browser['user-agent'] ??= navigator.userAgent;
     const onNews = (): void => {
       // It may be a server that has just started.
       this.#reportedKey = undefined;

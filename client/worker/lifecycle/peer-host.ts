@@ -1,5 +1,6 @@
 import { deleteDB } from 'idb';
 import type { InstallConfig } from '../../../core/install';
+import type { Settings } from '../../../core/protocol/settings';
 import { orNothing, within } from '../../../peer/waiting';
 import { type Choice, choiceNameFor, forgetChoice, updateChoice } from '../../choice-database';
 import { type Broadcast, nameFor } from '../../messages';
@@ -13,6 +14,8 @@ const DELETE_TIMEOUT_MS = 3_000;
 
 /** The gate on the browser's ports, and what the worker's events mean to it. */
 export class PeerHost extends Gate<BrowserPeer> {
+  /** For what must be known at once. Undefined until the peer has started. */
+  settings: Settings | undefined;
   #greeted = false;
   readonly #name: string;
   readonly #broadcast: (news: Broadcast) => void;
@@ -25,10 +28,11 @@ export class PeerHost extends Gate<BrowserPeer> {
     super({
       readChoice: () => readChoice(name),
       hasStore: async () => (await indexedDB.databases()).some((database) => database.name === name),
-      async start() {
+      start: async () => {
         const database = new Database(name);
         const state = (await database.loadState()) ?? { media: {} };
         const started = new BrowserPeer(config, registration.scope, database, state);
+        this.settings = started.peer.settings;
         await started.peer.store.load();
         return started;
       },

@@ -1,3 +1,5 @@
+import { isAssetPath } from '../../../core/protocol/assets';
+import { conditionalHeaders } from '../../../core/protocol/conditions';
 import type { FileRecord } from '../../../core/protocol/record';
 import type { OriginReason } from '../../../core/protocol/sources';
 import { firstBytePatienceMs, mayAwaitLink } from '../../../core/transfer/patience';
@@ -12,6 +14,7 @@ import { worker } from '../scope';
 import { discard, fromHttpCache } from '../storage/http-cache';
 import type { MediaState } from '../storage/saved-state';
 import { refetch } from '../strategies/refetch';
+import { suits } from './variants';
 
 export type Choice =
   /** Checked chunks, from the store or from peers. */
@@ -41,7 +44,10 @@ export async function chooseSource(job: Job): Promise<Choice> {
   const { peer, path, request } = job;
   const { records, server } = peer;
   const file = peer.store.get(path);
-  const own = file && isComplete(file) ? file.record : undefined;
+  const known = records.peek(path);
+  // It may have been asked for before this browser's headers were known.
+  if (typeof known === 'object' && !suits(known, request)) records.forget(path);
+  const own = file?.record && isComplete(file) && suits(file.record, request) ? file.record : undefined;
   const doubtMs = doubtedAtMs(peer.state, path);
   const fresh = !!file && !!own && isFresh(file, doubtMs, records.peek(path) === own);
   // Until the server has greeted us, the file may have been purged. The origin can tell us sooner.
@@ -58,6 +64,7 @@ export async function chooseSource(job: Job): Promise<Choice> {
 
   const record = own && typeof records.peek(path) !== 'object' ? own : await recordFor(job);
   if (typeof record === 'string') return { because: record };
+  if (!suits(record, request)) return { because: 'varies' };
   // A record shows what a stranger gets, and a member may get more at the same URL.
   if (!record.embedded) {
     const isPersonal = await within(patienceLeftMs(job), job.isFromPersonalPage(true));
@@ -93,11 +100,10 @@ async function confirm(job: Job, record: FileRecord, isStillFresh: boolean): Pro
   const { store, records } = peer;
   const etag = headerOf(record, 'etag');
   const modified = headerOf(record, 'last-modified');
-  if (!etag && !modified) return { because: 'changed' };
+  // Another origin need not allow a page's conditions, so the browser asks it.
+  if ((!etag && !modified) || isAssetPath(path)) return { because: isStillFresh ? 'no-server' : 'changed' };
   const askedAtMs = Date.now();
-  const response = await orNothing(
-    refetch(request, etag ? { 'if-none-match': etag } : { 'if-modified-since': `${modified}` }),
-  );
+  const response = await orNothing(refetch(request, conditionalHeaders(etag, modified)));
   if (!response || response.status >= 500 || response.status === 429) {
     discard(response);
     // That says nothing against our copy. While the origin is down, the notary says whether it may be used.

@@ -1,3 +1,4 @@
+import { isAssetPath } from '../../../core/protocol/assets';
 import { withoutTracking } from '../../../core/tracking';
 import type { Urgency } from '../../../core/transfer/protocol';
 import { promised } from '../../busy-page/page-copies';
@@ -32,10 +33,9 @@ export function match(request: Request, askedPath: string): Route {
 }
 
 /** Whether a shared copy may stand in for the origin's answer to this request. */
-export const isPlainGet = ({ method, cache, integrity, headers }: Request): boolean =>
+export const isPlainGet = ({ method, cache, headers }: Request): boolean =>
   method === 'GET' &&
   (cache === 'default' || cache === 'force-cache') &&
-  !integrity &&
   [...headers.keys()].every((name) => PLAIN_HEADER.test(name));
 
 /** Unless the browser has sent it already, seeing a page's answer takes a redirect. */
@@ -48,6 +48,8 @@ function takesPage(request: Request & { isHistoryNavigation?: boolean }, path: s
 }
 
 function urgencyOf({ destination }: Request, path: string): Urgency | undefined {
+  // Others would have to pass through us when the origin answers, and another origin's answer may be unreadable.
+  if (isAssetPath(path) && !/^(style|script|font|image)$/.test(destination)) return undefined;
   if (/^(style|script|font)$/.test(destination)) return 'blocking';
   if (/^(audio|video)$/.test(destination)) return 'media';
   if (/worker|worklet/.test(destination)) return undefined;

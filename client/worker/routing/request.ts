@@ -22,6 +22,7 @@ import { standIn } from '../strategies/stand-in';
 import { chooseSource, isLeftOut, startedWithoutUs } from './choose-source';
 import { isPlainGet, match, type Route } from './match';
 import { preload } from './preload';
+import { learnFrom } from './variants';
 
 /** A request does not wait longer than this for the database to open. */
 const START_PATIENCE_MS = 300;
@@ -31,7 +32,8 @@ const OVERLOADED = [429, 502, 503, 504, 508];
 export function onFetch(event: FetchEvent, host: PeerHost): void {
   if (wasHandedBack(event)) return;
   const { request } = event;
-  const path = pathIn(worker.registration.scope, request.url);
+  learnFrom(request);
+  const path = pathIn(worker.registration.scope, request.url, host.settings?.assets);
   const route = path && !host.isRemoved ? match(request, path) : undefined;
   // Whatever stops us, such as a policy that binds the worker's own fetches, the browser tries for itself.
   const respond = (response: Promise<Response>): void => event.respondWith(response.catch(() => handBack(event)));

@@ -1,4 +1,5 @@
 import { CappedMap } from '../../../core/capped-map';
+import { isAssetPath } from '../../../core/protocol/assets';
 import type { OriginReason } from '../../../core/protocol/sources';
 import type { Peer } from '../../../peer/peer';
 import { orNothing } from '../../../peer/waiting';
@@ -42,7 +43,7 @@ export class LoadedFiles {
 
   #onFile(page: Client, { url, bytes, kind, unseen, cached }: Loaded): void {
     const peer = this.#peer;
-    const path = pathIn(worker.registration.scope, url);
+    const path = pathIn(worker.registration.scope, url, peer.settings.assets);
     if (!path || peer.isExcluded(path) || path.includes('/flower.js')) return;
     if (kind === 'page') {
       if (peer.settings.pages === 'never') return;
@@ -51,6 +52,8 @@ export class LoadedFiles {
       this.#expected.delete(page.id + path);
       // During a pause all requests are left to the browser.
       if (!expected && (!(unseen || peer.paused) || (kind === 'other' && !isStaticPath(path)))) return;
+      // Another origin's timing hides whether we answered, and its players and scripts' fetches are left alone.
+      if (!expected && isAssetPath(path) && (kind === 'other' || peer.store.get(path))) return;
       const { because, count } = expected ?? {
         because: peer.paused ? 'paused' : 'first-view',
         count: this.#deliveries.open(path),

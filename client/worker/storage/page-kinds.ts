@@ -1,5 +1,4 @@
 import { CappedMap } from '../../../core/capped-map';
-import type { FileRecord } from '../../../core/protocol/record';
 import { withoutTracking } from '../../../core/tracking';
 import { isPersonal } from '../../../peer/http';
 import type { Peer } from '../../../peer/peer';
@@ -59,9 +58,15 @@ export class PageKinds {
     return asked;
   }
 
+  /** The notary knows it from a public page, so having it says nothing about the visitor. */
+  isForAll(path: string): boolean {
+    const verdict = this.#peer.records.peek(path);
+    return typeof verdict === 'object' ? verdict.embedded : verdict === 'linked';
+  }
+
   /** Offering a file tells other peers that the visitor had it. Of a personal page's files, only the site's common ones may. */
   async termsOfKeeping(path: string, page: PageView | undefined): Promise<KeepingTerms | undefined> {
-    if (!page || (this.#peer.records.peek(path) as FileRecord | undefined)?.embedded) return {};
+    if (!page || this.isForAll(path)) return {};
     const isPersonal = await this.seen(page);
     if (isPersonal === undefined) return { unknownPage: { id: page.id, url: page.url } };
     return isPersonal ? undefined : {};

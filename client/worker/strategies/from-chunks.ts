@@ -16,9 +16,10 @@ import { labelled, stayAwake, streamOf } from './responses';
 export async function fromChunks(job: Job, record: FileRecord, skipBytes = 0): Promise<Response | OriginReason> {
   const { peer, request, urgency, sinceMs } = job;
   const { size } = record;
-  const rangeHeader = request.headers.get('range');
+  const rangeSupport = headerOf(record, 'accept-ranges');
+  const rangeHeader = rangeSupport !== 'none' && request.headers.get('range');
   const range = rangeHeader ? parseRange(rangeHeader, size) : { start: 0, end: size - 1 };
-  if (!range || (rangeHeader && headerOf(record, 'accept-ranges') !== 'bytes')) return 'unusual-range';
+  if (!range || (rangeHeader && rangeSupport !== 'bytes')) return 'unusual-range';
   if (request.mode === 'navigate' && size > peer.settings.maxDownloadBytes) return 'too-large';
   const start = range.start + skipBytes;
   const { end } = range;

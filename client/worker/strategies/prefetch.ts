@@ -1,3 +1,4 @@
+import { urlOf } from '../../../core/protocol/assets';
 import { chunkCount, type FileRecord } from '../../../core/protocol/record';
 import { GuessBudget } from '../../../core/transfer/guess-budget';
 import type { Peer } from '../../../peer/peer';
@@ -35,7 +36,7 @@ export class Prefetcher {
     const { path, size } = record;
     const file = peer.store.get(path);
     if (file && isComplete(file)) return;
-    const cached = await fromHttpCache(this.#origin + path);
+    const cached = await fromHttpCache(urlOf(this.#origin, path));
     discard(cached);
     if (cached || !this.#budget.spend(size)) return;
     let missingBytes = size;

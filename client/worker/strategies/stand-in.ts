@@ -4,6 +4,7 @@ import { isComplete } from '../../../peer/store/store';
 import { within } from '../../../peer/waiting';
 import type { Job } from '../job';
 import type { Pages } from '../lifecycle/pages';
+import { suits } from '../routing/variants';
 import { worker } from '../scope';
 import { discard } from '../storage/http-cache';
 import { withCopyNotice } from './copy-notice';
@@ -23,7 +24,7 @@ export async function standIn(job: Job, pages: Pages, failure?: Response): Promi
   peer.goOnline(2 * STAND_IN_PATIENCE_MS);
   await within(STAND_IN_PATIENCE_MS, peer.connected.promise);
   const record = peer.othersOnline && (await within(STAND_IN_PATIENCE_MS, peer.records.get(path)));
-  if (typeof record !== 'object') return undefined;
+  if (typeof record !== 'object' || !suits(record, job.request)) return undefined;
   const file = peer.store.get(path);
   const lacksTransport = !(file && isComplete(file)) && !peer.links.transports.length && !again;
   if (lacksTransport) awaited = path;

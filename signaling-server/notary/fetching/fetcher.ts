@@ -6,17 +6,20 @@ import { isPageType, isStyleType } from '../pages/read-source';
 import type { Visit } from '../permission/may-request';
 import type { Permission } from '../permission/permission';
 import { applyFinding } from '../records/apply-finding';
-import type { FileState } from '../records/file-state';
+import type { Attestation, FileState } from '../records/file-state';
 import type { Knowledge } from '../records/knowledge';
+import { variantOfKey } from '../records/variants';
 import { Budget } from './budget';
 import { Demand } from './demand';
 import { FetchQueue, type Slot } from './fetch-queue';
+import { Hosts } from './hosts';
 import { type Finding, type Inspection, inspect } from './inspect';
-import { OriginClient } from './origin-client';
-import { type Attempt, OriginHealth } from './origin-health';
+import type { Attempt } from './origin-health';
 
 export interface FetchJob {
   path: string;
+  /** Of the variant that is wanted, if the file has several. */
+  key?: string;
   wants: Inspection['wants'];
   conditional: boolean;
   asker: Asker;
@@ -44,9 +47,8 @@ interface Flight {
 /** The only way to the origin: one fetch at a time for each path, if it is permitted and within the limits. */
 export class Fetcher {
   readonly demand: Demand;
-  readonly health: OriginHealth;
+  readonly hosts: Hosts;
   readonly budget: Budget;
-  readonly client: OriginClient;
   readonly #options: FetcherOptions;
   readonly #known: Knowledge;
   readonly #permission: Permission;
@@ -59,8 +61,7 @@ export class Fetcher {
     this.#known = known;
     this.#permission = permission;
     this.demand = new Demand(limits.maxTableBytes);
-    this.health = new OriginHealth(limits);
-    this.client = new OriginClient(site, limits.originSilenceMs, site.twin);
+    this.hosts = new Hosts(site, limits);
     this.budget = new Budget(limits.loneBytesPerDay);
     this.#queue = new FetchQueue(limits);
   }
@@ -76,8 +77,8 @@ export class Fetcher {
 
   /** Resolves when the path's state is up to date. A fetch that is under way stands in for this one. */
   async fetch(job: FetchJob): Promise<Obstacle | undefined> {
-    const { path, asker } = job;
-    const underWay = this.#flights.get(path);
+    const { path, key = path, asker } = job;
+    const underWay = this.#flights.get(key);
     if (underWay) {
       underWay.askers.add(asker);
       // What stopped another asker's fetch need not stop this one's, so the caller decides again.
@@ -93,15 +94,15 @@ export class Fetcher {
         this.#options.log.error({ err }, 'The notary failed on a file');
         return 'origin-failed';
       })
-      .finally(() => this.#flights.delete(path));
-    this.#flights.set(path, Object.assign(flight, { landed }));
+      .finally(() => this.#flights.delete(key));
+    this.#flights.set(key, Object.assign(flight, { landed }));
     return landed;
   }
 
-  #obstacleTo({ path, asker, visit }: FetchJob): Obstacle | undefined {
+  #obstacleTo({ path, key = path, asker, visit }: FetchJob): Obstacle | undefined {
     if (!this.#permission.allows(path, asker, visit)) return 'unproven';
     const nowMs = Date.now();
-    const { attestation, neededBytes = 1, failure } = this.#known.stateOf(path);
+    const { attestation, neededBytes = 1, failure } = this.#known.stateOf(key);
     if (failure && nowMs < failure.retryAtMs) return 'origin-failed';
     const { account } = asker;
     const isAffordable =
@@ -122,7 +123,7 @@ export class Fetcher {
   }
 
   async #attempt(job: FetchJob, flight: Flight, slot: Slot): Promise<Obstacle | Finding> {
-    const { path, wants, asker } = job;
+    const { path, key = path, wants, asker } = job;
     const { site, limits, stalePages } = this.#options;
     // Much may have happened while it queued.
     if (![...flight.askers].some(({ isOpen }) => isOpen)) return 'over-limit';
@@ -130,64 +131,77 @@ export class Fetcher {
     if (obstacle) return obstacle;
     const isKnown = this.#known.stateOf(path).attestation !== undefined || site.entryPaths.includes(path);
     const attempt: Attempt = { path, isKnown, sentAtMs: Date.now() };
-    if (!this.health.admit(attempt)) return 'origin-failed';
+    const { client, health } = this.hosts.of(path);
+    if (!health.admit(attempt)) return 'origin-failed';
 
     const stored = job.conditional ? this.#storedHeaders(job) : undefined;
+    const variant = variantOfKey(key);
+    const latest = variant && !this.#known.stateOf(key).attestation ? this.#known.stateOf(path).attestation : undefined;
     const spend = (bytes: number): boolean =>
       this.budget.spend(bytes, !this.demand.isShared(path), asker.account, Date.now());
     flight.isOutdated = false;
     const finding = await inspect(
-      { path, wants, stored, slot, spend },
-      { client: this.client, site, limits, stalePages },
+      { path, wants, stored, variant, likely: latest?.headers, slot, spend },
+      { client, site, limits, stalePages },
     );
     if (flight.isOutdated) return { is: 'unread' };
     if (finding.is === 'failed') this.#onFailure(job, attempt, finding);
-    else this.#onAnswer(job, attempt, finding);
+    else this.#onAnswer(job, attempt, finding, latest);
     return finding;
   }
 
   /** None for a text whose links were forgotten, since only its body brings them back. */
-  #storedHeaders({ path, wants }: FetchJob): Inspection['stored'] {
-    const headers = this.#known.stateOf(path).attestation?.headers;
+  #storedHeaders({ path, key = path, wants }: FetchJob): Inspection['stored'] {
+    const headers = this.#known.stateOf(key).attestation?.headers;
     const type = headers?.['content-type'];
     const hasLinks = isPageType(type) || isStyleType(type) || wants === 'sitemap';
     return hasLinks && !this.#known.links.has(path) ? undefined : headers;
   }
 
-  #onAnswer({ path, wants, asker }: FetchJob, attempt: Attempt, finding: Exclude<Finding, { is: 'failed' }>): void {
+  /** `likely` is the other variant that a new one was compared with. */
+  #onAnswer(
+    { path, key = path, wants, asker }: FetchJob,
+    attempt: Attempt,
+    finding: Exclude<Finding, { is: 'failed' }>,
+    likely?: Attestation,
+  ): void {
     const nowMs = Date.now();
-    const before = this.#known.stateOf(path);
-    this.health.answered(attempt);
+    const isAsLikely = likely && finding.is === 'shareable' && !finding.digest;
+    const before = isAsLikely ? { attestation: likely } : this.#known.stateOf(key);
+    this.hosts.of(path).health.answered(attempt);
     if (finding.is === 'refused') {
       if (!before.attestation && !finding.source?.links.size) asker.account.misses.take(1, nowMs);
       // What a visitor got has turned out not to be there for all, so it justifies no further request.
       this.#permission.receipts.forget(path);
     }
-    if (finding.is === 'refused' || (finding.is === 'shareable' && finding.digest))
+    if ((finding.is === 'refused' && key === path) || (finding.is === 'shareable' && finding.digest))
       this.#known.links.set(path, this.#permission.proofIn(path, finding.source));
     const after = applyFinding(before, finding, attempt.sentAtMs, nowMs);
     const wasRead =
       finding.is === 'shareable' || finding.is === 'refused' || (finding.is === 'unread' && wants === 'page');
-    this.#known.learn(path, wasRead ? { ...after, readAtMs: nowMs } : after);
+    this.#known.learn(key, wasRead ? { ...after, readAtMs: nowMs } : after);
+    const latest = this.#known.stateOf(path);
+    if (key !== path && after.attestation && after.attestation.headers.vary === latest.attestation?.headers.vary)
+      this.#known.learn(path, { ...latest, attestation: after.attestation });
   }
 
-  #onFailure({ path, asker }: FetchJob, attempt: Attempt, finding: Finding & { is: 'failed' }): void {
+  #onFailure({ path, key = path, asker }: FetchJob, attempt: Attempt, finding: Finding & { is: 'failed' }): void {
     const nowMs = Date.now();
-    const before = this.#known.stateOf(path);
-    const wasBackingOff = this.health.isBackingOff(nowMs);
-    this.health.failed(attempt, finding, nowMs);
-    if (!this.health.isBackingOff(nowMs)) {
+    const before = this.#known.stateOf(key);
+    const { url, health } = this.hosts.of(path);
+    const wasBackingOff = health.isBackingOff(nowMs);
+    health.failed(attempt, finding, nowMs);
+    if (!health.isBackingOff(nowMs)) {
       if (!before.attestation) asker.account.misses.take(1, nowMs);
     } else if (!wasBackingOff) {
-      const { site, log } = this.#options;
-      log.warn({ site: site.root.href, cause: finding.cause }, 'The notary cannot fetch from the site');
+      this.#options.log.warn({ site: url, cause: finding.cause }, 'The notary cannot fetch from the site');
     }
     const count = (before.failure?.count ?? 0) + 1;
     const failure: FileState['failure'] = {
       count,
       atMs: nowMs,
-      retryAtMs: nowMs + this.health.waitMsFor(attempt, count, finding),
+      retryAtMs: nowMs + health.waitMsFor(attempt, count, finding),
     };
-    this.#known.learn(path, { ...before, failure });
+    this.#known.learn(key, { ...before, failure });
   }
 }

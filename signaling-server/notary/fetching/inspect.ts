@@ -1,5 +1,8 @@
 import type { IncomingMessage } from 'node:http';
+import { isAssetPath, urlOf } from '../../../core/protocol/assets';
+import { conditionalHeaders } from '../../../core/protocol/conditions';
 import type { RefusalReason } from '../../../core/protocol/record';
+import { type Variant, varyNames } from '../../../core/protocol/variants';
 import type { Limits } from '../../limits';
 import type { Site } from '../../rooms/sites';
 import type { Source } from '../pages/link-index';
@@ -7,7 +10,6 @@ import { isPageType, isStyleType, readSource, resolveLinks } from '../pages/read
 import { isSitemapPath, readSitemap } from '../pages/sitemap';
 import { isStaticPath } from '../permission/paths';
 import {
-  conditionalHeaders,
   hasSameStrongTag,
   isMarkedPrivate,
   pageTermsOf,
@@ -16,10 +18,12 @@ import {
   termsOf,
   updatedHeaders,
 } from '../records/terms';
+import { isSameBody } from '../records/variants';
 import type { Failure } from './back-off';
 import type { Slot } from './fetch-queue';
 import { headersOf, kindOfError, type OriginClient } from './origin-client';
 import { type Body, readBody } from './read-body';
+import { letsSiteRead, senderFor, withRangeSupport } from './request';
 
 export interface Inspection {
   path: string;
@@ -27,13 +31,16 @@ export interface Inspection {
   wants: 'file' | 'page' | 'sitemap' | 'confirmation';
   /** The headers of the version that we have. They make the request conditional. */
   stored?: ResponseHeaders;
+  variant?: Variant;
+  /** The headers of another variant, which may well have the same body. */
+  likely?: ResponseHeaders;
   slot: Slot;
   /** Pays for bytes of the body, or says that it cannot. */
   spend(bytes: number): boolean;
 }
 
 export type Finding =
-  /** With no digest, the stored version was confirmed. */
+  /** With no digest, the stored version was confirmed, or the likely one. */
   | {
       is: 'shareable';
       headers: ResponseHeaders;
@@ -67,8 +74,8 @@ const DRAINED_BYTES = 8_192;
 
 /** Fetches a path once, as a stranger, and says what it found. It never throws. */
 export async function inspect(inspection: Inspection, context: Context): Promise<Finding> {
-  const { path, stored, slot } = inspection;
-  const { client, limits } = context;
+  const { path, stored, likely, variant, slot } = inspection;
+  const { limits } = context;
   const abort = new AbortController();
   const deadlines = [
     setTimeout(() => slot.isLarge || abort.abort(), limits.smallFetchMs),
@@ -76,9 +83,16 @@ export async function inspect(inspection: Inspection, context: Context): Promise
   ];
   let response: IncomingMessage | undefined;
   try {
-    const Accept = inspection.wants === 'page' ? 'text/html,*/*;q=0.8' : '*/*';
-    response = await client.get(path, { Accept, ...conditionalHeaders(stored ?? {}) }, abort.signal);
-    return await examine(response, inspection, context);
+    const accept = inspection.wants === 'page' ? 'text/html,*/*;q=0.8' : '*/*';
+    const send = senderFor(path, { accept, ...variant }, context, abort.signal);
+    const same = likely && compare((await send({}, 'HEAD')).resume(), likely, context);
+    if (same) return same;
+    if (likely && inspection.wants === 'confirmation') return { is: 'unread' };
+    response = await send(conditionalHeaders(stored?.etag, stored?.['last-modified']));
+    const finding = await examine(response, inspection, context);
+    return finding.is === 'shareable' && finding.digest
+      ? { ...finding, headers: await withRangeSupport(finding.headers, send) }
+      : finding;
   } catch (error) {
     const { code, message } = error as NodeJS.ErrnoException;
     return { is: 'failed', cause: message || String(code), kind: kindOfError(error as NodeJS.ErrnoException) };
@@ -87,6 +101,15 @@ export async function inspect(inspection: Inspection, context: Context): Promise
     if (response?.complete && response.readableLength <= DRAINED_BYTES) response.resume();
     else response?.destroy();
   }
+}
+
+function compare(head: IncomingMessage, likely: ResponseHeaders, context: Context): Finding | undefined {
+  const arrivedAtMs = Date.now();
+  const headers = { ...likely, ...headersOf(head, arrivedAtMs) };
+  const terms = judge(headers, context);
+  if (head.statusCode !== 200 || typeof terms === 'string' || !isSameBody(likely, headersOf(head, arrivedAtMs)))
+    return undefined;
+  return { is: 'shareable', headers, terms, arrivedAtMs, wasConditional: true };
 }
 
 async function examine(response: IncomingMessage, inspection: Inspection, context: Context): Promise<Finding> {
@@ -99,13 +122,14 @@ async function examine(response: IncomingMessage, inspection: Inspection, contex
     return { is: 'failed', cause: `Status ${status}`, ...failureOf(status, headers) };
   if (stored && (status === 304 || (status === 200 && hasSameStrongTag(stored, headers)))) {
     const updated = status === 304 ? updatedHeaders(stored, headers) : headers;
-    const terms = judge(updated, context);
+    const terms =
+      isAssetPath(path) && !letsSiteRead(headers, site) && status === 200 ? 'no-cors' : judge(updated, context);
     if (typeof terms === 'string') return { is: 'refused', because: terms };
     return { is: 'shareable', headers: updated, terms, arrivedAtMs, wasConditional: true };
   }
   if (status >= 300 && status < 400 && headers.location) {
     // It is not followed. But where strangers are sent is as public as a link's target.
-    const links = resolveLinks([{ url: headers.location, kind: 'link' }], site.root.origin + path, site, 1);
+    const links = resolveLinks([{ url: headers.location, kind: 'link' }], urlOf(site.root.origin, path), site, 1);
     // A missing sitemap may lead anywhere, such as to a login.
     for (const target of links.keys()) if (inspection.wants === 'sitemap' && !isSitemapPath(target)) links.clear();
     const source = inspection.wants === 'sitemap' ? { isPage: false, isSitemap: true, links } : { isPage: true, links };
@@ -114,10 +138,11 @@ async function examine(response: IncomingMessage, inspection: Inspection, contex
   // A page in place of a static file is an error page or a bot wall, whatever its status.
   if (
     status !== 200 ||
-    (isPageType(headers['content-type']) && (isStaticPath(path) || inspection.wants === 'sitemap'))
+    (isPageType(headers['content-type']) && (isStaticPath(path) || isAssetPath(path) || inspection.wants === 'sitemap'))
   ) {
     return { is: 'refused', because: 'bad-status' };
   }
+  if (isAssetPath(path) && !letsSiteRead(headers, site)) return { is: 'refused', because: 'no-cors' };
   return examineBody(response, { headers, arrivedAtMs }, inspection, context);
 }
 
@@ -158,6 +183,7 @@ async function examineBody(
   if (wants === 'sitemap') source = readSitemap(path, body.start, site, limits.maxLinksPerSource);
   else if (hasLinks) source = await readSource(path, body.start, type, site, limits.maxLinksPerSource);
   if (source?.isPage) source.stranger = isMarkedPrivate(headers['cache-control']) ? 'private' : 'public';
+  if (source?.isPage && varyNames(headers.vary).includes('cookie')) source.variesByCookie = true;
   if (typeof terms === 'string') return { is: 'refused', because: terms, source };
   return {
     is: 'shareable',

@@ -14,6 +14,9 @@ const REQUEST_HEADERS = {
   'X-Forwarded-For': '203.0.113.1',
 };
 
+/** Cloudflare's bot checks and load balancers set these on any first request. They have no bearing on the bytes. */
+const IDLE_COOKIE = /^(__cf_bm|_cfuvid|__cflb|__cfruid|AWSALB(TG)?(CORS)?|GCLB)=/;
+
 const NO_CONNECTION = /^(ECONNREFUSED|ENOTFOUND|EAI_AGAIN|E(HOST|NET)UNREACH|EADDRNOTAVAIL)$|CERT|TLS|SSL|VERIFY/;
 
 /** An origin on `localhost` may listen on either loopback address, and a resolver may know only one. */
@@ -33,13 +36,18 @@ export function kindOfError({ code = '', message }: NodeJS.ErrnoException): Fail
 export function headersOf(response: IncomingMessage, nowMs: number): ResponseHeaders {
   const entries = Object.entries(response.headersDistinct).map(([name, values = []]) => [name, values.join(', ')]);
   const headers: ResponseHeaders = Object.fromEntries(entries);
+  if (response.headers['set-cookie']?.every((cookie) => IDLE_COOKIE.test(cookie))) delete headers['set-cookie'];
   if (Number.isNaN(Date.parse(headers.date ?? ''))) headers.date = new Date(nowMs).toUTCString();
   return headers;
 }
 
-/** Sends anonymous GETs to one origin. The host is fixed here, so no path can lead anywhere else. */
+export type Method = 'GET' | 'HEAD';
+
+type Host = Pick<Site, 'root' | 'fetchFrom'>;
+
+/** Sends anonymous requests to one origin. The host is fixed here, so no path can lead anywhere else. */
 export class OriginClient {
-  readonly #site: Site;
+  readonly #site: Host;
   readonly #silenceMs: number;
   readonly #names: URL[];
   readonly #transport: typeof http | typeof https;
@@ -51,7 +59,7 @@ export class OriginClient {
   #isClosed = false;
 
   /** With `twin`, a redirect of a path to the same path under that name is followed. No other is. */
-  constructor(site: Site, silenceMs: number, twin?: URL) {
+  constructor(site: Host, silenceMs: number, twin?: URL) {
     this.#names = twin ? [site.root, twin] : [];
     this.#site = site;
     this.#root = site.root;
@@ -65,9 +73,14 @@ export class OriginClient {
   }
 
   /** Resolves with the head of the response. Silence, before it or in the body, is an error. */
-  async get(path: string, headers: Record<string, string>, signal: AbortSignal): Promise<IncomingMessage> {
+  async get(
+    path: string,
+    headers: Record<string, string>,
+    signal: AbortSignal,
+    method: Method = 'GET',
+  ): Promise<IncomingMessage> {
     const root = this.#root;
-    const response = await this.#request(root, path, headers, signal).catch((error) => {
+    const response = await this.#request(root, path, headers, signal, method).catch((error) => {
       this.#root = this.#site.root;
       throw error;
     });
@@ -75,12 +88,18 @@ export class OriginClient {
     const isRedirect = Math.floor((response.statusCode ?? 0) / 100) === 3;
     if (!twin || !isRedirect || response.headers.location !== twin.origin + path) return response;
     response.destroy();
-    const redirected = await this.#request(twin, path, headers, signal);
+    const redirected = await this.#request(twin, path, headers, signal, method);
     this.#root = twin;
     return redirected;
   }
 
-  #request(root: URL, path: string, headers: Record<string, string>, signal: AbortSignal): Promise<IncomingMessage> {
+  #request(
+    root: URL,
+    path: string,
+    headers: Record<string, string>,
+    signal: AbortSignal,
+    method: Method,
+  ): Promise<IncomingMessage> {
     if (this.#isClosed) return Promise.reject(new Error('The server is stopping'));
     const fetchFrom = this.#site.fetchFrom.origin === this.#site.root.origin ? root : this.#site.fetchFrom;
     // An origin behind a TLS proxy would otherwise redirect to https.
@@ -91,6 +110,7 @@ export class OriginClient {
       hostname,
       port,
       path,
+      method,
       signal,
       agent: this.#agent,
       timeout: this.#silenceMs,
@@ -113,7 +133,7 @@ export class OriginClient {
       request.on('error', (error: NodeJS.ErrnoException) => {
         // The origin may close an idle connection just as we use it again. Each try uses one up.
         if (request.reusedSocket && !hasResponse && error.code === 'ECONNRESET')
-          resolve(this.#request(root, path, headers, signal));
+          resolve(this.#request(root, path, headers, signal, method));
         else reject(error);
       });
       request.on('close', () => reject(new Error('The origin closed the connection')));

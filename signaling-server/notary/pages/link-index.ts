@@ -10,6 +10,7 @@ export interface Source {
   isSitemap?: boolean;
   /** Only for a page that came with status 200, and so not for a redirect. */
   stranger?: StrangerView;
+  variesByCookie?: boolean;
   links: Map<string, LinkKind>;
 }
 

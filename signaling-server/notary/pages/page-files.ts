@@ -1,3 +1,4 @@
+import { isAssetPath } from '../../../core/protocol/assets';
 import type { FileRecord } from '../../../core/protocol/record';
 import type { PageAsk, StrangerView } from '../../../core/protocol/signaling';
 import type { Asker } from '../asker';
@@ -39,10 +40,10 @@ export class PageFiles {
   }
 
   /** The valid records of a page's files, those that load at once first. */
-  records(page: string): { record: FileRecord; kind: LinkKind }[] {
+  records(page: string, asker: Asker): { record: FileRecord; kind: LinkKind }[] {
     if (!this.#parts.othersOnline()) return [];
     return this.#attestedFiles(page).flatMap(([path, kind]) => {
-      const record = this.#vouching.validRecord(path);
+      const record = this.#vouching.validRecord(path, asker);
       return record ? { record, kind } : [];
     });
   }
@@ -72,7 +73,10 @@ export class PageFiles {
     const { known, permission, othersOnline } = this.#parts;
     if (othersOnline()) await this.#reader.read(path, mirror);
     return [...(known.links.get(path)?.links ?? [])]
-      .filter(([file, kind]) => (kind !== 'link' || isStaticPath(file)) && file !== permission.scriptPath)
+      .filter(
+        ([file, kind]) =>
+          (kind !== 'link' || isStaticPath(file)) && file !== permission.scriptPath && !isAssetPath(file),
+      )
       .flatMap(([file]) => (permission.allows(file, mirror) ? file : []));
   }
 

@@ -77,12 +77,13 @@ export class PageReader {
   }
 
   async #fetchIfDue(job: FetchJob, periodMs: number): Promise<void> {
-    const { known, fetcher } = this.#parts;
+    const { known, fetcher, permission } = this.#parts;
+    if (!permission.mayTouch(job.path)) return;
     const { readAtMs = -Infinity, failure } = known.stateOf(job.path);
     const nowMs = Date.now();
     if (nowMs - readAtMs < periodMs) return;
     const flight = fetcher.fetch(job);
     // Nobody is kept waiting for what will probably fail again.
-    if (!failure && !fetcher.health.isDown(nowMs)) await flight;
+    if (!failure && !fetcher.hosts.of(job.path).health.isDown(nowMs)) await flight;
   }
 }

@@ -1,4 +1,5 @@
 import { isUtf8 } from 'node:buffer';
+import { assetPathOf, isAssetPath, urlOf } from '../../../core/protocol/assets';
 import { MAX_PATH_LENGTH } from '../../../core/protocol/signaling';
 import type { Site } from '../../rooms/sites';
 import type { LinkKind, Source } from './link-index';
@@ -27,7 +28,7 @@ function decode(body: Buffer, contentType: string): string {
   }
 }
 
-/** Keeps the references that stay on the site's origins, as paths. */
+/** Keeps the references that stay on the site's origins or under its assets, as paths. */
 export function resolveLinks(references: Reference[], base: string, site: Site, maxLinks: number): Source['links'] {
   const links: Source['links'] = new Map();
   // A page with thousands of anchors must not crowd out its pictures.
@@ -36,8 +37,11 @@ export function resolveLinks(references: Reference[], base: string, site: Site, 
     if (links.size >= maxLinks) break;
     if (url.startsWith('#') || url.length > MAX_PATH_LENGTH || !URL.canParse(url, base)) continue;
     const { protocol, origin, pathname, search } = new URL(url, base);
-    const path = pathname + search;
-    if (!/^https?:$/.test(protocol) || !site.hasOrigin(origin)) continue;
+    if (!/^https?:$/.test(protocol)) continue;
+    const isOwn = site.hasOrigin(origin) && !isAssetPath(pathname);
+    // A link to another origin leaves the site, so no worker of ours would see it.
+    const path = isOwn ? pathname + search : kind !== 'link' && assetPathOf(site.assets, origin + pathname + search);
+    if (!path) continue;
     if (STRENGTH.indexOf(kind) >= STRENGTH.indexOf(links.get(path) ?? 'link')) links.set(path, kind);
   }
   return links;
@@ -54,7 +58,7 @@ export async function readSource(
   const isPage = isPageType(contentType);
   const text = decode(body, contentType);
   const { base = '', references } = isPage ? await pageReferences(text) : { references: styleReferences(text) };
-  const own = site.root.origin + path;
+  const own = urlOf(site.root.origin, path);
   const baseUrl = base.length <= MAX_PATH_LENGTH && URL.canParse(base, own) ? new URL(base, own).href : own;
   return { isPage, links: resolveLinks(references, baseUrl, site, maxLinks) };
 }

@@ -1,3 +1,4 @@
+import { isAssetPath } from '../../../core/protocol/assets';
 import type { CachingHeaders } from '../../../core/protocol/signaling';
 import { isPageType } from '../pages/read-source';
 import { hasValidator, termsOf } from '../records/terms';
@@ -66,6 +67,7 @@ export function mayRequest(evidence: Evidence, nowMs: number): boolean {
   if (evidence.isEntry || evidence.isInSitemap || (isEmbedded && isStaticPath(path))) return true;
   if (looksLikeAction(path)) return false;
   if (isEmbedded || evidence.hasRecord) return true;
+  if (isAssetPath(path)) return false;
   if (evidence.isForMirror) return !(isStaticPath(path) && hasOwnQuery(path));
   return isLinkedPage(evidence) || hasBorneRepeating(evidence, nowMs);
 }

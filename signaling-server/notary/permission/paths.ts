@@ -1,3 +1,4 @@
+import { isAssetPath, urlOf } from '../../../core/protocol/assets';
 import { hasStaticExtension } from '../../../core/static-files';
 
 const DECODING_ROUNDS = 3;
@@ -68,6 +69,19 @@ export function pathFilter(root: string, exclude: string[]): (path: string) => b
     // Some servers ignore what follows a semicolon in a folder's name, and `/members` leads to `/members/`.
     const spellings = patterns.length ? [path, path.replace(/;[^/?]*/g, ''), `${pathnameOf(path)}/`].map(loosely) : [];
     return !spellings.some((spelling) => patterns.some((pattern) => matches(pattern, spelling)));
+  };
+}
+
+/** The same for a site's own paths together with those under its assets. */
+export function siteFilter(root: string, assets: string[], exclude: string[]): (path: string) => boolean {
+  const isOwn = pathFilter(root, exclude);
+  const folders = assets
+    .map((asset) => new URL(asset))
+    .map(({ origin, pathname }) => ({ origin, holds: pathFilter(pathname, exclude) }));
+  return (path) => {
+    if (!isAssetPath(path)) return isOwn(path);
+    const url = urlOf('', path);
+    return folders.some(({ origin, holds }) => url.startsWith(origin) && holds(url.slice(origin.length)));
   };
 }
 

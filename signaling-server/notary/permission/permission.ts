@@ -4,7 +4,7 @@ import type { Source } from '../pages/link-index';
 import type { Knowledge } from '../records/knowledge';
 import { hasValidator } from '../records/terms';
 import { type Evidence, mayRequest, type Visit } from './may-request';
-import { pathFilter } from './paths';
+import { siteFilter } from './paths';
 import { Receipts } from './receipts';
 
 /** Such as `/` to `/en` to `/en/`. */
@@ -27,7 +27,7 @@ export class Permission {
     this.#site = site;
     this.#known = known;
     this.receipts = new Receipts(maxBytes);
-    this.mayTouch = pathFilter(root, exclude);
+    this.mayTouch = siteFilter(root, site.assets, exclude);
     this.scriptPath = `${root}flower.js`;
     this.sitemapPaths = ['/robots.txt', `${root}sitemap.xml`];
     this.#wellKnownPaths = [`${root}index.html`, this.scriptPath, ...this.sitemapPaths];
@@ -71,6 +71,11 @@ export class Permission {
   proofIn(path: string, source: Source | undefined): Source | undefined {
     const isPublic = source?.stranger !== 'private' || this.entryPages.includes(path) || this.#isAllPrivate();
     return isPublic ? source : { ...source, links: new Map() };
+  }
+
+  /** Whether visitors take even the site's root for personal, as on Drupal and MediaWiki. */
+  get looksAllPersonal(): boolean {
+    return this.#isAllPrivate() || this.entryPages.some((path) => this.#known.links.get(path)?.variesByCookie);
   }
 
   #isAllPrivate(): boolean {

@@ -1,6 +1,7 @@
 import type { LinkKind, Source } from '../pages/link-index';
 import type { NotaryParts } from '../parts';
 import type { FileState } from './file-state';
+import { hasVariants, pathOfKey } from './variants';
 
 interface SavedFile {
   state: FileState;
@@ -21,13 +22,15 @@ export class Archive {
   }
 
   get paths(): string[] {
-    return [...this.#parts.known.files.keys()];
+    return [...this.#parts.known.files.keys()].filter((key) => key === pathOfKey(key));
   }
 
   /** Gives nothing for a path with nothing worth keeping. One that strangers cannot get may be personal. */
   export(path: string): string | undefined {
     const { attestation, refusal, readAtMs } = this.#parts.known.files.peek(path) ?? {};
     const source = this.#parts.known.links.get(path);
+    // A server of release 0.1.0 would give one variant to all.
+    if (path !== pathOfKey(path) || hasVariants(attestation?.headers)) return undefined;
     if (!attestation && (!refusal || refusal.because === 'bad-status')) return undefined;
     const saved: SavedFile = {
       state: { attestation, refusal, readAtMs },
@@ -47,8 +50,9 @@ export class Archive {
   }
 
   forget(matches: (path: string) => boolean): void {
-    this.#parts.known.forget(matches);
-    this.#parts.fetcher.outdate(matches);
+    const matchesKey = (key: string): boolean => matches(pathOfKey(key));
+    this.#parts.known.forget(matchesKey);
+    this.#parts.fetcher.outdate(matchesKey);
   }
 
   #import(path: string, json: string): boolean {

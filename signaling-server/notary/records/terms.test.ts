@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { conditionalHeaders, termsOf } from './terms';
+import { termsOf } from './terms';
 
 const NOW_MS = Date.UTC(2001, 0, 1);
 const at = (seconds) => new Date(NOW_MS + seconds * 1000).toUTCString();
@@ -50,11 +50,4 @@ it.each([
 
 it('refuses a response with neither validators nor freshness', () => {
   expect(terms({ 'cache-control': 'public' })).toBe('not-cacheable');
-});
-
-it("asks by tag if it can, in both of Apache's forms, and else by date", () => {
-  expect(conditionalHeaders({ etag: '"a-gzip"', 'last-modified': at(0) })).toEqual({
-    'If-None-Match': '"a-gzip", "a"',
-  });
-  expect(conditionalHeaders({ 'last-modified': at(0) })).toEqual({ 'If-Modified-Since': at(0) });
 });

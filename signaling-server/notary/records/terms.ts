@@ -1,5 +1,6 @@
 import CachePolicy from 'http-cache-semantics';
 import type { RefusalReason } from '../../../core/protocol/record';
+import { isShareableVary } from '../../../core/protocol/variants';
 
 /** Lower-case names; a repeated header's values are joined. */
 export type ResponseHeaders = Record<string, string>;
@@ -53,7 +54,7 @@ function lifetimeMs(headers: ResponseHeaders, directives: string[], shared: bool
 
 function objection(headers: ResponseHeaders): RefusalReason | undefined {
   if ('set-cookie' in headers) return 'sets-cookie';
-  if (listOf(headers.vary).some((name) => name !== 'accept-encoding')) return 'varies';
+  if (!isShareableVary(headers.vary, /^image\//i.test(headers['content-type'] ?? ''))) return 'varies';
   const forCaches = ['cache-control', 'cdn-cache-control', 'surrogate-control'];
   if (forCaches.some((name) => isMarkedPrivate(headers[name]))) return 'not-cacheable';
   if (/^(text\/event-stream|multipart\/x-mixed-replace)/i.test(headers['content-type'] ?? '')) return 'not-cacheable';
@@ -99,12 +100,6 @@ export function pageTermsOf(headers: ResponseHeaders, stalePages = false): Terms
   );
   if (objection(headers) || (isForbidden && !stalePages)) return terms;
   return { validMs: MAX_VALID_MS, freshMs: 0, revalidate: true, staleIfErrorMs: Infinity };
-}
-
-export function conditionalHeaders({ etag, 'last-modified': lastModified }: ResponseHeaders): Record<string, string> {
-  // Apache adds a suffix to the tag of a compressed body, and then does not know the tag as its own.
-  if (etag) return { 'If-None-Match': [...new Set([etag, etag.replace(/-(gzip|br)"$/, '"')])].join(', ') };
-  return lastModified ? { 'If-Modified-Since': lastModified } : {};
 }
 
 /** Some origins ignore conditions. A 200 with the same strong tag says as much as a 304. */
