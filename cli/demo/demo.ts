@@ -14,6 +14,8 @@ export interface DemoOptions extends Omit<FolderSite, 'script'> {
   port?: number;
   /** Loopback, unless given. */
   host?: string;
+  /** The name by which visitors reach the signaling server. */
+  serverName?: string;
   settings?: Partial<Settings>;
   limits?: Partial<Limits>;
   lookup?: LookupName;
@@ -38,6 +40,7 @@ export async function startDemo({
   sharing,
   port,
   host,
+  serverName = 'localhost',
   settings,
   limits,
   lookup,
@@ -69,7 +72,7 @@ export async function startDemo({
     limits,
     mirrorToken,
   });
-  const serverUrl = `http://localhost:${server.port}/`;
+  const serverUrl = `http://${serverName}:${server.port}/`;
   const traffic = (): Traffic => {
     const { signalingBytes, stunBytes } = server.traffic();
     return { ...meter.read(), signaling: signalingBytes + stunBytes };

@@ -142,8 +142,10 @@ export class Scheduler<File extends FileVersion> {
       const candidates = this.#candidates(want);
       const stallMs = patience.stallMs(holders, ask && standing.rttMs.get(ask.peer));
       if (isTooSlow?.(holders)) wants.fail(want, 'too-slow');
-      else if (patience.hasWaitedEnough(want.sinceMs, candidates, holders.urgency)) this.#giveUp(want, candidates);
-      else if (ask && patience.quietMs(ask.peer) > stallMs) this.avoid(ask.peer, 'too-slow');
+      else if (patience.hasWaitedEnough(want.sinceMs, candidates, holders.urgency)) {
+        if (!standing.rttMs.size) standing.onWaitedForLink();
+        this.#giveUp(want, candidates);
+      } else if (ask && patience.quietMs(ask.peer) > stallMs) this.avoid(ask.peer, 'too-slow');
       else if (ask && context.nowMs - ask.sentAtMs > stallMs && candidates.some(isIdle)) wants.recall(want);
     }
   }
@@ -164,9 +166,14 @@ export class Scheduler<File extends FileVersion> {
   }
 
   #place(want: Want<File>): void {
-    const { context, standing, patience, thresholds } = this.#parts;
+    const { context, wants, standing, patience, thresholds } = this.#parts;
     const { maxHolders } = context.settings;
     const { holders } = want;
+    // Nobody waits for a guess, so that goes on trying.
+    if (standing.cannotLink && holders.urgency !== 'speculative') {
+      wants.fail(want, 'no-link');
+      return;
+    }
     const candidates = this.#candidates(want);
     const holdings = candidates.map((peer) => holders.holdingOf(peer));
     if (!choosePeers(holdings, thresholds)) {

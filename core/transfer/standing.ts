@@ -15,6 +15,7 @@ export class Standing {
   /** Their links are refused, which must not read as a fault of the network. */
   readonly #liars = new CappedMap<PeerId, true>(256);
   #blockedAtMs = Number.NEGATIVE_INFINITY;
+  #hasLinked = false;
   readonly #context: Pick<TransferContext<never>, 'nowMs' | 'settings'>;
 
   constructor(context: Pick<TransferContext<never>, 'nowMs' | 'settings'>) {
@@ -24,6 +25,21 @@ export class Standing {
   /** No link is open, and one has lately failed to open. */
   get isCutOff(): boolean {
     return !this.rttMs.size && this.#context.nowMs - this.#blockedAtMs < this.#context.settings.blockedForMs;
+  }
+
+  /** None has ever opened either, as behind a strict router. Then no file waits, until the lookup's own dials open one. */
+  get cannotLink(): boolean {
+    return !this.#hasLinked && this.isCutOff;
+  }
+
+  onLinked(peer: PeerId, rttMs: number): void {
+    this.rttMs.set(peer, rttMs);
+    this.#hasLinked = true;
+  }
+
+  /** A file has waited for a link in vain. That shows it sooner than a dial's deadline, which each click puts off. */
+  onWaitedForLink(): void {
+    this.#blockedAtMs = this.#context.nowMs;
   }
 
   /** Undefined for a peer that may be asked. */

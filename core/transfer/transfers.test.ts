@@ -113,6 +113,21 @@ describe('patience', () => {
     expect(bed.read(SMALL, 'blocking', 3).peerBytes).toBe(SMALL);
   });
 
+  it('learns from one file that no link opens, and then waits for no other holder', () => {
+    const { bed } = withHolders({ isReachable: false });
+    expect(bed.read(SMALL).tookMs).toBeGreaterThan(DEFAULT_SETTINGS.firstByteMs);
+    bed.addHolder({ isReachable: false });
+    expect(bed.read(SMALL, 'normal', 2)).toMatchObject({ because: 'no-link', tookMs: 0 });
+  });
+
+  it('uses peers again once a link has opened after all', () => {
+    const { bed } = withHolders({ isReachable: false });
+    bed.read(SMALL);
+    bed.addHolder({});
+    bed.read(SMALL, 'speculative', 2);
+    expect(bed.read(SMALL, 'normal', 3).peerBytes).toBe(SMALL);
+  });
+
   it('waits longer for a far holder on a guess than on a request', () => {
     expect(withHolders({ delayMs: 150 }).bed.read(SMALL).because).toBe('no-link');
     expect(withHolders({ delayMs: 150 }).bed.read(SMALL, 'speculative').peerBytes).toBe(SMALL);

@@ -111,7 +111,7 @@ export class Transfers<File extends FileVersion> implements Machine<TransferInpu
     if (input.type === 'progress') {
       patience.onProgress(peer);
     } else if (input.type === 'linked') {
-      standing.rttMs.set(peer, input.rttMs);
+      standing.onLinked(peer, input.rttMs);
       patience.onProgress(peer);
       wants.hasChanged = true;
     } else if (input.type === 'unlinked') {

@@ -3,10 +3,30 @@ import { followLink } from '../../cli/demo/browse';
 import type { Visitor } from '../harness/visitor';
 import { HANDBOOK, PICTURE_PAGE } from '../lab/handbook';
 import type { Figures, Lab } from '../lab/lab';
+import type { Row } from './case';
+import { largestPaintMs } from './first-views/first-view';
+import { serveOverHttp2 } from './first-views/http2-site';
 
 /** Where the "Next" link leads from the first page, three times over. */
 const NEXT_PAGES = ['/sect.main-desktop-tools.html', '/sect.web-browsers.html', '/sect.development.html'];
 const READ_MS = 2_000;
+
+export const LATER_BYTES_ROW: Row = {
+  label: "owner's bytes, later views",
+  figure: 'laterBytes',
+  unit: 'bytes',
+  compare: 'saved',
+};
+export const LATER_LOAD_ROW: Row = {
+  label: 'load time, later views',
+  figure: 'laterLoadMs',
+  unit: 'ms',
+  compare: 'ratio',
+};
+export const LATER_PAINT_ROWS: Row[] = [
+  { label: 'first paint, later views', figure: 'laterPaintMs', unit: 'ms', compare: 'ratio' },
+  { label: 'largest paint, later views', figure: 'laterLargestMs', unit: 'ms', compare: 'ratio' },
+];
 
 /** When each request of the page began and ended, and when it was first drawn. */
 function waterfall(): string {
@@ -18,8 +38,11 @@ function waterfall(): string {
     .join(', ');
 }
 
+const slowestFileMs = (): number =>
+  Math.max(...performance.getEntriesByType('resource').map(({ duration }) => duration));
+
 /** From the start of the navigation to the end of the load event and to the first paint, once the page has been read. */
-async function readPage(lab: Lab, { page }: Visitor): Promise<{ loadMs: number; paintMs: number }> {
+async function readPage(lab: Lab, { page }: Visitor): Promise<{ loadMs: number; paintMs: number; largestMs: number }> {
   await sleep(READ_MS);
   const { loadMs, paintMs, broken } = await page.evaluate(() => ({
     loadMs: (performance.getEntriesByType('navigation')[0] as PerformanceNavigationTiming).loadEventEnd,
@@ -28,29 +51,30 @@ async function readPage(lab: Lab, { page }: Visitor): Promise<{ loadMs: number; 
   }));
   if (broken.length) throw new Error(`Pictures did not load: ${broken.join(' ')}`);
   lab.note(`${Math.round(loadMs)} ms ${page.url()}\n${await page.evaluate(waterfall)}`);
-  return { loadMs, paintMs };
+  return { loadMs, paintMs, largestMs: await page.evaluate(largestPaintMs) };
 }
 
-async function walk(lab: Lab, visitor: Visitor, hoverMs: number): Promise<Figures> {
+export async function walk(lab: Lab, visitor: Visitor, hoverMs: number): Promise<Figures> {
   const startBytes = lab.ownerBytes();
   await visitor.open(PICTURE_PAGE);
   const { loadMs: firstLoadMs } = await readPage(lab, visitor);
   const firstBytes = lab.ownerBytes() - startBytes;
-  let laterLoadMs = 0;
-  let laterPaintMs = 0;
+  const later = { laterLoadMs: 0, laterPaintMs: 0, laterLargestMs: 0, slowestFileMs: 0 };
   for (const path of NEXT_PAGES) {
     await followLink(visitor.page, path, hoverMs);
-    const { loadMs, paintMs } = await readPage(lab, visitor);
-    laterLoadMs += loadMs;
-    laterPaintMs += paintMs;
+    const { loadMs, paintMs, largestMs } = await readPage(lab, visitor);
+    later.laterLoadMs += loadMs;
+    later.laterPaintMs += paintMs;
+    later.laterLargestMs += largestMs;
+    later.slowestFileMs = Math.max(later.slowestFileMs, await visitor.page.evaluate(slowestFileMs));
   }
   const laterBytes = lab.ownerBytes() - startBytes - firstBytes;
-  return { firstBytes, firstLoadMs, laterBytes, laterLoadMs, laterPaintMs, allLoadMs: firstLoadMs + laterLoadMs };
+  return { firstBytes, firstLoadMs, laterBytes, ...later, allLoadMs: firstLoadMs + later.laterLoadMs };
 }
 
 /** Visitors read four pages of the handbook, one visitor after another, and stay. The last is measured. */
-export async function clickThrough(lab: Lab, visitors: number, hoverMs: number): Promise<Figures> {
-  await lab.serve(HANDBOOK);
+export async function clickThrough(lab: Lab, visitors: number, hoverMs: number, isHttp2 = false): Promise<Figures> {
+  await (isHttp2 ? serveOverHttp2(lab, HANDBOOK, { isAsync: true }) : lab.serve(HANDBOOK));
   const [last, ...earlier] = await lab.browsers(visitors);
   for (const visitor of earlier) await walk(lab, visitor, hoverMs);
   const figures = await walk(lab, last, hoverMs);

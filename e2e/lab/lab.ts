@@ -9,13 +9,16 @@ import { Visitor } from '../harness/visitor';
 import { MirrorProcess } from '../mirror/mirror-process';
 import { untilIdle } from './processes';
 
-const OWNER_ADDRESS = '10.99.0.1';
+export const OWNER_ADDRESS = '10.99.0.1';
 
 const MIRROR_TOKEN = 'lab';
 const FILE_DATE = new Date('2024-01-01');
 
 /** What serves the visitors: the origin alone, the product, or WebTorrent. */
 export type Side = 'plain' | 'flower' | 'webtorrent';
+
+/** A home router keeps a socket's port for every peer. A strict one picks a new port for each. */
+export type Router = 'home' | 'strict';
 
 export type Figures = Record<string, number>;
 
@@ -45,7 +48,7 @@ export class Lab {
   /** Serves a folder, or files made for the purpose, with the headers of a stock nginx. */
   async serve(
     site: string | Record<string, Buffer | string>,
-    caps?: Pick<DemoOptions, 'settings' | 'limits'>,
+    caps?: Pick<DemoOptions, 'settings' | 'limits' | 'serverName'>,
   ): Promise<void> {
     const folder = typeof site === 'string' ? site : this.writeSite(site);
     this.demo = await startDemo({
@@ -75,6 +78,16 @@ export class Lab {
     // A new browser is busy for a while, which would be counted against the first page that it loads.
     await untilIdle();
     return started;
+  }
+
+  /** Starts a browser behind a router of its own. It hides its local address, as a stock browser does. */
+  async browserBehind(router: Router): Promise<Visitor> {
+    const host = this.visitors.length + 1;
+    execFileSync(fileURLToPath(new URL('behind-nat', import.meta.url)), [`${host}`, router]);
+    const visitor = await this.launch(host, true);
+    this.visitors.push(visitor);
+    await untilIdle();
+    return visitor;
   }
 
   /** Starts a mirror on a host that has no browser. `flags` is given the site's URL. */
@@ -140,13 +153,14 @@ export class Lab {
     return folder;
   }
 
-  private async launch(host: number): Promise<Visitor> {
+  private async launch(host: number, isBehindRouter = false): Promise<Visitor> {
     const options = await launchOptions(OWNER_ADDRESS);
+    const stockArgs = options.args.map((arg) => arg.replace('WebRtcHideLocalIpsWithMdns,', ''));
     const context = await chromium.launchPersistentContext(mkdtempSync(join(this.trial.scratch, 'profile-')), {
       ...options,
-      args: [...options.args, ...this.flags],
+      args: [...(isBehindRouter ? stockArgs : options.args), ...this.flags],
       executablePath: fileURLToPath(new URL('chromium-on-host', import.meta.url)),
-      env: { ...process.env, LAB_HOST: `h${host}`, LAB_BROWSER: options.executablePath },
+      env: { ...process.env, LAB_HOST: `${isBehindRouter ? 'n' : 'h'}${host}`, LAB_BROWSER: options.executablePath },
       timezoneId: 'Europe/Paris',
     });
     context.setDefaultNavigationTimeout(120_000);

@@ -7,7 +7,7 @@ import { fileURLToPath } from 'node:url';
 import { fail } from '../../scripts/programs.mjs';
 import type { Figures, Lab, Side } from './lab';
 
-/** Hosts, round trips in ms between visitors and to the owner, then their uplinks in Mbit/s. */
+/** Hosts, round trips in ms between visitors and to the owner, their uplinks in Mbit/s, and perhaps a loss in percent. */
 export const DEFAULT_WAN = '6 20 100 20 100';
 export const WEAK_ORIGIN_WAN = '6 20 100 20 4';
 export const PEER_UPLINK_BPS = 20e6;

@@ -10,7 +10,7 @@ export const about =
 export const rows: Row[] = [{ label: 'the whole page', figure: 'wholeMs', unit: 'ms', atMost: 2_500 }, BYTES_ROW];
 
 export async function run(lab: Lab): Promise<Figures> {
-  const site = await serveOverHttp2(lab, newsPage(500_000), true);
+  const site = await serveOverHttp2(lab, newsPage(500_000), { busyPage: true });
   const [newcomer] = await newcomersAfter(lab, 2, '/');
   if (lab.side === 'flower') site.fail();
   const click = await beforeLink(lab, newcomer, '/');

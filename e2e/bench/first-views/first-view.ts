@@ -18,22 +18,25 @@ export interface Times {
   wholeMs: number;
 }
 
-/** In the page. All count from `clickedAtMs`, since a busy page is followed by a second navigation. */
-async function timesInPage(clickedAtMs: number): Promise<Times & { waterfall: string }> {
-  const largest = await new Promise<PerformanceEntry | undefined>((resolve) => {
-    setTimeout(resolve, 1_000);
-    new PerformanceObserver((list) => resolve(list.getEntries().at(-1))).observe({
+/** In the page. */
+export const largestPaintMs = (): Promise<number> =>
+  new Promise((resolve) => {
+    setTimeout(resolve, 1_000, Number.NaN);
+    new PerformanceObserver((list) => resolve(list.getEntries().at(-1).startTime)).observe({
       type: 'largest-contentful-paint',
       buffered: true,
     });
   });
+
+/** In the page. All count from `clickedAtMs`, since a busy page is followed by a second navigation. */
+function timesInPage([clickedAtMs, largestMs]: number[]): Times & { waterfall: string } {
   const entries = performance.getEntries();
   const files = entries.filter(({ entryType, name }) => entryType === 'resource' && !/flower|favicon/.test(name));
   const lateMs = performance.timeOrigin - clickedAtMs;
   const [page] = performance.getEntriesByType('navigation') as PerformanceNavigationTiming[];
   return {
     paintMs: lateMs + performance.getEntriesByName('first-contentful-paint')[0]?.startTime,
-    largestPaintMs: lateMs + (largest?.startTime ?? Number.NaN),
+    largestPaintMs: lateMs + largestMs,
     wholeMs: lateMs + Math.max(page.loadEventEnd, ...files.map(({ startTime, duration }) => startTime + duration)),
     waterfall: entries
       .map(({ name, startTime, duration }) => {
@@ -56,7 +59,10 @@ export async function beforeLink(lab: Lab, { page }: Visitor, path: string): Pro
     await sleep(SETTLE_MS);
     const broken = await page.evaluate('[...document.images].filter((i) => !i.naturalWidth).map((i) => i.src)');
     if (String(broken)) throw new Error(`Pictures did not load: ${broken}`);
-    const { waterfall, ...times } = await page.evaluate(timesInPage, clickedAtMs);
+    const { waterfall, ...times } = await page.evaluate(timesInPage, [
+      clickedAtMs,
+      await page.evaluate(largestPaintMs),
+    ]);
     lab.note(`${Math.round(times.wholeMs)} ms: ${waterfall}`);
     return times;
   };

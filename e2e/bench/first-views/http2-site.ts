@@ -2,7 +2,7 @@ import { createHash, X509Certificate } from 'node:crypto';
 import { chmodSync, cpSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { buildBusyPage } from '../../../cli/init/busy-page';
-import { buildInlineTag } from '../../../cli/init/inline-tag';
+import { ASYNC_TAG, buildInlineTag } from '../../../cli/init/inline-tag';
 import { buildScript } from '../../../cli/init/script';
 import { type RunningServer, startServer } from '../../../signaling-server/server';
 import { makeCertificate } from '../../installing/certificate';
@@ -22,11 +22,11 @@ export interface Http2Site {
   fail(): void;
 }
 
-/** A folder or some files behind real nginx, over HTTP/2, set up as in deploy/nginx.conf and with the inline tag. */
+/** A folder or some files behind real nginx, over HTTP/2, set up as in deploy/nginx.conf and with the inline tag unless `isAsync`. */
 export async function serveOverHttp2(
   lab: Lab,
   site: string | Record<string, Buffer | string>,
-  busyPage?: true,
+  { busyPage, isAsync }: { busyPage?: true; isAsync?: true } = {},
 ): Promise<Http2Site> {
   const nginx = new Nginx();
   const failing = join(nginx.folder, 'failing');
@@ -39,7 +39,8 @@ export async function serveOverHttp2(
     else for (const [path, body] of Object.entries(site)) nginx.set(path, body);
     const { cert } = makeCertificate(nginx.folder);
     const install = { server: SERVER_URL, consent: 'notice', busyPage } as const;
-    const tag = side === 'flower' ? (await buildInlineTag(install)).html : '';
+    const ownTag = isAsync ? ASYNC_TAG : (await buildInlineTag(install)).html;
+    const tag = side === 'flower' ? ownTag : '';
     nginx.set('/flower.js', await buildScript(install));
     nginx.set('/flower-busy.html', (await buildBusyPage()).html);
     const deployed = DEPLOYED.replace(/^(server \{|\}| *root .*)$/gm, '')
