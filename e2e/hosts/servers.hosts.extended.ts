@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import compression from 'compression';
 import express from 'express';
 import { UNDER_TEST } from '../harness/builds';
-import { expect, randomBody, randomPicture, test } from '../harness/test';
+import { expect, randomBody, randomPicture, sha256, test } from '../harness/test';
 import type { World } from '../harness/world';
 import { findProgram, freePort, startProgram, stopProgram } from '../programs/programs';
 import { follow } from '../worker/looking';
@@ -111,9 +111,16 @@ test('pictures in a bucket of MinIO, which speaks S3, come from peers', async ({
   });
   const bucket = `http://127.0.0.1:${port}/media`;
   const put = async (url: string, body = '') => {
-    const signing = ['--aws-sigv4', 'aws:amz:us-east-1:s3', '-u', `${user}:${password}`];
+    const signing = [
+      '--aws-sigv4',
+      'aws:amz:us-east-1:s3',
+      '-u',
+      `${user}:${password}`,
+      '-H',
+      `x-amz-content-sha256: ${sha256(body)}`,
+    ];
     const [code] = await once(
-      startProgram('curl', ['-sf', '--noproxy', '*', '-X', 'PUT', ...signing, '-d', body, url]),
+      startProgram('curl', ['-sS', '--fail-with-body', '--noproxy', '*', '-X', 'PUT', ...signing, '-d', body, url]),
       'exit',
     );
     expect(code).toBe(0);

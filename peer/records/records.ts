@@ -94,8 +94,8 @@ export class Records {
   }
 
   /** How the origin marks a page that has been shown here, for a stranger. Undefined unless the notary has read it. */
-  async strangerView(path: string): Promise<StrangerView | undefined> {
-    if (!this.#strangerViews.get(path)) await this.page(path, false, true);
+  async strangerView(path: string, personal?: true): Promise<StrangerView | undefined> {
+    if (!this.#strangerViews.get(path)) await this.page(path, false, true, personal);
     return this.#strangerViews.get(path);
   }
 

@@ -61,7 +61,7 @@ export class LoadedFiles {
       count(cached ? 'cache' : 'origin', bytes, { because: cached ? undefined : because });
     }
     const copy = async (): Promise<void> => {
-      const terms = await this.#pageKinds.termsOfKeeping(path, page);
+      const terms = await this.#pageKinds.termsOfKeeping(path, page, kind !== 'page');
       if (terms) await copyFromHttpCache(peer, url, path, terms);
     };
     this.#copied = orNothing(this.#copied.then(copy));

@@ -65,10 +65,18 @@ export class PageKinds {
   }
 
   /** Offering a file tells other peers that the visitor had it. Of a personal page's files, only the site's common ones may. */
-  async termsOfKeeping(path: string, page: PageView | undefined): Promise<KeepingTerms | undefined> {
+  async termsOfKeeping(path: string, page: PageView | undefined, isLoaded = false): Promise<KeepingTerms | undefined> {
     if (!page || this.isForAll(path)) return {};
     const isPersonal = await this.seen(page);
     if (isPersonal === undefined) return { unknownPage: { id: page.id, url: page.url } };
-    return isPersonal ? undefined : {};
+    if (!isPersonal) return {};
+    // Some sites mark every page so. The notary may only now be reading this one as a stranger.
+    if (isLoaded && (await this.#isReadable(page))) await this.#peer.records.ask({ path });
+    return this.isForAll(path) ? {} : undefined;
+  }
+
+  async #isReadable({ url }: PageView): Promise<boolean> {
+    const path = pathIn(worker.registration.scope, url);
+    return !!path && !!(await this.#peer.records.strangerView(withoutTracking(path), true));
   }
 }

@@ -38,7 +38,7 @@ export interface Evidence {
   hasRecord: boolean;
   /** The asker has the owner's token, and names what it has found through a sitemap. */
   isForMirror: boolean;
-  /** The site marks even its root as private, so that mark tells nothing. */
+  /** The site marks even its root as personal, so that mark tells nothing. */
   isAllPrivate: boolean;
   /** The site's root has a record with a validator, as a folder of files gives and a shop or forum does not. */
   isStaticSite: boolean;

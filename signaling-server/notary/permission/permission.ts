@@ -59,7 +59,7 @@ export class Permission {
       isLinked: links.isLinked(path),
       hasRecord: Boolean(attestation || hasChanged),
       isForMirror: isMirror,
-      isAllPrivate: this.#isAllPrivate(),
+      isAllPrivate: this.looksAllPersonal,
       isStaticSite: entryPages.some((page) => hasValidator(this.#known.stateOf(page).attestation?.headers ?? {})),
       visit: visit?.path === path ? visit : undefined,
       receipt: this.receipts.get(path),
