@@ -198,6 +198,8 @@ export class Peer implements PeerParts {
       flower: `${SIGNALING_VERSION}`,
       site: this.#ports.siteUrl,
       lookup: this.#ports.lookup.name,
+      // A newcomer is about to ask for contacts, and so gets them a round trip sooner.
+      ...(!this.overlay.status && !this.state.claim && { locality: `${this.locality}` }),
     };
     return `${url}?${new URLSearchParams(query)}`;
   }

@@ -9,6 +9,7 @@ import type { Variant } from './variants';
 /**
  * The socket is PeerJS's, with JSON text frames: `/peerjs?key=peerjs&id=ID&token=SECRET`.
  * Our peers add `&flower=VERSION&site=SCOPE_URL`, and only they get the messages that PeerJS lacks.
+ * With `&locality=N`, a newcomer's `CONTACTS` follow its `WELCOME` unasked.
  */
 export const SIGNALING_VERSION = 1;
 
@@ -145,6 +146,8 @@ export interface PageAnswer {
   later: FileRecord[];
   /** Large files that the page links to and that others are downloading. Their holders are worth dialling ahead. */
   tips?: string[];
+  /** The public page that many go on to from this one. Its files are worth fetching while the visitor reads. */
+  next?: string;
   /** Given once the notary has read the page, so its URL is open to all and safe to ask for again. Else unknown. */
   stranger?: StrangerView;
 }

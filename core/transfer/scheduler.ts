@@ -1,5 +1,6 @@
 import type { PeerId } from '../ids';
 import type { FoundVia } from '../lookup/lookup';
+import { CHUNK_BYTES } from '../protocol/record';
 import { choosePeers, type Thresholds } from './choose-peers';
 import type { Holders } from './holders';
 import { mayAwaitLink, type Patience } from './patience';
@@ -34,14 +35,16 @@ export class Scheduler<File extends FileVersion> {
     this.#parts = parts;
   }
 
-  /** Asks for every chunk that can be asked for, guesses last, and keeps the clock ticking while any is wanted. */
+  /** Asks for every chunk that can be asked for, small files first and guesses last, and keeps the clock ticking while any is wanted. */
   placeAll(): void {
     const { context, wants, patience } = this.#parts;
     while (wants.hasChanged) {
       wants.hasChanged = false;
       patience.onWanted(wants.bytes);
       const waiting = wants.all.filter(({ state }) => state === 'waiting');
-      const rank = ({ holders }: Want<File>): number => Number(holders.urgency === 'speculative');
+      // A style that names another is small, and must not queue behind the page's pictures.
+      const rank = ({ holders }: Want<File>): number =>
+        2 * Number(holders.urgency === 'speculative') + Number(holders.file.size > CHUNK_BYTES);
       // Where one chunk of a file must wait, so must the rest, unless a holder has denied them.
       const stuck = new Set<Holders<File>>();
       for (const want of waiting.sort((a, b) => rank(a) - rank(b))) {

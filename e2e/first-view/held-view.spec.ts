@@ -105,6 +105,25 @@ test('a visitor who returns gets new styles from peers too, with nothing held', 
   expect([await newcomer.page.evaluate('window.wasHeld'), fileBytesFrom(origin)]).toEqual([undefined, 0]);
 });
 
+test('it is not shown without its styles, and is shown once they are here', async () => {
+  const { origin, tag } = scene;
+  let finish = (): void => {};
+  origin.set('/late.css', (_, response) => {
+    finish = () => void response.writeHead(200, { 'content-type': 'text/css' }).end('h1 { color: green }');
+  });
+  origin.set(
+    '/styled',
+    `<!doctype html><head>${tag.html}<link rel="stylesheet" href="/late.css"></head><h1>Hello</h1>`,
+  );
+  const opacity = () => newcomer.page.evaluate('getComputedStyle(document.documentElement).opacity');
+  const arrival = newcomer.arrive('/styled');
+  await expect.poll(() => origin.requests('/late.css').length, { intervals: [20] }).toBe(1);
+  expect(await opacity()).toBe('0');
+  finish();
+  await arrival;
+  await expect.poll(opacity).toBe('1');
+});
+
 test('a page that is slow to end is shown meanwhile, and its scripts run once it has ended', async () => {
   const [start, end] = pageAround(scene.tag.html).split('<h2');
   let finish = (): void => {};

@@ -26,6 +26,8 @@ export const browser: Variant & { accept: string } = { accept: USUAL_PICTURE_ACC
 
 /** What the notary has said lately, and the questions on their way to it. */
 export class Records {
+  /** For each page, the one that many go on to. */
+  readonly likelyNext = new CappedMap<string, string>(MAX_PAGES);
   readonly #known = new CappedMap<string, { verdict: Verdict; untilMs: number }>(MAX_KNOWN);
   /** `base` is the record whose hashes the answer may leave out. */
   readonly #asked = new Map<string, Deferred<Verdict> & { base?: FileRecord }>();
@@ -120,7 +122,8 @@ export class Records {
     }
   }
 
-  onPage({ path, records, later, stranger }: PageAnswer): void {
+  onPage({ path, records, later, stranger, next }: PageAnswer): void {
+    if (next) this.likelyNext.set(path, next);
     this.#strangerViews.set(path, stranger);
     this.onRecords([...records, ...later], []);
     this.#pages.get(path)?.resolve(records);

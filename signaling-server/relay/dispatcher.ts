@@ -1,9 +1,11 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { peerKey } from '../../core/lookup/ring/keys';
 import { Roster } from '../../core/lookup/roster';
 import type { Limits } from '../limits';
 import type { Log } from '../log';
 import type { Room } from '../rooms/room';
 import { CLOSE_GOING_AWAY, CLOSE_NORMAL, CLOSE_VIOLATION } from '../transport/frames';
+import type { WebSocketEnd } from '../transport/web-socket';
 import { WriteBatcher } from '../transport/write-batcher';
 import { type Arrival, Connection, type ConnectionHost } from './connection';
 import { parseFlowerMessage, parseStockMessage, type RelayedMessage } from './messages';
@@ -27,6 +29,7 @@ export interface RemotePeers {
 /** The answer to an upgrade, and what a TLS handshake adds to it with a usual chain of certificates. */
 const UPGRADE_BYTES = 129;
 const TLS_HANDSHAKE_BYTES = 4_000;
+const MAX_LOCALITY = 255;
 const GOODBYE_PERIOD_MS = 50;
 /** As our peers write them. Parsing one would cost half as much as relaying it. */
 const HANDSHAKE = /^\{"type":"(OFFER|ANSWER|CANDIDATE)"/;
@@ -74,6 +77,15 @@ export class Dispatcher {
     room?.tally.add('signaling', UPGRADE_BYTES + (room.site.root.protocol === 'https:' ? TLS_HANDSHAKE_BYTES : 0));
     room?.enter(connection);
     this.remotePeers?.joined(connection);
+  }
+
+  /** Answers the `BOOTSTRAP` that a newcomer of this locality is about to send, if its socket was let in. */
+  introduce(id: string, socket: WebSocketEnd, locality: string | null): void {
+    const connection = this.connections.get(id);
+    const room = socket.isOpen && connection?.room;
+    if (!room || !/^\d{1,3}$/.test(locality ?? '') || Number(locality) > MAX_LOCALITY) return;
+    const payload = { key: peerKey(room.site.hash, Number(locality), id), member: false, stuck: false };
+    serveRequest({ type: 'BOOTSTRAP', payload }, connection, room, this.roster, this.#options.limits);
   }
 
   /** Says goodbye to a crowd a batch at a time, so that it does not come back all at once. */

@@ -10,6 +10,8 @@ import type { Room } from './room';
 /** A message with more hashes than this goes out at once, so that none grows far beyond its largest record. */
 const HASHES_PER_MESSAGE = 1_024;
 const PENDING_RETRY_MS = 5_000;
+/** A style may name many fonts, but one that has a record has been used, and text waits for it. */
+const FONT = /\.woff2(\?|$)/i;
 
 const hasRoom = (asker: Member, notary: Notary, limits: Limits): boolean =>
   asker.openAsks < limits.maxOpenAsksPerConnection && notary.openAsks < limits.maxOpenAsks;
@@ -89,10 +91,11 @@ function sendPage({ path, speculative }: PageAsk, to: Member, { notary, mirrors 
     const { length } = JSON.stringify(record);
     if (length > roomBytes) continue;
     roomBytes -= length;
-    (kind === 'eager' ? payload.records : payload.later).push(record);
+    (kind === 'eager' || FONT.test(record.path) ? payload.records : payload.later).push(record);
   }
   const likelyDownloads = speculative ? [] : notary.pages.takeLikelyDownloads(page);
   if (likelyDownloads.length) payload.tips = likelyDownloads;
+  if (!speculative) payload.next = notary.pages.likelyNext(page);
   if (speculative) mirrors.tell(to, 'guess', pathsOf(payload.records));
   mirrors.tell(to, 'later', pathsOf(payload.later));
   to.answer({ type: 'PAGE', payload });

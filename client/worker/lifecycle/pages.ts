@@ -4,7 +4,7 @@ import { measureLocality } from '../../../peer/locality';
 import type { Peer } from '../../../peer/peer';
 import type { Transport } from '../../../peer/ports';
 import { doubt } from '../../../peer/store/freshness';
-import { orNothing, within } from '../../../peer/waiting';
+import { delay, orNothing, within } from '../../../peer/waiting';
 import { PageCopies } from '../../busy-page/page-copies';
 import { HeldViews } from '../../first-view/held-views';
 import type { Hello, PageMessage, WorkerMessage } from '../../messages';
@@ -15,6 +15,9 @@ import { LOOKUP_TIMEOUT_MS } from '../storage/http-cache';
 import type { LoadedFiles } from '../storage/loaded-files';
 import type { PageKinds } from '../storage/page-kinds';
 import { Prefetcher } from '../strategies/prefetch';
+
+/** The page's own files come before those of the likely next one. */
+const GUESS_AFTER_MS = 1_000;
 
 /** The site's open pages: each is a transport, and tells the worker what the visitor sees and may want next. */
 export class Pages {
@@ -105,11 +108,16 @@ export class Pages {
   }
 
   async #tellNotary(page: Client): Promise<void> {
-    const path = pathIn(this.#scope, page.url);
+    const path = withoutTracking(pathIn(this.#scope, page.url) ?? '');
     const isPersonal = await within(LOOKUP_TIMEOUT_MS, this.#pageKinds.seen(page));
     if (!path) return;
-    this.#peer.records.page(withoutTracking(path), false, true, isPersonal || undefined);
-    if (!isPersonal) this.copies.onShown(withoutTracking(path));
+    const peer = this.#peer;
+    peer.records.page(path, false, true, isPersonal || undefined);
+    if (!isPersonal) this.copies.onShown(path);
+    await delay(GUESS_AFTER_MS);
+    const next = peer.records.likelyNext.get(path);
+    // A device that gives nothing may be paying for its bytes.
+    if (next && peer.serves && [...this.#open.values()].includes(page)) this.prefetcher.page(next, true);
   }
 
   #onMessage(transport: Transport, message: PageMessage, page: Client): void {

@@ -6,6 +6,7 @@ import type { NotaryParts } from '../parts';
 import { isStaticPath } from '../permission/paths';
 import type { Vouching } from '../records/vouching';
 import type { LikelyDownloads } from './likely-downloads';
+import { LikelyPages } from './likely-pages';
 import type { LinkKind } from './link-index';
 import type { PageReader } from './page-reader';
 
@@ -15,6 +16,7 @@ export class PageFiles {
   readonly #reader: PageReader;
   readonly #vouching: Vouching;
   readonly #downloads: LikelyDownloads;
+  readonly #likelyPages = new LikelyPages();
 
   constructor(parts: NotaryParts, reader: PageReader, vouching: Vouching, downloads: LikelyDownloads) {
     this.#parts = parts;
@@ -31,6 +33,10 @@ export class PageFiles {
     if (visit) asker.page = visit;
     if (!permission.mayTouch(path) || isStaticPath(path)) return;
     if (visit) fetcher.demand.note(path, asker);
+    if (visit && previous?.path !== path) {
+      const isLinked = previous && known.links.get(previous.path)?.links.has(path);
+      this.#likelyPages.note(path, isLinked ? previous.path : undefined);
+    }
     if (!othersOnline()) return;
     // The links that we have are at hand now, and the next asker gets the new ones.
     const isKnown = known.links.has(path);
@@ -50,6 +56,12 @@ export class PageFiles {
 
   strangerView(page: string): StrangerView | undefined {
     return this.#parts.known.links.get(page)?.stranger;
+  }
+
+  likelyNext(page: string): string | undefined {
+    const next = this.#likelyPages.after(page);
+    const view = next && this.strangerView(next);
+    return view === 'public' || (view && this.#parts.permission.looksAllPersonal) ? next : undefined;
   }
 
   /** The large files that a visitor who has opened this page may well download. */
