@@ -37,7 +37,7 @@ describe('a public page', () => {
     await first.ask('/unused.css', got('a { background: url(u.png) }'));
     expect(await first.ask('/u.png', got('one'))).toMatchObject({ embedded: false });
     const { records, later } = await first.askPage('/');
-    expect([pathsOf(records), pathsOf(later)]).toEqual([['/css/a.css', '/css/b.css'], ['/f.woff2']]);
+    expect([pathsOf(records), pathsOf(later)]).toEqual([['/css/a.css', '/css/b.css', '/f.woff2'], []]);
   });
 
   it('proves its files although it cannot be shared itself', async () => {
