@@ -10,7 +10,6 @@ import { follow, save } from '../worker/looking';
 import { arrival } from './gallery';
 
 const PROGRAM = '/usr/share/mediawiki';
-const PICTURE = '/uploads/Garden.png';
 const REPORT = randomBody(400_000);
 
 const SETTINGS = `
@@ -60,13 +59,14 @@ test("on MediaWiki, a picture's own page and a linked download come from peers",
     const [second, first] = [await arrival(world, { site }), await arrival(world, { site })];
     await save(first.page, 'Report');
     await follow(first.page, 'Garden');
-    await offering(first, ['/report.zip', PICTURE]);
-    const before = [nginx.bytesSent('/report.zip'), nginx.bytesSent(PICTURE)];
+    const picture = (await first.page.locator('#file img').getAttribute('src')) as string;
+    await offering(first, ['/report.zip', picture]);
+    const before = [nginx.bytesSent('/report.zip'), nginx.bytesSent(picture)];
 
     expect(await save(second.page, 'Report')).toEqual(['report.zip', sha256(REPORT)]);
     await follow(second.page, 'Garden');
     expect(await second.page.locator('#file img').evaluate((image) => image.naturalWidth)).toBe(200);
-    expect([nginx.bytesSent('/report.zip'), nginx.bytesSent(PICTURE)]).toEqual(before);
+    expect([nginx.bytesSent('/report.zip'), nginx.bytesSent(picture)]).toEqual(before);
   } finally {
     await stopProgram(php);
     await nginx.stop();

@@ -120,7 +120,7 @@ test('pictures in a bucket of MinIO, which speaks S3, come from peers', async ({
       `x-amz-content-sha256: ${sha256(body)}`,
     ];
     const [code] = await once(
-      startProgram('curl', ['-sS', '--fail-with-body', '--noproxy', '*', '-X', 'PUT', ...signing, '-d', body, url]),
+      startProgram('curl', ['-s', '--fail-with-body', '--noproxy', '*', '-X', 'PUT', ...signing, '-d', body, url]),
       'exit',
     );
     expect(code).toBe(0);

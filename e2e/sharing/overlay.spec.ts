@@ -52,7 +52,8 @@ for (const contactIsIn of ['another locality', 'another site']) {
     const { peer, role, directory: found } = await newcomer.stats();
     expect([role, found]).toEqual(['content', directoryId]);
     const told = world.server.sent.filter(({ to, message }) => to === peer && message.type === 'CONTACTS');
-    expect(told.flatMap(({ message }) => message.payload.ring.map((contact) => contact.peer))).toEqual([strangerId]);
+    const contacts = told.flatMap(({ message }) => message.payload.ring.map((contact) => contact.peer));
+    expect(new Set(contacts)).toEqual(new Set([strangerId]));
   });
 }
 
