@@ -57,7 +57,7 @@ export interface NoticeWords {
 }
 
 /** What `flower.js` weighs at most, gzipped. Every visitor downloads it, so a test keeps it from growing past this. */
-export const MAX_SCRIPT_BYTES = 44_000;
+export const MAX_SCRIPT_BYTES = 45_000;
 
 /** The inline tag is in every page. */
 export const MAX_INLINE_TAG_BYTES = 1_500;

@@ -3,9 +3,11 @@ import { installDebianPackages } from './debian.mjs';
 import { fail, run } from './programs.mjs';
 import { checkOutRelease } from './release.mjs';
 import { build, installBrowser, installDependencies } from './setup.mjs';
+import { THOROUGH } from './thorough.mjs';
 
-/** Each suite, with the Debian packages that it needs. Its tests are the files that end in `SUITE.extended.ts`. */
+/** Each suite, with the Debian packages that it needs. But for the first, its tests are the files that end in `SUITE.extended.ts`. */
 const PACKAGES = {
+  thorough: 'nginx-light firefox-esr redis-server',
   promises: '',
   compatibility: '',
   'pin-release': '',
@@ -34,5 +36,6 @@ build();
 installBrowser();
 if (['compatibility', 'pin-release'].includes(suite)) env.RELEASE_CHECKOUT ??= checkOutRelease();
 
-const args = ['node_modules/@playwright/test/cli.js', 'test', '--config', 'e2e/extended.config.ts', ...rest];
+const choice = suite === 'thorough' ? ['--grep', THOROUGH] : ['--config', 'e2e/extended.config.ts'];
+const args = ['node_modules/@playwright/test/cli.js', 'test', ...choice, ...rest];
 if (!run(process.execPath, args, { env })) process.exit(1);

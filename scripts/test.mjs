@@ -1,9 +1,10 @@
 import { installDebianPackages } from './debian.mjs';
 import { fail, run } from './programs.mjs';
 import { build, installBrowser, installDependencies } from './setup.mjs';
+import { THOROUGH } from './thorough.mjs';
 
 if (process.argv.length > 2)
-  fail('npm test runs every test. For some, use: npx vitest run FILE, npx playwright test FILE');
+  fail('npm test takes no arguments. For some tests, use: npx vitest run FILE, npx playwright test FILE');
 installDependencies();
 build();
 installBrowser();
@@ -15,7 +16,7 @@ if (process.platform === 'linux')
 if (!run(process.execPath, ['node_modules/vitest/vitest.mjs', 'run']))
   fail('Unit tests failed, so the browser tests were not run.');
 const playwright = ['node_modules/@playwright/test/cli.js', 'test'];
-if (!run(process.execPath, playwright)) process.exit(1);
+if (!run(process.execPath, [...playwright, '--grep-invert', THOROUGH])) process.exit(1);
 // The main job once more, under the other lookup. `npm run test:kelips` does so for many more tests.
 if (!run(process.execPath, [...playwright, '--config', 'e2e/kelips.config.ts', 'sharing/sharing.spec']))
   process.exit(1);
