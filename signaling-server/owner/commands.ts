@@ -4,6 +4,7 @@ import type { Purge } from '../rooms/controls';
 import type { Room } from '../rooms/room';
 import { siteRoot } from '../rooms/sites';
 import type { Services } from '../services';
+import { otherSizes } from './picture-sizes';
 
 /** The owner asked for something that cannot be done. The message says why, and what to do. */
 export class CommandError extends Error {}
@@ -57,7 +58,8 @@ function purgesIn({ site, notary }: Room, { target = '/', prefix, all }: OwnerCo
   if (!site.hasOrigin(url.origin) || !isInside) return [];
   // Whoever purges `style.css` means `style.css?ver=2` too.
   const hasVariants = !isPrefix && notary.archive.paths.some((each) => each.startsWith(`${path}?`));
-  return [{ path, prefix: isPrefix }, ...(hasVariants ? [{ path: `${path}?`, prefix: true }] : [])];
+  const starts = [...(hasVariants ? [`${path}?`] : []), ...(isPrefix ? [] : otherSizes(path, notary.archive.paths))];
+  return [{ path, prefix: isPrefix }, ...starts.map((start) => ({ path: start, prefix: true }))];
 }
 
 function purge(command: OwnerCommand, rooms: Room[], { replicator, log }: Services): string {
