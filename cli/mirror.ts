@@ -39,6 +39,7 @@ interface MirrorFlags {
   sitemap?: SitemapSource[] | true;
   clusterModel?: ClusterModel;
   clusterLatency?: number;
+  udpPort?: number;
 }
 
 /** `500MB`, `1.5 GiB`, `2g`, or a number of bytes. */
@@ -91,6 +92,7 @@ function optionsOf(flags: MirrorFlags): RunOptions {
     sitemaps: sitemap === true ? [true] : sitemap,
     clusterModel: flags.clusterModel ?? CLUSTER_SETTINGS.model,
     clusterLatencyMs: flags.clusterLatency ?? CLUSTER_SETTINGS.thresholdMs,
+    udpPort: flags.udpPort,
   };
 }
 
@@ -127,6 +129,11 @@ export function addMirrorCommand(program: Command): void {
     )
     .option('--max-daily-upload <size>', 'the most to upload a day (default: 20GB)', (text) =>
       parseSize('--max-daily-upload', text),
+    )
+    .option(
+      '--udp-port <number>',
+      'use only this port; open it, and visitors behind strict routers can link too',
+      (text) => parseWholeNumber('--udp-port', text, 1, 65_535),
     )
     .option(
       '--sitemap [url-or-file...]',

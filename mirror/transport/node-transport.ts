@@ -1,5 +1,7 @@
+import { createSocket } from 'node:dgram';
+import { once } from 'node:events';
 import { isIP } from 'node:net';
-import type { DataChannel, PeerConnection } from 'node-datachannel';
+import type { DataChannel, PeerConnection, RtcConfig } from 'node-datachannel';
 import type { PeerId } from '../../core/ids';
 import { MAX_FRAME_BYTES } from '../../core/protocol/codec';
 import type { Signal } from '../../core/protocol/signaling';
@@ -36,6 +38,18 @@ export async function loadWebRtc(): Promise<WebRtc> {
   }
 }
 
+/** The library takes the port only while it has a link, and would then fail each link without a word. */
+export async function checkUdpPort(port: number): Promise<void> {
+  const socket = createSocket('udp4');
+  try {
+    await once(socket.bind(port), 'listening');
+  } catch (error) {
+    throw new MirrorError(`UDP port ${port} cannot be used (${causeOf(error)}). Choose another with --udp-port.`);
+  } finally {
+    await once(socket.close(), 'close');
+  }
+}
+
 /** A name in a candidate would be looked up, and a stranger must not choose what we look up. */
 const namesAnAddress = (candidate: string): boolean => isIP(candidate.split(' ')[4] ?? '') > 0;
 
@@ -51,8 +65,11 @@ export class NodeTransport implements MirrorTransport {
   readonly #connections = new Map<string, Connection>();
   readonly #webRtc: WebRtc;
   readonly #emit: (event: TransportEvent) => void;
+  readonly #ports: Partial<RtcConfig> | undefined;
 
-  constructor(webRtc: WebRtc, emit: (event: TransportEvent) => void) {
+  /** With `udpPort`, all links share that port, so that one rule in a router lets every visitor in. */
+  constructor(webRtc: WebRtc, emit: (event: TransportEvent) => void, udpPort?: number) {
+    if (udpPort) this.#ports = { enableIceUdpMux: true, portRangeBegin: udpPort, portRangeEnd: udpPort };
     this.#webRtc = webRtc;
     this.#emit = emit;
   }
@@ -81,6 +98,7 @@ export class NodeTransport implements MirrorTransport {
 
   #connect({ link, peer, stunUrl, offer }: Extract<TransportCommand, { type: 'connect' }>): void {
     const rtc = new this.#webRtc.PeerConnection(link, {
+      ...this.#ports,
       iceServers: [stunUrl],
       disableAutoNegotiation: true,
       maxMessageSize: MAX_FRAME_BYTES,
