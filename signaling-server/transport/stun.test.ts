@@ -28,6 +28,23 @@ it.each([['udp4', '127.0.0.1', '7f000001'], ...(HAS_IPV6 ? [['udp6', '::1', '1'.
   },
 );
 
+// Only Linux has more than one IPv4 address on loopback.
+it.runIf(process.platform === 'linux')(
+  'answers from the address that was asked, on a machine with several',
+  async () => {
+    const ownAddresses = ['127.0.0.2', '127.0.0.3'];
+    const { port } = await startTestServer({ host: '127.0.0.1', stunHost: '0.0.0.0', ownAddresses });
+    const client = createSocket('udp4').bind(0, '127.0.0.1');
+    onTestFinished(() => client.close());
+    for (const address of [...ownAddresses, '127.0.0.1']) {
+      client.send(REQUEST, port, address);
+      expect((await once(client, 'message'))[1].address).toBe(address);
+    }
+    const second = startTestServer({ host: '127.0.0.2', port, stunHost: '0.0.0.0', ownAddresses });
+    await expect(second).rejects.toMatchObject({ code: 'EADDRINUSE', syscall: 'bind' });
+  },
+);
+
 it('answers a request with attributes, but not one whose attribute overruns it', () => {
   const withAttribute = (length) => {
     const packet = Buffer.concat([REQUEST, Buffer.from([0x80, 0x22, 0, length, 1, 2, 3, 0])]);
