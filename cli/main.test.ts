@@ -93,6 +93,22 @@ describe('serve', () => {
     expect(answers.map(({ because }) => because)).toEqual(['excluded', 'excluded', 'alone']);
   });
 
+  it('names an outside STUN server to visitors and to doctor, and only if it is given one', async () => {
+    for (const [flags, stunUrl] of [
+      [[], undefined],
+      [['--data', 'other', '--stun', 'STUN.invalid'], 'stun:stun.invalid:3478'],
+    ]) {
+      const { port, output } = await serve(flags);
+      expect((await (await TestPeer.join(port, { site: SITE })).next('WELCOME')).payload.stunUrl).toBe(stunUrl);
+      expect((await (await fetch(`http://127.0.0.1:${port}/info`)).json()).stunUrl).toBe(stunUrl);
+      expect(output.stdout.includes('privacy policy')).toBe(Boolean(stunUrl));
+    }
+  });
+
+  it.each(['turn:me:secret@turn.invalid', 'stun:a.invalid:70000'])('refuses --stun %s', async (url) => {
+    await expectOneLine([...SERVE, '--stun', url], /^(?!.*secret).*not a STUN server/);
+  });
+
   it('explains a TCP port that is in use', async () => {
     const other = createServer().listen(0, '127.0.0.1');
     onTestFinished(() => void other.close());

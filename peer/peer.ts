@@ -47,7 +47,7 @@ export class Peer implements PeerParts {
   locality: number;
   serves = true;
   readonly state: Snapshot;
-  #stunPort = 0;
+  #stunUrl = '';
   #offlineTimer: Timer | undefined;
   readonly #ports: PeerPorts;
 
@@ -88,7 +88,7 @@ export class Peer implements PeerParts {
     this.links = new Links({
       settings,
       id,
-      stunUrl: () => `stun:${new URL(ports.serverUrl).hostname}:${this.#stunPort}`,
+      stunUrl: () => this.#stunUrl,
       maxLinks: () => {
         const status = this.overlay.status;
         return settings.maxLinks + (status ? status.members.length + status.ring.length : 0);
@@ -206,7 +206,8 @@ export class Peer implements PeerParts {
 
   #onServerMessage(message: ServerMessage): void {
     if (message.type === 'WELCOME') {
-      this.#stunPort = message.payload.stunPort;
+      this.#stunUrl =
+        message.payload.stunUrl ?? `stun:${new URL(this.#ports.serverUrl).hostname}:${message.payload.stunPort}`;
       this.welcomed.resolve();
       this.connected.resolve();
     }

@@ -5,6 +5,7 @@ import { SIGNALING_VERSION } from '../core/protocol/signaling';
 import manifest from '../package.json' with { type: 'json' };
 import { bearsToken } from './admission/tokens';
 import { sendDashboardFile } from './dashboard-files';
+import { type BuildInstallation, sendInstallation, sendPlugin } from './installing';
 import { sendJson, serveOwner } from './owner/api';
 import { siteForScope } from './rooms/sites';
 import type { Services } from './services';
@@ -13,14 +14,18 @@ import { splitTarget } from './transport/request-target';
 export interface RouteOptions {
   token: string;
   stunPort: number;
+  stunUrl?: string;
   /** Makes a site's `flower.js`. */
   buildScript?: (config: InstallConfig) => Promise<string>;
+  /** Makes all that a plugin needs to install it. */
+  buildInstallation?: BuildInstallation;
 }
 
 const POSTED = ['/api/purge', '/api/pause', '/api/resume'];
 const CONSENT_MODES = ['notice', 'ask', 'manual'] as const;
 
-export function createRoutes(services: Services, { token, stunPort, buildScript }: RouteOptions): RequestListener {
+export function createRoutes(services: Services, options: RouteOptions): RequestListener {
+  const { token, stunPort, stunUrl, buildScript } = options;
   const { rooms, proxies, log, lookup } = services;
   const isOwner = (request: IncomingMessage): boolean => bearsToken(request, token);
 
@@ -40,6 +45,7 @@ export function createRoutes(services: Services, { token, stunPort, buildScript 
     sites: rooms.map(({ url }) => url),
     stunPort,
     admitsTabs: true,
+    stunUrl,
     stalePages: services.settings.stalePages,
     paused: rooms.every(({ controls }) => controls.paused),
     pausedSites: rooms.filter(({ controls }) => controls.paused).map(({ url }) => url),
@@ -69,11 +75,13 @@ export function createRoutes(services: Services, { token, stunPort, buildScript 
     if (!methods.includes(request.method ?? '')) return response.writeHead(405, { Allow: methods.join(', ') }).end();
 
     if (route === '/metrics' || route.startsWith('/api/')) {
+      if (isOwner(request) && route === '/api/install') return sendInstallation(response, query, services, options);
       if (isOwner(request)) return serveOwner(route, { request, response, query }, services);
       response.setHeader('WWW-Authenticate', 'Bearer');
       return sendJson(response, 401, { message: 'The token is missing or wrong.' });
     }
     if (route === '/flower.js') return sendScript(request, response);
+    if (route === '/wordpress.zip') return sendPlugin(response);
     if (route === '/dashboard' && !path.endsWith('/')) return response.writeHead(302, { Location: 'dashboard/' }).end();
     if (route.startsWith('/dashboard'))
       return sendDashboardFile(route.split('/')[2] ?? 'index.html', request, response);

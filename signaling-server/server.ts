@@ -24,6 +24,8 @@ export interface ServerOptions {
   host?: string;
   /** Where STUN listens, if not on `host`. No proxy carries it. */
   stunHost?: string;
+  /** Like `stun:host:3478`. Peers use it in place of ours, which still answers a `flower.js` of version 0.1.0. */
+  stunUrl?: string;
   /** For TCP and UDP. 0 takes any free number. */
   port: number;
   /** Without one, nothing outlives the process. */
@@ -47,6 +49,7 @@ export interface ServerOptions {
   limits?: Partial<Limits>;
   log?: Log;
   buildScript?: RouteOptions['buildScript'];
+  buildInstallation?: RouteOptions['buildInstallation'];
   /** Sees every message that the server sends. */
   onSend?: (to: PeerId, message: ServerMessage) => void;
 }
@@ -70,7 +73,17 @@ export interface RunningServer {
 }
 
 export async function startServer(options: ServerOptions): Promise<RunningServer> {
-  const { settings = {}, exclude = [], dataDir, tls, redis, buildScript, onSend, mirrorToken } = options;
+  const {
+    settings = {},
+    exclude = [],
+    dataDir,
+    tls,
+    redis,
+    buildScript,
+    buildInstallation,
+    onSend,
+    mirrorToken,
+  } = options;
   const log = new RememberingLog(options.log);
   const limits = { ...DEFAULT_LIMITS, ...options.limits };
   limits.maxVisitors = Math.min(limits.maxVisitors, visitorsThatFit());
@@ -85,10 +98,10 @@ export async function startServer(options: ServerOptions): Promise<RunningServer
     throw error;
   });
 
-  const stunPort = listeners.port;
+  const stun = { stunPort: listeners.port, stunUrl: options.stunUrl };
   const services = new Services({
     sites,
-    stunPort,
+    ...stun,
     settings,
     exclude,
     limits,
@@ -100,7 +113,7 @@ export async function startServer(options: ServerOptions): Promise<RunningServer
     mirrorToken,
     lookup: options.lookup ?? 'flower',
   });
-  const routes = createRoutes(services, { token, stunPort, buildScript });
+  const routes = createRoutes(services, { token, ...stun, buildScript, buildInstallation });
   const handleUpgrade = createUpgradeHandler(services, onSend);
   const sockets = new Set<Socket>();
   let closedSocketBytes = 0;

@@ -12,6 +12,7 @@ import { buildScript } from '../init/script';
 import { describeSettings } from '../settings-flag';
 import { UsageError } from '../usage-error';
 import { addServeFlags, type ServeFlags } from './flags';
+import { buildInstallation } from './installation';
 
 const HELP = `
 Examples:
@@ -65,6 +66,7 @@ function optionsOf(flags: ServeFlags): ServerOptions {
     host,
     // No proxy carries STUN, so visitors must reach it directly.
     stunHost: flags.stunHost ?? (trustProxy ? '::' : host),
+    stunUrl: flags.stun,
     port,
     dataDir: flags.data,
     token,
@@ -82,6 +84,7 @@ function optionsOf(flags: ServeFlags): ServerOptions {
     },
     limits: maxVisitors ? { maxVisitors } : {},
     buildScript,
+    buildInstallation,
   };
 }
 
@@ -107,8 +110,18 @@ function mirrorNotes(token: string | undefined): string[] {
   return [`Mirrors that know the mirror token are admitted.${warning}`];
 }
 
+function portsNote({ trustProxy, stunUrl }: ServerOptions, port: number): string {
+  if (stunUrl) {
+    const ours = trustProxy ? 'your proxy' : `port ${port} by TCP`;
+    return `Visitors must reach ${ours}. Whoever runs ${stunUrl} sees their IP addresses: say so in your privacy policy.`;
+  }
+  return trustProxy
+    ? `Visitors must reach your proxy, and port ${port} of this machine by UDP (STUN).`
+    : `Visitors must reach port ${port} by TCP (signaling) and by UDP (STUN).`;
+}
+
 function greeting(options: ServerOptions, server: RunningServer, tokenFile: string, showsToken: boolean): string[] {
-  const { host = 'localhost', tls, trustProxy, lookup } = options;
+  const { host = 'localhost', tls, lookup } = options;
   const url = `${tls ? 'https' : 'http'}://${isIPv6(host) ? `[${host}]` : host}:${server.port}`;
   const tokenNote = options.token ? '' : ` (the token is in ${tokenFile})`;
   return [
@@ -118,9 +131,7 @@ function greeting(options: ServerOptions, server: RunningServer, tokenFile: stri
       ...assets.map((url) => `  and its files under ${url}`),
     ]),
     `Dashboard: ${url}/dashboard/${showsToken ? `#token=${server.token}` : tokenNote}`,
-    trustProxy
-      ? `Visitors must reach your proxy, and port ${server.port} of this machine by UDP (STUN).`
-      : `Visitors must reach port ${server.port} by TCP (signaling) and by UDP (STUN).`,
+    portsNote(options, server.port),
     ...mirrorNotes(options.mirrorToken),
     `Next: flower-cdn init <the site's folder> --server <this server's public URL>${lookup ? ` --lookup ${lookup}` : ''}`,
   ];

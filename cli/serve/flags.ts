@@ -23,6 +23,7 @@ export interface ServeFlags {
   origin?: { site?: string; url: string }[];
   host?: string;
   stunHost?: string;
+  stun?: string;
   port: number;
   data: string;
   token?: string;
@@ -51,6 +52,18 @@ function parseHost(flag: string, text: string): string {
   const host = text.replace(/^\[(.*)\]$/, '$1');
   if (isIPv6(host) || /^[\w.-]+$/.test(host)) return host;
   throw new UsageError(`${flag} "${text}" is not an address. Give one like 127.0.0.1, with no scheme or port.`);
+}
+
+/** Gives `stun:host:port`. The message does not repeat the text, since a TURN server's often holds a password. */
+function parseStun(text: string): string {
+  const [, host, port = '3478'] =
+    /^(?:stun:(?:\/\/)?)?([a-z\d][a-z\d.-]{0,252}|\[[a-f\d:]+\])(?::(\d+))?$/i.exec(text.trim()) ?? [];
+  // A browser refuses to make any link if it cannot read the URL.
+  const address = `http://${host}:${port}`;
+  if (host && Number(port) && URL.canParse(address)) return `stun:${new URL(address).hostname}:${Number(port)}`;
+  throw new UsageError(
+    '--stun is not a STUN server. Write it like stun:stun.example.org:3478; TURN and TLS are not used.',
+  );
 }
 
 function parseExclusion(text: string): string {
@@ -112,6 +125,7 @@ export function addServeFlags(command: Command): Command {
     .option('--stun-host <address>', 'where STUN listens (default: as --host; all with --trust-proxy)', (text) =>
       parseHost('--stun-host', text),
     )
+    .option('--stun <url>', 'send visitors to this STUN server, where ours gets no UDP (default: ours)', parseStun)
     .option(
       '--origin <url...>',
       'read the site from here, such as http://127.0.0.1:8080; SITE=URL for one of several',

@@ -124,6 +124,8 @@ export interface Welcome extends PeersOnline {
   /** The site's part of D-ring keys; the same for all its aliases. */
   site: number;
   stunPort: number;
+  /** Another STUN server, which the owner has named in place of ours. */
+  stunUrl?: string;
   /** Changes with each purge. A peer that missed one empties its store. */
   purges?: number;
   /** The owner has paused sharing. `alone` is then true. */

@@ -29,10 +29,11 @@ const scene = sharedScene(async (world) => {
 });
 test.afterAll(() => wordpress.stop());
 
+/** The emoji script is left out: another script adds it, so the notary cannot see that the page needs it. */
 const filesOf = ({ page }: Visitor): Promise<[path: string, status: number][]> =>
   page.evaluate(() =>
     (performance.getEntriesByType('resource') as PerformanceResourceTiming[])
-      .filter(({ name }) => name.includes('/wp-'))
+      .filter(({ name }) => name.includes('/wp-') && !name.includes('emoji'))
       .map(({ name, responseStatus }): [string, number] => [name.slice(location.origin.length), responseStatus])
       .sort(),
   );

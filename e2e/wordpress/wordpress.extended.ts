@@ -155,13 +155,13 @@ test('a logged-in visitor offers nothing of the session, and only what any stran
   for (const [path, index, text] of held) {
     const chunk = Buffer.from(text, 'base64');
     expect([path, chunk.includes(SECRET) || chunk.includes('id="wpadminbar"')]).toEqual([path, false]);
-    // The picture was public and has been replaced since, with its thumbnails.
-    if (!stored.paths.includes(path) || path.startsWith(scene.photo.replace('.jpg', ''))) continue;
+    // The picture was public and has been replaced since, with its thumbnails. So has the home page from before the login.
+    if (!stored.paths.includes(path) || path === '/' || path.startsWith(scene.photo.replace('.jpg', ''))) continue;
     const anonymous = await fetch(new URL(path, site.url.replace('localhost', '127.0.0.1')));
     const expected = Buffer.from(await anonymous.arrayBuffer()).subarray(index * 65_536, (index + 1) * 65_536);
     expect([path, sha256(chunk)]).toEqual([path, sha256(expected)]);
   }
-  expect(stored.paths.filter((path) => /(\.php|\/)(\?|$)/.test(path))).toEqual([]);
+  expect(stored.paths.filter((path) => path !== '/' && /(\.php|\/)(\?|$)/.test(path))).toEqual([]);
   const ofSession = held.map(([path]) => path).filter((path) => /minutes|admin-bar|wp-admin\/(js|load)/.test(path));
   expect(ofSession).toEqual([]);
   console.log(stored.paths.map((path) => `    offers ${path}`).join('\n'));

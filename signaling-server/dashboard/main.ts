@@ -4,6 +4,7 @@ import { drawChart } from './chart';
 import { onSubmit, showPauseButton, wireControls } from './controls';
 import { byId, fill } from './elements';
 import { showFigures, showMoney, showSites, showStatus } from './figures';
+import { showInstallAdvice } from './install';
 import { showMirrors } from './mirrors';
 import { drawRing } from './ring';
 import { showViews } from './views';
@@ -33,6 +34,7 @@ function show(summary: Summary, range: Range, site: string): void {
   showViews(summary);
   drawRing(summary);
   showMirrors(summary);
+  showInstallAdvice(summary, site);
 }
 
 async function refresh(): Promise<void> {

@@ -15,6 +15,7 @@ import type { Site } from './sites';
 
 export interface RoomOptions {
   stunPort: number;
+  stunUrl?: string;
   settings: Partial<Settings>;
   exclude: string[];
   limits: Limits;
@@ -142,9 +143,17 @@ export class Room {
   }
 
   #welcome({ mirror }: Member): ServerMessage {
-    const { stunPort } = this.#options;
+    const { stunPort, stunUrl } = this.#options;
     const { purges, paused } = this.controls;
-    const payload = { site: this.site.hash, alone: this.#isAlone, stunPort, purges, paused, settings: this.#settings };
+    const payload = {
+      site: this.site.hash,
+      alone: this.#isAlone,
+      stunPort,
+      stunUrl,
+      purges,
+      paused,
+      settings: this.#settings,
+    };
     return { type: 'WELCOME', payload: paused ? payload : { ...payload, mirror } };
   }
 

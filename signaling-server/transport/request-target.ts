@@ -1,6 +1,6 @@
 /** A route is known by the end of the path, so a proxy may serve us under any prefix, and strip it or not. */
 const ROUTE =
-  /\/(healthz|info|peerjs(\/id)?|flower\.js|metrics|api\/(summary|purge|pause|resume)|dashboard(\/index\.(js|css|svg))?)\/?$/;
+  /\/(healthz|info|peerjs(\/id)?|flower\.js|wordpress\.zip|metrics|api\/(install|summary|purge|pause|resume)|dashboard(\/index\.(js|css|svg))?)\/?$/;
 
 /** Unlike the URL parser, this accepts any request target. */
 export function splitTarget(target = '/'): { path: string; prefix: string; route: string; query: URLSearchParams } {
