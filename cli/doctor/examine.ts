@@ -13,7 +13,7 @@ import type { Verdict } from './verdict';
 export async function* examine(url: URL, timeoutMs: number): AsyncGenerator<Verdict> {
   const page = yield* checkPage(url, timeoutMs);
   if (!page) return;
-  const tag = yield* checkTag(page);
+  const tag = yield* checkTag(page, timeoutMs);
   const scope = new URL('.', tag.url);
   const script = yield* checkScript(tag.url, timeoutMs);
   const ownWorker = yield* checkOwnWorker(page, tag, timeoutMs);

@@ -167,6 +167,33 @@ describe('a fault', () => {
     expect((await diagnose(site.url)).fault).toContain(`Open UDP port ${port} in the firewall`);
   });
 
+  it('is named when the outside STUN server is silent, and not when only ours is', async () => {
+    const site = await install();
+    const silent = createSocket('udp4').bind(0, '127.0.0.1');
+    await once(silent, 'listening');
+    onTestFinished(() => silent.close());
+    const { port } = silent.address();
+    await site.proxy({ stunPort: port, stunUrl: `stun:127.0.0.1:${site.server.port}` });
+    expect((await diagnose(site.url)).ok).toContain(`stun:127.0.0.1:${site.server.port} answers`);
+    await site.proxy({ stunUrl: `stun:127.0.0.1:${port}` });
+    expect((await diagnose(site.url, 3_000)).fault).toContain(`stun:127.0.0.1:${port} does not answer`);
+  });
+
+  it('is named with the folder of a site that lives under a path', async () => {
+    const site = await install();
+    const faultsWith = async (markup) => {
+      site.put('/club/news/', `<!doctype html>${markup}`);
+      return (await diagnose(`${site.url}/club/news/`)).fault;
+    };
+    site.answer('/flower.js', 404);
+    expect(await faultsWith('')).toContain('If the site starts at /club/, write /club/flower.js');
+    site.put('/club/flower.js', site.script, JS);
+    for (const markup of ['', TAG.replace('"/', `"${site.serverUrl}`), TAG.replace('"/', '"/club/js/')]) {
+      expect(await faultsWith(markup)).toContain('<script async src="/club/flower.js">');
+    }
+    expect(await faultsWith('')).not.toContain('is missing');
+  });
+
   it('is named when the site is silent', async () => {
     const site = await install();
     site.handle('/', () => undefined);

@@ -4,7 +4,7 @@ import { ProbePeer } from '../probe-peer';
 import { advice, fault, ok, type Verdict } from '../verdict';
 import { isLocal, visit } from '../visitor-client';
 import { type FlowerScript, INIT } from './flower-script';
-import { checkStun } from './stun';
+import { checkOutsideStun, checkStun } from './stun';
 
 const INFO = v.pipe(
   v.string(),
@@ -15,6 +15,13 @@ const INFO = v.pipe(
     lookup: v.string(),
     sites: v.array(v.string()),
     stunPort: v.pipe(v.number(), v.integer(), v.minValue(1), v.maxValue(65_535)),
+    stunUrl: v.optional(
+      v.pipe(
+        v.string(),
+        v.regex(/^stun:[\w.:[\]-]+:\d+$/),
+        v.check((url) => URL.canParse(url.replace(':', '://'))),
+      ),
+    ),
     paused: v.boolean(),
   }),
 );
@@ -104,7 +111,7 @@ export async function* checkServer(
   const mismatch = judgeLookup(script, info);
   if (mismatch) yield mismatch;
   if (info.paused) yield fault('server', 'Sharing is paused.', 'Run "flower-cdn resume".');
-  yield await checkStun(server, info.stunPort, timeoutMs);
+  yield await (info.stunUrl ? checkOutsideStun(info.stunUrl, timeoutMs) : checkStun(server, info.stunPort, timeoutMs));
   if (info.signalingVersion !== SIGNALING_VERSION) {
     yield advice('site', "This doctor does not speak the server's protocol.", `Use flower-cdn ${info.version}.`);
     return [];

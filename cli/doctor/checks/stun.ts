@@ -33,14 +33,28 @@ function answers(address: string, family: number, port: number, timeoutMs: numbe
   });
 }
 
-export async function checkStun(server: URL, port: number, timeoutMs: number): Promise<Verdict> {
+async function isAnswering(server: URL, port: number, timeoutMs: number): Promise<boolean> {
   const name = (urlToHttpOptions(server).hostname ?? '').replace(/.*\.localhost$/, 'localhost');
   const addresses = await lookup(name, { all: true }).catch(() => []);
   const results = await Promise.all(addresses.map(({ address, family }) => answers(address, family, port, timeoutMs)));
-  if (results.includes(true)) return ok('stun', `UDP port ${port} answers.`);
+  return results.includes(true);
+}
+
+export async function checkOutsideStun(stunUrl: string, timeoutMs: number): Promise<Verdict> {
+  const server = new URL(stunUrl.replace(':', '://'));
+  if (await isAnswering(server, Number(server.port), timeoutMs)) return ok('stun', `${stunUrl} answers.`);
+  return fault(
+    'stun',
+    `${stunUrl} does not answer, so visitors on different networks cannot link.`,
+    "Give another to --stun, or leave that flag out and open the server's own UDP port.",
+  );
+}
+
+export async function checkStun(server: URL, port: number, timeoutMs: number): Promise<Verdict> {
+  if (await isAnswering(server, port, timeoutMs)) return ok('stun', `UDP port ${port} answers.`);
   return fault(
     'stun',
     `UDP port ${port} of ${server.hostname} does not answer, so visitors on different networks cannot link.`,
-    `Open UDP port ${port} in the firewall. No web proxy carries UDP: behind one, run the server with --trust-proxy.`,
+    `Open UDP port ${port} in the firewall. No web proxy carries UDP: behind one, run the server with --trust-proxy. If the host has no UDP, name another STUN server with --stun.`,
   );
 }

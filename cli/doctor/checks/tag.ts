@@ -1,7 +1,7 @@
+import { asyncTag } from '../../init/inline-tag';
 import { advice, fault, ok, type Verdict } from '../verdict';
 import type { Page, ScriptTag } from './page';
-
-const TAG = '<script async src="/flower.js"></script>';
+import { findSiteFolder, foldersOf } from './site-folder';
 
 /** The types that browsers run as a script or a worker. */
 export const SCRIPT_TYPE = /^\s*(text|application)\/(x-)?(java|ecma)script\s*(;|$)/i;
@@ -13,18 +13,12 @@ export const isFlowerTag = (tag: ScriptTag): tag is FlowerTag => tag.url?.pathna
 function judgeTag({ url, attributes }: FlowerTag, page: URL): Verdict {
   const { type = '' } = attributes;
   const scope = new URL('.', url).pathname;
-  if (url.origin !== page.origin) {
-    return fault(
-      'tag',
-      `The tag loads flower.js from ${url.origin}, but a service worker must come from the page's own origin.`,
-      `Put flower.js on ${page.origin}, and keep any CDN plugin from rewriting the tag: ${TAG}`,
-    );
-  }
   if (!page.pathname.startsWith(scope)) {
+    const common = foldersOf(page).findLast((folder) => scope.startsWith(folder)) ?? '/';
     return fault(
       'tag',
       `flower.js is in ${scope}, so its scope is that folder, and this page is outside it.`,
-      `Move flower.js to the site's root folder: ${TAG}`,
+      `Move flower.js to the site's root folder: ${asyncTag(common)}`,
     );
   }
   if (type === 'module' && scope !== '/') {
@@ -43,15 +37,29 @@ function judgeTag({ url, attributes }: FlowerTag, page: URL): Verdict {
   return ok('tag', `It loads ${url.pathname}, whose scope is ${scope}`);
 }
 
-/** With no tag it gives the usual one, so that the rest of the installation is still checked. */
-export function* checkTag(page: Page): Generator<Verdict, FlowerTag> {
+/** With no tag it gives the one that should be there, so that the rest of the installation is still checked. */
+export async function* checkTag(page: Page, timeoutMs: number): AsyncGenerator<Verdict, FlowerTag> {
   const tag = page.scripts.find(isFlowerTag);
-  const usual = { url: new URL('/flower.js', page.url), attributes: {}, text: '' };
-  if (tag) yield judgeTag(tag, page.url);
-  else if (page.scripts.some(({ text }) => /\/flower\.js["'`?]/.test(text))) {
-    yield advice('tag', 'The page has no tag, but an inline script names flower.js.', `If that fails, add ${TAG}`);
-  } else {
-    yield fault('tag', 'The page has no tag for flower.js.', `Add ${TAG} to each page, and empty any page cache.`);
+  if (tag?.url.origin === page.url.origin) {
+    yield judgeTag(tag, page.url);
+    return tag;
   }
-  return tag?.url.origin === page.url.origin ? tag : usual;
+  const found = await findSiteFolder(page.url, timeoutMs);
+  const [, firstFolder] = foldersOf(page.url);
+  const wanted = asyncTag(found ?? '/');
+  const unsure = !found && firstFolder ? ` If the site starts at ${firstFolder}, write ${firstFolder}flower.js.` : '';
+  if (tag) {
+    yield fault(
+      'tag',
+      `The tag loads flower.js from ${tag.url.origin}, but a service worker must come from the page's own origin.`,
+      `Put flower.js on ${page.url.origin}, and keep any CDN plugin from rewriting the tag: ${wanted}${unsure}`,
+    );
+  } else if (page.scripts.some(({ text }) => /\/flower\.js["'`?]/.test(text))) {
+    const text = 'The page has no tag, but an inline script names flower.js.';
+    yield advice('tag', text, `If that fails, add ${wanted}${unsure}`);
+  } else {
+    const fix = `Add ${wanted} to each page, and empty any page cache.${unsure}`;
+    yield fault('tag', 'The page has no tag for flower.js.', fix);
+  }
+  return { url: new URL(`${page.url.origin}${found ?? '/'}flower.js`), attributes: {}, text: '' };
 }
