@@ -32,7 +32,9 @@ export async function startNginx(application: string): Promise<WebServer> {
   return nginx;
 }
 
-async function startWith(start: (folder: string, root: string, port: number) => ChildProcess): Promise<WebServer> {
+export async function startWith(
+  start: (folder: string, root: string, port: number) => ChildProcess,
+): Promise<WebServer> {
   const folder = mkdtempSync(join(tmpdir(), 'flower-web-'));
   const root = join(folder, 'site');
   const port = await freePort();

@@ -13,13 +13,12 @@ import { findProgram, freePort, skipWithout, stopProgram } from '../programs/pro
 import { isSettled, offering, PATIENT } from '../scenes';
 import { makeCertificate } from './certificate';
 import { flowerCdn, startServing } from './command';
+import { blocksIn } from './manual';
 import { copyPlainSite, DEMO_SITE } from './site-copy';
 
 const SITE = existsSync(HANDBOOK)
   ? { folder: HANDBOOK, page: PICTURE_PAGE }
   : { folder: DEMO_SITE, page: '/meadows.html' };
-const MANUAL = readFileSync(new URL('../../docs/installing.md', import.meta.url), 'utf8');
-const SECTION = MANUAL.split(/^## /m).find((section) => section.startsWith('nginx')) ?? '';
 
 /** The browser trusts this one certificate. */
 async function launchTrusting(cert: string): Promise<Browser> {
@@ -41,7 +40,7 @@ async function picturesOn(visitor: Visitor, path: string): Promise<string[]> {
 
 test("the manual's nginx locations are those of deploy/nginx.conf", () => {
   const bare = (text: string): string => text.replace(/#.*/g, '').replace(/\s+/g, ' ');
-  const [, locations] = /```nginx\n([^`]+)```/.exec(SECTION);
+  const [locations] = blocksIn('nginx', 'nginx');
   expect(bare(readFileSync(new URL('../../deploy/nginx.conf', import.meta.url), 'utf8'))).toContain(bare(locations));
 });
 
@@ -55,11 +54,7 @@ test('the manual takes a site from plain to shared, behind nginx with TLS', asyn
   const { cert, key } = makeCertificate(folder);
   const [tlsPort, serverPort] = [await freePort(), await freePort()];
   const url = `https://localhost:${tlsPort}`;
-  // Only the name, the port and the folder differ from the manual's.
-  const blocks = (language: string): string[] =>
-    [...SECTION.matchAll(new RegExp(`\`\`\`${language}\n([^\`]+)\n\`\`\``, 'g'))].map(([, text]) =>
-      text.replaceAll('https://example.org', url).replace('8787', `${serverPort}`).replace('/var/www/html', root),
-    );
+  const blocks = (language: string): string[] => blocksIn('nginx', language, { url, serverPort, root });
   const [serve, init, doctor] = blocks('sh').map((line) => line.split(' ').slice(1));
   const place = { cwd: folder, env: { NODE_EXTRA_CA_CERTS: cert }, command: process.env.FLOWER_COMMAND };
   const browser = await launchTrusting(cert);
