@@ -46,9 +46,9 @@ function has_changed(string $file): bool
 function purge(array $prefixes = []): void
 {
     $waiting = array_values(array_unique([...get_option('flower_cdn_purges', []), ...$prefixes]));
-    $waiting = count($waiting) > MAX_PURGES ? [settings()['site']] : $waiting;
+    $waiting = count($waiting) > MAX_PURGES ? ['/'] : $waiting;
     while ($waiting) {
-        $answer = call_saved_server('api/purge', ['target' => $waiting[0], 'prefix' => true]);
+        $answer = call_saved_server('api/purge', ['site' => settings()['site'], 'target' => $waiting[0], 'prefix' => true]);
         // 400: the file is on a host that the server does not share.
         if (is_wp_error($answer) && $answer->get_error_data() !== 400) {
             update_option('flower_cdn_purges', $waiting, false);

@@ -91,12 +91,18 @@ function print_savings(array $summary): void
         printf('<tr><th scope="row">%s</th><td>%s</td></tr>', esc_html($name), esc_html($value));
     }
     echo '</table>';
+    if (($summary['totals']['savedBytes'] ?? 0) < 0) {
+        $text = __('So far it has cost more than it has saved. Each visitor downloads flower.js, and the server reads each file once.', 'flower-cdn');
+        printf('<p class="description">%s</p>', esc_html($text));
+    }
     $reasons = array_slice($summary['reasons'] ?? [], 0, MAX_REASONS);
     if ($reasons) {
         printf('<h2>%s</h2>', esc_html__('Why the rest came from this site', 'flower-cdn'));
     }
-    foreach ($reasons as ['title' => $title, 'bytes' => $bytes, 'fix' => $fix]) {
-        printf('<p lang="en"><strong>%s</strong> (%s)<br>%s</p>', esc_html($title), esc_html(format_bytes($bytes)), esc_html($fix));
+    foreach ($reasons as ['reason' => $reason, 'title' => $title, 'bytes' => $bytes, 'fix' => $fix]) {
+        // The server would advise a command.
+        $fix = $reason === 'first-view' ? __('To share those files too, let a visitor’s first page wait, in the settings below.', 'flower-cdn') : $fix;
+        printf('<p><strong>%s</strong> (%s)<br>%s</p>', esc_html($title), esc_html(format_bytes($bytes)), esc_html($fix));
     }
 }
 

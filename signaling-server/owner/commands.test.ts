@@ -43,6 +43,16 @@ describe('purge', () => {
     expect((await (await join()).next('WELCOME')).payload.purges).toBe(purges.at(-1).purges);
   });
 
+  it('reaches a file under --assets, and no other file of that host', async () => {
+    const assets = ['https://media.invalid/up/'];
+    const server = await startTestServer({ sites: [{ url: SITE, fetchFrom: 'http://127.0.0.1:0', assets }] });
+    const peer = await TestPeer.join(server.port, { site: SITE });
+    const purge = (target) => new TestOwner(server).command('purge', { target });
+    expect(await purge('https://media.invalid/a.png')).toMatchObject({ status: 400 });
+    await purge('https://media.invalid/up/a.png');
+    expect((await peer.next('PURGE')).payload.path).toBe('//https://media.invalid/up/a.png');
+  });
+
   it('discards a fetch that was under way', async () => {
     const { origin, server, first } = await startSite();
     const asked = new Promise((resolve) => origin.handle('/a.png', (_, response) => resolve(response)));

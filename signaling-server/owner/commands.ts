@@ -1,4 +1,5 @@
 import * as v from 'valibot';
+import { assetPathOf } from '../../core/protocol/assets';
 import { MAX_PATH_LENGTH } from '../../core/protocol/signaling';
 import type { Purge } from '../rooms/controls';
 import type { Room } from '../rooms/room';
@@ -53,9 +54,10 @@ export function roomsNamed(site: string | undefined, rooms: Room[]): Room[] {
 function purgesIn({ site, notary }: Room, { target = '/', prefix, all }: OwnerCommand): Purge[] {
   const isPrefix = Boolean(all || prefix) || target.endsWith('*');
   const url = new URL(target.replace(/\*$/, ''), site.root);
-  const path = url.pathname + url.search;
+  const assetPath = assetPathOf(site.assets, url.origin + url.pathname + url.search);
+  const path = assetPath ?? url.pathname + url.search;
   const isInside = path.startsWith(site.root.pathname) || (isPrefix && site.root.pathname.startsWith(path));
-  if (!site.hasOrigin(url.origin) || !isInside) return [];
+  if (!assetPath && !(site.hasOrigin(url.origin) && isInside)) return [];
   // Whoever purges `style.css` means `style.css?ver=2` too.
   const hasVariants = !isPrefix && notary.archive.paths.some((each) => each.startsWith(`${path}?`));
   const starts = [...(hasVariants ? [`${path}?`] : []), ...(isPrefix ? [] : otherSizes(path, notary.archive.paths))];
