@@ -16,6 +16,7 @@ const PACKAGES = {
   webkit: 'webkit2gtk-driver xvfb',
   'web-servers': 'apache2-bin media-types caddy',
   hosts: 'apache2-bin media-types caddy curl nginx-light mediawiki php-cli php-sqlite3 php-gd',
+  dashboard: '',
   soak: '',
 };
 

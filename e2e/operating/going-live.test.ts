@@ -129,7 +129,7 @@ describe('the command line', () => {
         cwd: temporaryFolder(onTestFinished),
         env: { FLOWER_TOKEN: token },
       });
-    expect(await purge(server.token)).toMatchObject({ code: 0, output: expect.stringContaining('Purged /a.png') });
+    expect(await purge(server.token)).toMatchObject({ code: 0, output: expect.stringContaining('matches /a.png') });
     expect(await purge('x'.repeat(20))).toMatchObject({
       code: 1,
       output: expect.stringContaining('refuses the token'),

@@ -3,11 +3,16 @@ const ANSWER_MS = 10_000;
 
 export class SignInNeeded extends Error {}
 
+/** The server has understood, and will not do it. */
+export class Refused extends Error {}
+
 /** The server's URL as this browser reaches it, through any proxy. */
 export const SERVER_URL = new URL('..', location.href).href;
 
 /** For this tab only: the dashboard may share its origin with the site. */
 export const keepToken = (token: string): void => sessionStorage.setItem(TOKEN_KEY, token.trim());
+
+export const forgetToken = (): void => sessionStorage.removeItem(TOKEN_KEY);
 
 /** It throws an error whose message is fit to show. */
 export async function call(route: string, command?: object): Promise<Response> {
@@ -24,5 +29,5 @@ export async function call(route: string, command?: object): Promise<Response> {
   if (response.status === 401) throw new SignInNeeded('That is not this server’s token.');
   if (response.ok) return response;
   const { message } = await response.json().catch(() => ({ message: 'The server does not answer.' }));
-  throw new Error(message);
+  throw response.status === 400 ? new Refused(message) : new Error(message);
 }

@@ -4,7 +4,6 @@ import {
   CategoryScale,
   Chart,
   type ChartOptions,
-  Legend,
   LinearScale,
   LineController,
   LineElement,
@@ -13,14 +12,13 @@ import {
 } from 'chart.js';
 import { size } from '../../core/sizes';
 import type { Summary } from '../owner/summary';
+import { number } from '../owner/wording';
 import { byId } from './elements';
-import { number } from './words';
 
 Chart.register(
   BarController,
   BarElement,
   CategoryScale,
-  Legend,
   LinearScale,
   LineController,
   LineElement,
@@ -30,7 +28,10 @@ Chart.register(
 Chart.defaults.font.family = 'system-ui, sans-serif';
 
 const DAY_MS = 86_400_000;
-const ONLINE = 'Most online';
+
+/** The legend is part of the page, where a keyboard can reach it. It names the series, in their order. */
+const legend = [...byId('legend').querySelectorAll('label')];
+const isShown = (index: number): boolean => legend[index]?.querySelector('input')?.checked ?? true;
 
 const colour = (name: string): string => getComputedStyle(document.documentElement).getPropertyValue(`--${name}`);
 
@@ -64,19 +65,9 @@ function options(): ChartOptions {
       },
     },
     plugins: {
-      legend: {
-        align: 'start',
-        position: 'bottom',
-        labels: {
-          color: colour('ink'),
-          boxWidth: 10,
-          boxHeight: 10,
-          sort: (a, b) => Number(a.datasetIndex) - Number(b.datasetIndex),
-        },
-      },
       tooltip: {
         callbacks: {
-          label: ({ dataset: { label }, raw }) => `${label}: ${(label === ONLINE ? number : size)(Number(raw))}`,
+          label: ({ dataset: { label, type }, raw }) => `${label}: ${(type === 'line' ? number : size)(Number(raw))}`,
         },
       },
     },
@@ -85,13 +76,19 @@ function options(): ChartOptions {
 
 let chart: Chart | undefined;
 
+export function wireLegend(): void {
+  byId('legend').onchange = () => {
+    for (const [index, dataset] of chart?.data.datasets.entries() ?? []) dataset.hidden = !isShown(index);
+    chart?.update();
+  };
+}
+
 export function drawChart({ series, spanMs, totals }: Summary): void {
   const format = new Intl.DateTimeFormat(
     undefined,
     spanMs < DAY_MS ? { hour: 'numeric', minute: '2-digit' } : { day: 'numeric', month: 'short', timeZone: 'UTC' },
   );
-  const bars = (label: string, name: string, data: number[]): object => ({
-    label,
+  const bars = (name: string, data: number[]): object => ({
     data,
     backgroundColor: colour(name),
     order: 1,
@@ -99,23 +96,19 @@ export function drawChart({ series, spanMs, totals }: Summary): void {
   });
   const datasets = [
     bars(
-      'Visitors and mirrors',
       'peers',
       series.map((span) => span.peersBytes),
     ),
     bars(
-      'Your site',
       'origin',
       series.map((span) => span.originBytes),
     ),
     bars(
-      'Flower-CDN’s own costs',
       'cost',
       series.map((span) => span.peersBytes - span.savedBytes),
     ),
     {
       type: 'line',
-      label: ONLINE,
       yAxisID: 'people',
       data: series.map((span) => span.online),
       borderColor: colour('online'),
@@ -132,8 +125,8 @@ export function drawChart({ series, spanMs, totals }: Summary): void {
     data: { datasets: datasets.map(() => ({ data: [] })) },
     options: options(),
   });
-  // In place, so that a series that the owner has hidden stays hidden.
-  for (const [index, dataset] of chart.data.datasets.entries()) Object.assign(dataset, datasets[index]);
+  for (const [index, dataset] of chart.data.datasets.entries())
+    Object.assign(dataset, datasets[index], { label: legend[index]?.textContent, hidden: !isShown(index) });
   chart.data.labels = series.map(({ atMs }) => format.format(atMs));
   chart.options = options();
   chart.update();

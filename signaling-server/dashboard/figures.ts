@@ -1,7 +1,8 @@
 import { size } from '../../core/sizes';
-import type { FileBytes, Range, Summary } from '../owner/summary';
+import type { FileBytes, Range, SiteState, Summary } from '../owner/summary';
+import { counted, fileName, number, siteName } from '../owner/wording';
 import { barRow, byId, element, fill } from './elements';
-import { counted, number, percent, readablePath, siteName } from './words';
+import { percent } from './words';
 
 const PERIODS: Record<Range, string> = { hour: 'hour', day: '24 hours', month: '30 days', year: 'year' };
 
@@ -10,13 +11,17 @@ export function showStatus(mood: 'good' | 'idle' | 'bad', headline: string, deta
   fill('status', element('strong', '', headline), ` ${detail}`);
 }
 
-function showState({ online, totals, mirrors }: Summary, isPaused: boolean): void {
-  if (isPaused) showStatus('bad', 'Sharing is paused.', 'Your site sends everything itself until you resume.');
+function showState({ online, totals, mirrors }: Summary, sites: SiteState[]): void {
+  const paused = sites.filter((site) => site.paused).map(({ url }) => siteName(url));
+  const rest = paused.length < sites.length ? ' It is on for the rest.' : '';
+  if (paused.length)
+    showStatus('bad', `Sharing is paused on ${paused.join(', ')}.`, `No file there is shared until you resume.${rest}`);
   else if (mirrors?.length)
     showStatus('good', 'Sharing is on.', 'With a mirror online, even a lone visitor spares your site.');
-  else if (online > 1) showStatus('good', 'Sharing is on.', 'Visitors can pass your files to each other now.');
+  else if (sites.some((site) => site.online > 1))
+    showStatus('good', 'Sharing is on.', 'Visitors can pass your files to each other now.');
   else if (online || totals.scriptBytes)
-    showStatus('idle', 'Ready.', 'Sharing starts when two visitors are online at once.');
+    showStatus('idle', 'Ready.', 'Sharing starts when two visitors of a site are online at once.');
   else
     showStatus(
       'idle',
@@ -52,8 +57,7 @@ function showSum({ totals }: Summary): void {
 }
 
 function showLists({ files, reasons, totals, sites, warnings }: Summary): void {
-  const nameOf = ({ site, path }: FileBytes): string =>
-    (sites.length > 1 ? new URL(site).host : '') + readablePath(path);
+  const nameOf = ({ site, path }: FileBytes): string => fileName(site, path, sites.length > 1);
   const orNote = (rows: HTMLElement[], note: string): HTMLElement[] =>
     rows.length ? rows : [element('li', 'note', note)];
   const fileRows = files.map((file) => barRow(nameOf(file), size(file.bytes), file.bytes / (files[0]?.bytes ?? 1)));
@@ -72,17 +76,9 @@ function showLists({ files, reasons, totals, sites, warnings }: Summary): void {
   fill('warnings', ...warningRows);
 }
 
-export function showSites({ sites }: Summary): void {
-  const select = byId<HTMLSelectElement>('site');
-  const chosen = select.value;
-  const all = sites.length > 1 ? [new Option('All sites', '')] : [];
-  fill('site', ...all, ...sites.map(({ url }) => new Option(siteName(url), url)));
-  if (sites.some(({ url }) => url === chosen)) select.value = chosen;
-}
-
-export function showFigures(summary: Summary, range: Range, isPaused: boolean): void {
+export function showFigures(summary: Summary, range: Range, sites: SiteState[]): void {
   const { totals, online, servers, version } = summary;
-  showState(summary, isPaused);
+  showState(summary, sites);
   fill('saved-title', `Traffic saved in the last ${PERIODS[range]}`);
   fill('saved', size(totals.savedBytes));
   byId('saved').title = `${number(totals.savedBytes)} bytes`;

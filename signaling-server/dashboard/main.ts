@@ -1,10 +1,11 @@
 import type { Range, Summary } from '../owner/summary';
-import { call, keepToken, SignInNeeded } from './api';
-import { drawChart } from './chart';
-import { onSubmit, showPauseButton, wireControls } from './controls';
+import { call, forgetToken, keepToken, Refused, SignInNeeded } from './api';
+import { drawChart, wireLegend } from './chart';
+import { clearOutcomes, onSubmit, showControls, wireControls } from './controls';
 import { byId, fill } from './elements';
-import { showFigures, showMoney, showSites, showStatus } from './figures';
 import { showInstallAdvice } from './install';
+import { showFigures, showMoney, showStatus } from './figures';
+import { chooseSite, chosen, onFilterChange, showSites } from './filters';
 import { showMirrors } from './mirrors';
 import { drawRing } from './ring';
 import { showViews } from './views';
@@ -23,13 +24,24 @@ function showBoard(isSignedIn: boolean): void {
   byId('sign-in').hidden = isSignedIn;
 }
 
+function askForToken(fault: string): void {
+  forgetToken();
+  showBoard(false);
+  clearOutcomes();
+  fill('status');
+  // A tab that is looked at again asks again, with no token and so with no fault.
+  if (fault) fill('sign-in-fault', fault);
+}
+
 function show(summary: Summary, range: Range, site: string): void {
-  const isPaused = summary.sites.every(({ url, paused }) => paused || (site && url !== site));
+  const sites = summary.sites.filter(({ url }) => !site || url === site);
   latest = summary;
   showBoard(true);
+  fill('sign-in-fault');
+  byId<HTMLInputElement>('token').value = '';
   showSites(summary);
-  showFigures(summary, range, isPaused);
-  showPauseButton(isPaused);
+  showFigures(summary, range, sites);
+  showControls(sites);
   drawChart(summary);
   showViews(summary);
   drawRing(summary);
@@ -40,17 +52,22 @@ function show(summary: Summary, range: Range, site: string): void {
 async function refresh(): Promise<void> {
   clearTimeout(timer);
   const request = ++lastRequest;
-  const range = byId<HTMLInputElement>('range :checked').value as Range;
-  const site = byId<HTMLSelectElement>('site').value;
+  const { range, site } = chosen();
   const answer = await call(`api/summary?${new URLSearchParams({ range, site })}`)
     .then((response): Promise<Summary> => response.json())
     .catch((error: Error) => error);
   if (request !== lastRequest) return;
   if (answer instanceof SignInNeeded) {
-    showBoard(false);
-    fill('status');
-    fill('sign-in-fault', answer.message);
+    askForToken(answer.message);
     return;
+  }
+  // The site has been taken out of --site, or is now there under its other name.
+  const isSiteGone =
+    answer instanceof Error ? answer instanceof Refused : !answer.sites.some(({ url }) => url === site);
+  if (site && isSiteGone) {
+    chooseSite('');
+    clearOutcomes();
+    return refresh();
   }
   if (answer instanceof Error) showStatus('bad', answer.message, 'Your site works without it. Trying again…');
   else show(answer, range, site);
@@ -77,12 +94,26 @@ for (const id of ['price', 'currency']) {
   };
 }
 onSubmit('sign-in', () => {
-  keepToken(byId<HTMLInputElement>('token').value);
+  const token = byId<HTMLInputElement>('token').value.trim();
+  fill('sign-in-fault', token ? '' : 'Enter the token first.');
+  keepToken(token);
   void refresh();
 });
-byId('filters').onchange = refresh;
+byId('token').oninput = () => fill('sign-in-fault');
+byId('sign-out').onclick = async () => {
+  forgetToken();
+  await refresh();
+  byId('token').focus();
+};
+onFilterChange(() => {
+  clearOutcomes();
+  void refresh();
+});
+// The owner may come from a terminal, where they have just paused or resumed.
+window.addEventListener('focus', refresh);
 document.addEventListener('visibilitychange', () => document.hidden || refresh());
 matchMedia('(prefers-color-scheme: dark)').onchange = refresh;
 window.addEventListener('hashchange', takeTokenFromLink);
 wireControls(refresh);
+wireLegend();
 takeTokenFromLink();

@@ -1,7 +1,8 @@
 import { size } from '../../core/sizes';
 import type { Summary } from '../owner/summary';
+import { counted, siteName } from '../owner/wording';
 import { barRow, byId, element, fill } from './elements';
-import { counted, placeName, siteName } from './words';
+import { placeName } from './words';
 
 const command = (text: string): HTMLElement => element('code', '', text);
 

@@ -1,7 +1,8 @@
 import type { LookupName } from '../../core/lookup/lookup';
 import type { Overlay, Summary } from '../owner/summary';
+import { counted, number, siteName } from '../owner/wording';
 import { barRow, element, fill } from './elements';
-import { counted, number, placeName, siteName } from './words';
+import { placeName } from './words';
 
 const RING_RADIUS = 104;
 const MAX_FLOWER_RADIUS = 42;

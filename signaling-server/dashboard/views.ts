@@ -1,8 +1,9 @@
 import { size } from '../../core/sizes';
 import type { Views } from '../owner/figures';
 import type { Summary } from '../owner/summary';
+import { counted, number } from '../owner/wording';
 import { barRow, element, fill } from './elements';
-import { counted, number, percent } from './words';
+import { percent } from './words';
 
 const KINDS: Record<keyof Views, [name: string, note: string]> = {
   first: ['First views', 'The page that a visit starts on.'],

@@ -1,21 +1,6 @@
 import { describeLocality } from '../../core/locality';
 
-export const number = (value: number): string => value.toLocaleString('en');
-
-export const counted = (value: number, noun: string): string => `${number(value)} ${noun}${value === 1 ? '' : 's'}`;
-
 export const percent = (share: number): string => (share > 0 && share < 0.01 ? '<1%' : `${Math.round(100 * share)}%`);
-
-export const siteName = (url: string): string => url.replace(/^https?:\/\/|\/$/g, '');
-
-/** As its owner wrote it, but with no invisible character that could disguise it. */
-export function readablePath(path: string): string {
-  try {
-    return decodeURI(path).replace(/\p{C}/gu, encodeURIComponent);
-  } catch {
-    return path;
-  }
-}
 
 export function placeName(locality: number, landmarks: string[]): string {
   const place = describeLocality(locality);

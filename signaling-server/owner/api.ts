@@ -2,7 +2,8 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import { json } from 'node:stream/consumers';
 import { DAMAGE_ADVICE, isDamage } from '../database/sqlite';
 import type { Services } from '../services';
-import { type Action, CommandError, carryOut, roomsNamed, UnsavedError } from './commands';
+import { CommandError } from './command-error';
+import { type Action, carryOut, roomsNamed, UnsavedError } from './commands';
 import { RANGES, type Range, summarise } from './summary';
 
 const MAX_COMMAND_BYTES = 16_384;

@@ -3,6 +3,7 @@ import { unpackSettings } from '../../core/protocol/settings';
 import { TestOwner } from '../testing/test-owner';
 import { TestPeer } from '../testing/test-peer';
 import { expectedDigest, got, SITE, startSite, startTestServer } from '../testing/test-site';
+import { fileName } from './wording';
 
 describe('the token', () => {
   it.each(['GET metrics', 'GET api/summary', 'POST api/purge', 'POST api/pause', 'POST x/api/resume'])(
@@ -43,14 +44,51 @@ describe('purge', () => {
     expect((await (await join()).next('WELCOME')).payload.purges).toBe(purges.at(-1).purges);
   });
 
-  it('reaches a file under --assets, and no other file of that host', async () => {
-    const assets = ['https://media.invalid/up/'];
-    const server = await startTestServer({ sites: [{ url: SITE, fetchFrom: 'http://127.0.0.1:0', assets }] });
-    const peer = await TestPeer.join(server.port, { site: SITE });
+  async function sharing(...paths) {
+    const { origin, server, first } = await startSite();
+    for (const path of paths) origin.put(path, 'one');
+    for (const path of paths) await first.ask(path, got('one'));
     const purge = (target) => new TestOwner(server).command('purge', { target });
-    expect(await purge('https://media.invalid/a.png')).toMatchObject({ status: 400 });
-    await purge('https://media.invalid/up/a.png');
-    expect((await peer.next('PURGE')).payload.path).toBe('//https://media.invalid/up/a.png');
+    return { purge, host: new URL(origin.url).host };
+  }
+
+  it('says how many files it matched, names some, and says what it cannot reach', async () => {
+    const { purge, host } = await sharing('/p/1.svg', '/p/2.svg', '/p/3.svg', '/p/4.svg', '/q.svg');
+    const { message, matched } = await purge('/p/*');
+    expect(message).toMatch(
+      new RegExp(`^Purged 4 shared files on ${host}: (/p/\\d.svg,? ){3}and 1 more. Told 2 visitors.`),
+    );
+    expect([matched, message]).toEqual([4, expect.stringContaining('own cache is out of reach')]);
+  });
+
+  it.each([
+    ['/p/', 'To purge the 2 files under it, write /p/* instead'],
+    ['/p/*.svg', 'only at the end'],
+    ['/p/One.svg', 'Check the spelling'],
+  ])('does not call %s purged when it matched nothing', async (target, hint) => {
+    const { purge } = await sharing('/p/one.svg', '/p/two.svg');
+    const { message, matched } = await purge(target);
+    expect([matched, message]).toEqual([0, expect.stringMatching(/^No shared file on .* matches/)]);
+    expect(message).toContain(hint);
+  });
+
+  it.each(['/caf%C3%A9%201.png', '/caf%c3%a9.png', '/100%25.png', '/a%5B1%5D.png', '/100%25%20%C3%A9.png'])(
+    'takes %s by the names that the dashboard gives it',
+    async (path) => {
+      for (const hasHost of [false, true]) {
+        const { purge, host } = await sharing(path);
+        expect(await purge(fileName(`http://${host}/`, path, hasHost))).toMatchObject({ status: 200, matched: 1 });
+      }
+    },
+  );
+
+  it('refuses a file of another site than the chosen one, and names that', async () => {
+    const sites = [SITE, 'https://example.net/'].map((url) => ({ url, fetchFrom: 'http://127.0.0.1:0' }));
+    const owner = new TestOwner(await startTestServer({ sites }));
+    expect(await owner.command('purge', { site: SITE, target: 'example.net/a.png' })).toEqual({
+      status: 400,
+      message: expect.stringContaining(`is not on ${SITE}, the site that was chosen`),
+    });
   });
 
   it('discards a fetch that was under way', async () => {
@@ -70,7 +108,8 @@ describe('purge', () => {
     [{ target: 'team.jpg' }, /neither a URL nor a path/],
     [{ target: 'https://example.net/a.png' }, /not on this server.*example.org/],
     [{ all: true, site: 'https://example.net' }, /not on this server/],
-    [{ all: 'yes' }, /cannot be read/],
+    [{ all: 'yes' }, /"all" must be true or false/],
+    [{ target: '/'.repeat(3_000) }, /^The command cannot be read: an address may have at most 2048 characters.$/],
   ])('explains the command %j', async (command, pattern) => {
     const outcome = await new TestOwner(await startTestServer()).command('purge', command);
     expect(outcome).toEqual({ status: 400, message: expect.stringMatching(pattern) });

@@ -39,12 +39,19 @@ export interface Overlay {
   hasDirectory: boolean;
 }
 
+export interface SiteState {
+  url: string;
+  paused: boolean;
+  online: number;
+}
+
 /** All that the dashboard shows. */
 export interface Summary {
   version: string;
   servers: number;
   lookup: LookupName;
-  sites: { url: string; paused: boolean }[];
+  /** All that the server has, whichever was asked for. */
+  sites: SiteState[];
   landmarks: string[];
   online: number;
   spanMs: number;
@@ -135,7 +142,7 @@ export function summarise(rooms: Room[], range: Range, services: Services): Summ
     version: manifest.version,
     servers: 1 + (services.replicator?.otherServers.count ?? 0),
     lookup: services.lookup,
-    sites: services.rooms.map(({ url, controls }) => ({ url, paused: controls.paused })),
+    sites: services.rooms.map(({ url, controls, online }) => ({ url, paused: controls.paused, online })),
     landmarks: services.settings.landmarks ?? [],
     online: rooms.reduce((sum, room) => sum + room.online, 0),
     spanMs,

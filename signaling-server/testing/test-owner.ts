@@ -1,7 +1,7 @@
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import type { Action, OwnerCommand } from '../owner/commands';
+import type { Action, Outcome, OwnerCommand } from '../owner/commands';
 import type { Summary } from '../owner/summary';
 
 /** The owner of a server on loopback, with its token. */
@@ -22,7 +22,7 @@ export class TestOwner {
     return (await this.request(`api/summary?${query}`)).json();
   }
 
-  async command(action: Action, command: OwnerCommand = {}): Promise<{ status: number; message: string }> {
+  async command(action: Action, command: OwnerCommand = {}): Promise<Outcome & { status: number }> {
     const response = await this.request(`api/${action}`, { method: 'POST', body: JSON.stringify(command) });
     return { status: response.status, ...(await response.json()) };
   }

@@ -1,7 +1,7 @@
-import { ASYNC_TAG, buildInlineTag } from '../../cli/init/inline-tag';
-import { twoHolders, untilShared } from '../first-view/site';
-import { expect, randomPicture, test } from '../harness/test';
-import { offering, PATIENT } from '../scenes';
+import { ASYNC_TAG, buildInlineTag } from '../../../cli/init/inline-tag';
+import { twoHolders, untilShared } from '../../first-view/site';
+import { expect, randomPicture, test } from '../../harness/test';
+import { offering, PATIENT } from '../../scenes';
 import { openDashboard, ownerOf, token } from './owner';
 
 const FILES = {

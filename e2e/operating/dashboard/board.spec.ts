@@ -1,10 +1,9 @@
 import { readFileSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
-import { WebSocket } from 'ws';
-import { got } from '../../signaling-server/testing/receipt';
-import { expect, pageWith, randomBody, randomPicture, sendFile } from '../harness/test';
-import { member, offering } from '../scenes';
-import { test } from './installation';
+import { expect, pageWith, randomBody, randomPicture, sendFile } from '../../harness/test';
+import { member, offering } from '../../scenes';
+import { test } from '../installation';
+import { shareOnce } from './share-once';
 
 const dashboardOf = ({ port }) => `http://localhost:${port}/dashboard/`;
 const PICTURES = Object.fromEntries([1, 2, 3, 4].map((n) => [`/${n}.bmp`, randomPicture(250_000, n)]));
@@ -82,24 +81,7 @@ test('on a phone, the owner signs in, sees markup as text, and uses the controls
   const { site } = installation;
   const server = await installation.addServer();
   const path = `/<img/src=x/onerror=document.title='broken'>/${'long'.repeat(40)}%3Cscript%3E.jpg`;
-  const body = randomBody(900_000);
-  site.set(path, body);
-  const sockets = ['a', 'b'].map((letter) => {
-    const query = new URLSearchParams({
-      key: 'peerjs',
-      id: letter.repeat(16),
-      token: 't',
-      flower: '1',
-      site: site.url,
-    });
-    const socket = new WebSocket(`ws://127.0.0.1:${server.port}/peerjs?${query}`);
-    const send = (type, files) => socket.send(JSON.stringify({ type, payload: { files } }));
-    return socket.on('message', (data) => {
-      const { type, payload } = JSON.parse(`${data}`);
-      if (payload?.alone === false && type !== 'PURGE') send('ASK', [{ path, ...got(body) }]);
-      if (payload?.records?.length) send('REPORT', [{ path, from: 'peers', bytes: 900_000 }]);
-    });
-  });
+  await shareOnce(server.port, site, path, 900_000);
   const faults = [];
   page.on('pageerror', (error) => faults.push(error.message));
   page.on('console', (line) => /Content.Security.Policy/i.test(line.text()) && faults.push(line.text()));
@@ -119,16 +101,15 @@ test('on a phone, the owner signs in, sees markup as text, and uses the controls
   await expect(page.locator('#status')).toContainText('paused');
   await page.getByRole('button', { name: 'Resume sharing' }).click();
   await expect(page.locator('#status')).toContainText('Sharing is on');
-  await page.getByLabel('Address to purge').fill('/pictures/*');
+  await page.getByLabel('Address to purge').fill(decodeURI(path));
   await page.keyboard.press('Enter');
-  await expect(page.locator('#purge-outcome')).toContainText('Told 2 visitors');
+  await expect(page.locator('#purge-outcome')).toContainText(/Purged 1 shared file.*Told 2 visitors/);
   const [download] = await Promise.all([
     page.waitForEvent('download'),
     page.getByRole('button', { name: 'Download' }).click(),
   ]);
   expect(readFileSync(await download.path(), 'utf8')).toContain(`"server":"http://localhost:${server.port}/"`);
 
-  for (const socket of sockets) socket.terminate();
   await server.stop('SIGTERM');
   await expect(page.locator('#status')).toContainText('does not answer');
   expect(faults).toEqual([]);

@@ -1,6 +1,6 @@
 import type { Page } from '@playwright/test';
-import { TestOwner } from '../../signaling-server/testing/test-owner';
-import type { World } from '../harness/world';
+import { TestOwner } from '../../../signaling-server/testing/test-owner';
+import type { World } from '../../harness/world';
 
 /** For a world's server. */
 export const token = 'the-token-of-the-owner';
