@@ -1,4 +1,5 @@
 // Times `estimate` on logs of a million lines: from a quiet site, from a busy one, and of the worst shape for memory.
+// One of ten million is made only when it is named.
 import assert from 'node:assert/strict';
 import { createWriteStream, mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
@@ -23,7 +24,9 @@ const LOGS: Record<string, () => Iterable<Hit>> = {
   '100-online': () => sampleHits(100, LINES),
   '3000-online': () => sampleHits(3_000, LINES),
   strangers,
+  'ten-million': () => sampleHits(100, 10 * LINES),
 };
+const USUAL = Object.keys(LOGS).filter((name) => name !== 'ten-million');
 
 function* blocks(hits: Iterable<Hit>): Generator<string> {
   const lines: string[] = [];
@@ -37,7 +40,7 @@ const env = {
   NODE_OPTIONS: `--import=data:text/javascript,${encodeURIComponent(`import fs from 'node:fs';${report}`)}`,
 };
 try {
-  for (const name of process.argv.length > 2 ? process.argv.slice(2) : Object.keys(LOGS)) {
+  for (const name of process.argv.length > 2 ? process.argv.slice(2) : USUAL) {
     assert.ok(LOGS[name], `Choose from: ${Object.keys(LOGS).join(', ')}`);
     await pipeline(blocks(LOGS[name]()), createWriteStream(join(cwd, 'access.log')));
     const startMs = performance.now();
@@ -50,7 +53,7 @@ try {
     console.log(
       `${name}: ${requests} requests, offload ${offload}, ${seconds.toFixed(1)} s (${cpuSeconds.toFixed(1)} s of CPU), ${Math.round(megabytes)} MB`,
     );
-    if (seconds > 60 || megabytes > 500) process.exitCode = 1;
+    if (seconds > (60 * requests) / LINES || megabytes > (requests > LINES ? 600 : 500)) process.exitCode = 1;
   }
 } finally {
   rmSync(cwd, { recursive: true });

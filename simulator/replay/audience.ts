@@ -1,18 +1,39 @@
-import type { Request } from './traffic';
+import { NO_ROW, type Request, type RequestTable } from './request-table';
 
-export interface Visit {
-  /** The first is a page, and each later page is a click. */
-  requests: Request[];
-  startS: number;
+/** Passes ask one visit for its requests several times in a row. */
+let lastRead: { visit: Visit; requests: Request[] } | undefined;
+
+export class Visit {
+  readonly startS: number;
   /** The same browser's last visit, which left it the worker and its files. */
-  earlier: Visit | undefined;
+  readonly earlier: Visit | undefined;
   // What a log does not say. Each round of the replay draws these anew.
-  startMs: number;
-  endMs: number;
-  uploads: boolean;
-  othersOnline: boolean;
+  startMs = 0;
+  endMs = 0;
+  uploads = false;
+  othersOnline = false;
   /** The round is played with the inline tag, which holds a first view for peers. */
-  isHeld: boolean;
+  isHeld = false;
+  #requests: Request[] | RequestTable = [];
+  #firstRow = NO_ROW;
+
+  constructor(startS: number, earlier: Visit | undefined) {
+    this.startS = startS;
+    this.earlier = earlier;
+  }
+
+  /** The first is a page, and each later page is a click. They may be changed only before `keepIn`. */
+  get requests(): Request[] {
+    if (Array.isArray(this.#requests)) return this.#requests;
+    if (lastRead?.visit !== this) lastRead = { visit: this, requests: this.#requests.list(this.#firstRow) };
+    return lastRead.requests;
+  }
+
+  /** For a visit that is complete. As objects, the requests of a large log would not fit in memory. */
+  keepIn(table: RequestTable): void {
+    this.#firstRow = table.link(this.requests);
+    this.#requests = table;
+  }
 }
 
 export interface Audience {

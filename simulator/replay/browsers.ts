@@ -1,5 +1,5 @@
-import type { Audience, Visit } from './audience';
-import type { Request, StaticFile } from './traffic';
+import { type Audience, Visit } from './audience';
+import type { Request, StaticFile } from './request-table';
 
 /** A hidden tab stops sharing after this long, so a longer silence ends a visit. */
 const MAX_SILENCE_S = 600;
@@ -116,16 +116,7 @@ class Browsers {
   }
 
   #arrive(page: Request, earlier?: Visit): Browser {
-    const visit = {
-      requests: [],
-      startS: page.atS,
-      earlier,
-      startMs: 0,
-      endMs: 0,
-      uploads: false,
-      othersOnline: false,
-      isHeld: false,
-    };
+    const visit = new Visit(page.atS, earlier);
     this.#visits.push(visit);
     if (!earlier) this.#count++;
     return { visit, page, lastS: page.atS, files: new Set() };

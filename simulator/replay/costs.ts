@@ -2,8 +2,8 @@ import { MAX_INLINE_TAG_BYTES } from '../../core/install';
 import { ByteCounts } from '../audience/byte-counts';
 import type { SiteFile } from '../audience/workload';
 import type { Visit } from './audience';
+import type { StaticFile } from './request-table';
 import type { Step } from './steps';
-import type { StaticFile } from './traffic';
 
 /** At a click, the worker and the browser each ask whether flower.js is still there and the same. */
 const CLICK_BYTES = 600;

@@ -2,10 +2,11 @@ import { seededRandom } from '../../core/random';
 import type { Audience } from './audience';
 import type { Costs } from './costs';
 import { type Presence, presenceOf } from './presence';
+import type { StaticFile } from './request-table';
 import { drawVisits, playRound, type Round, type Sources } from './round';
 import { roundsFor } from './sampling';
 import type { Assumptions } from './scene';
-import type { StaticFile, Traffic } from './traffic';
+import type { Traffic } from './traffic';
 import { findVisits } from './visits';
 
 const SEED = 1;

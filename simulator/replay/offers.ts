@@ -1,7 +1,7 @@
 import { Clock } from '../../core/virtual/clock';
 import type { Visit } from './audience';
+import type { FileRequest, StaticFile } from './request-table';
 import { broughtBy, type Holdings, hold, obstacleTo, type Step, stepsOf } from './steps';
-import type { FileRequest, StaticFile } from './traffic';
 
 const HOLDERS_COMPARED = 8;
 

@@ -8,8 +8,8 @@ import { type Answer, type ChunkRequest, VirtualUploader } from '../../core/virt
 import type { Place } from '../network/topology';
 import { BYTES_PER_MS, VirtualWorker } from '../network/virtual-worker';
 import type { Visit } from './audience';
+import type { FileRequest, StaticFile } from './request-table';
 import { broughtBy, type Holdings, hold, obstacleTo, type Step, stepsOf } from './steps';
-import type { FileRequest, StaticFile } from './traffic';
 
 /** Fetching starts when the pointer rests on a link, this long before the origin logs the page. */
 const HOVER_LEAD_MS = 250;

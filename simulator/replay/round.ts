@@ -4,10 +4,10 @@ import { Mean } from '../network/mean';
 import type { Visit } from './audience';
 import { CostMeter, type Costs } from './costs';
 import { playOffers } from './offers';
+import type { Request, StaticFile } from './request-table';
 import { chooseScenes } from './sampling';
 import { type Assumptions, playScene } from './scene';
 import { type Obstacle, obstacleTo } from './steps';
-import type { Request, StaticFile } from './traffic';
 
 /** One stay in a hundred is ten times the median. */
 const STAY_SIGMA = 1;

@@ -1,6 +1,6 @@
 import { DEFAULT_SETTINGS } from '../../core/protocol/settings';
 import type { Visit } from './audience';
-import type { FileRequest, Request, StaticFile } from './traffic';
+import type { FileRequest, Request, StaticFile } from './request-table';
 
 /** A page's own files follow it with no pause of a whole second, and for this long at most. */
 const MAX_LOAD_S = 5;

@@ -1,6 +1,7 @@
-import { hashText, mix, type ObjectId } from '../../core/ids';
+import { hashText, mix } from '../../core/ids';
 import { MAX_PATH_LENGTH } from '../../core/protocol/signaling';
 import { hasStaticExtension } from '../../core/static-files';
+import { NO_ROW, type Request, RequestTable, type StaticFile } from './request-table';
 
 /** One line of an access log, in any format. */
 export interface LogEntry {
@@ -16,40 +17,8 @@ export interface LogEntry {
   bytes: number;
   referrerPath: string;
   agent: string;
-  device: 'bot' | 'phone' | 'computer' | 'unknown';
+  device: Request['device'];
 }
-
-export interface StaticFile {
-  /** Only for a file that was asked for more than once. Nobody could share the others, which may be most. */
-  name: { host: string; path: string } | undefined;
-  /** A second hash, which tells it from another file with the same key. */
-  check: number;
-  kind: 'blocking' | 'picture' | 'media' | 'download';
-  /** Its largest response. */
-  bytes: number;
-  /** 0 until the visits are in order, so that the order of the lines changes nothing. */
-  object: ObjectId;
-}
-
-/** A browser's request for a page or a static file. A million must fit in memory, so texts are kept as hashes. */
-export interface Request {
-  client: number;
-  site: number;
-  device: LogEntry['device'];
-  atS: number;
-  path: number;
-  /** 0 for none. */
-  referrer: number;
-  /** Undefined for a page. */
-  file: StaticFile | undefined;
-  /** By its name, so it is no call to an API. */
-  isHtml: boolean;
-  bytes: number;
-  /** `confirmed`: a 304. `again`: whole, though this visit had it already. */
-  answer: 'whole' | 'part' | 'confirmed' | 'again';
-}
-
-export type FileRequest = Request & { file: StaticFile };
 
 const ANSWERS: Record<number, Request['answer']> = { 200: 'whole', 206: 'part', 304: 'confirmed' };
 const PAGE_NAME = /\/[^./]*$|\.([sx]?html?|php|aspx?|jsp|cgi)$/i;
@@ -74,13 +43,17 @@ export class Traffic {
   otherBytes = 0;
   /** Clients that read robots.txt, whatever they call themselves. */
   readonly crawlers = new Set<number>();
-  readonly sites = new Set<number>();
+  /** The number of each, by its hash. */
+  readonly sites = new Map<number, number>();
   firstS = Infinity;
   lastS = -Infinity;
   /** The log is of a site that has the product already. */
   hasScript = false;
-  readonly #requests: Request[] = [];
-  readonly #files = new Map<number, StaticFile>();
+  readonly requests = new RequestTable();
+  /** Each client's latest row, which leads to its earlier ones. */
+  readonly #latestRows = new Map<number, number>();
+  /** Places in the table's files. */
+  readonly #files = new Map<number, number>();
 
   add({ atS, address, host, method, path, status, bytes, referrerPath, agent, device }: LogEntry): void {
     this.total.requests++;
@@ -104,31 +77,36 @@ export class Traffic {
       this.otherBytes += bytes;
       return;
     }
-    const file = isStatic ? this.#file(host, path, pathname, bytes) : undefined;
+    const subject = isStatic ? this.#file(host, path, pathname, bytes) : hash(path);
     const referrer = referrerPath ? hash(referrerPath) : 0;
-    this.sites.add(site);
+    if (!this.sites.has(site)) this.sites.set(site, this.sites.size);
     const isHtml = !isStatic && /\.html?$/i.test(pathname);
-    this.#requests.push({ client, site, device, atS, path: hash(path), referrer, file, isHtml, bytes, answer });
+    const request = { site: this.sites.get(site) as number, device, atS, referrer, isHtml, bytes, answer };
+    this.#latestRows.set(client, this.requests.add(request, subject, isStatic, this.#latestRows.get(client) ?? NO_ROW));
   }
 
-  /** Ends the reading, and frees what only it needed. */
-  takeRequests(): Request[] {
+  /** Ends the reading, and frees what only it needed. It gives each client with its requests, in the log's order. */
+  *takeClients(): Generator<[client: number, requests: Request[]]> {
     this.#files.clear();
-    return this.#requests.splice(0);
+    for (const [client, row] of this.#latestRows) yield [client, this.requests.list(row).reverse()];
+    this.#latestRows.clear();
   }
 
-  #file(host: string, path: string, pathname: string, bytes: number): StaticFile {
+  /** Gives its place in the table's files. */
+  #file(host: string, path: string, pathname: string, bytes: number): number {
+    const { files } = this.requests;
     let key = hash(`${host} ${path}`);
     const check = hash(`${path} ${host}`);
-    let file = this.#files.get(key);
-    while (file && file.check !== check) file = this.#files.get(++key);
-    if (file) file.name ??= { host: host && detached(host), path: detached(path) };
-    else {
+    let place = this.#files.get(key);
+    while (place !== undefined && files[place]?.check !== check) place = this.#files.get(++key);
+    if (place === undefined) {
       const kind = KINDS.find(([pattern]) => pattern.test(pathname))?.[1] ?? 'download';
-      file = { name: undefined, check, kind, bytes, object: 0 };
-      this.#files.set(key, file);
+      this.#files.set(key, files.length);
+      return files.push({ name: undefined, path: hash(path), check, kind, bytes, object: 0 }) - 1;
     }
+    const file = files[place] as StaticFile;
+    file.name ??= { host: host && detached(host), path: detached(path) };
     file.bytes = Math.max(file.bytes, bytes);
-    return file;
+    return place;
   }
 }
