@@ -12,7 +12,7 @@ const valueIn = (id: string): string => byId<HTMLInputElement>(id).value;
 let shown: SiteState[] = [];
 
 const shownName = (): string =>
-  shown.length > 1 ? `all ${counted(shown.length, 'site')}` : siteName(shown[0]?.url ?? '');
+  shown.length > 2 ? `all ${counted(shown.length, 'site')}` : shown.map(({ url }) => siteName(url)).join(' and ');
 
 async function report(outcomeId: string, work: Promise<string>): Promise<void> {
   const outcome = await work.catch((error: Error) => error);

@@ -19,9 +19,8 @@ let timer: ReturnType<typeof setTimeout> | undefined;
 let lastRequest = 0;
 
 function showBoard(isSignedIn: boolean): void {
-  byId('board').hidden = !isSignedIn;
-  byId('filters').hidden = !isSignedIn;
-  byId('sign-in').hidden = isSignedIn;
+  for (const id of ['board', 'filters', 'sign-out']) byId(id).hidden = !isSignedIn;
+  byId('door').hidden = isSignedIn;
 }
 
 function askForToken(fault: string): void {
