@@ -1,6 +1,6 @@
 import type { PeerId } from '../core/ids';
 import type { LookupProtocol } from '../core/lookup/lookup';
-import { type Settings, unpackSettings } from '../core/protocol/settings';
+import { isExcluded, type Settings, unpackSettings } from '../core/protocol/settings';
 import { type ServerMessage, SIGNALING_VERSION } from '../core/protocol/signaling';
 import { type TransferMessage, transferCodec } from '../core/protocol/transfer-frames';
 import { linkEvents } from './from-links';
@@ -168,14 +168,8 @@ export class Peer implements PeerParts {
     this.#ports.onNews();
   }
 
-  /** Whether the owner has kept this path out of sharing. One that cannot be decoded is taken to be. */
   isExcluded(path: string): boolean {
-    const { excluded } = this.settings;
-    try {
-      return !!excluded && new RegExp(excluded, 'i').test(decodeURIComponent(path));
-    } catch {
-      return true;
-    }
+    return isExcluded(this.settings, path);
   }
 
   async isPersonalPage(page: PageView): Promise<boolean | undefined> {

@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { WebSocket } from 'ws';
 import type { FileRecord, RefusalReason } from '../../core/protocol/record';
-import { unpackSettings } from '../../core/protocol/settings';
+import { DEFAULT_SETTINGS, unpackSettings } from '../../core/protocol/settings';
 import {
   CLOSE_REJECTED,
   type ClientMessage,
@@ -19,15 +19,22 @@ export type Word = FileRecord | RefusalReason;
 export class ProbePeer {
   /** `welcome`, a rejection, or what went wrong. */
   readonly outcome: Promise<string>;
-  /** The server's `--assets`, once it has welcomed us. */
-  assets: string[] = [];
+  /** The owner's, once the server has welcomed us. */
+  settings = DEFAULT_SETTINGS;
   readonly #socket: WebSocket;
   readonly #timeoutMs: number;
   #onMessage: (message: ServerMessage) => void = () => undefined;
 
   constructor(server: URL, scope: URL, timeoutMs: number) {
     const [id, token] = [randomBytes(8).toString('hex'), randomBytes(8).toString('hex')];
-    const query = new URLSearchParams({ key: 'peerjs', id, token, flower: `${SIGNALING_VERSION}`, site: scope.href });
+    const query = new URLSearchParams({
+      key: 'peerjs',
+      id,
+      token,
+      flower: `${SIGNALING_VERSION}`,
+      site: scope.href,
+      doctor: '1',
+    });
     const socket = new WebSocket(`${socketUrl(server)}?${query}`, { origin: scope.origin });
     this.#socket = socket;
     this.#timeoutMs = timeoutMs;
@@ -39,7 +46,7 @@ export class ProbePeer {
         try {
           const message = JSON.parse(`${data}`) as ServerMessage;
           if (message.type === 'WELCOME') {
-            this.assets = unpackSettings(message.payload.settings).assets;
+            this.settings = unpackSettings(message.payload.settings);
             resolve('welcome');
           }
           this.#onMessage(message);

@@ -110,6 +110,15 @@ export const DEFAULT_SETTINGS = {
 
 export type Settings = typeof DEFAULT_SETTINGS;
 
+/** Whether the owner has kept this path out of sharing. One that cannot be decoded is taken to be. */
+export function isExcluded({ excluded }: Settings, path: string): boolean {
+  try {
+    return !!excluded && new RegExp(excluded, 'i').test(decodeURIComponent(path));
+  } catch {
+    return true;
+  }
+}
+
 /** By place in the table, which keeps the names out of `flower.js`. */
 export type PackedSettings = Record<number, unknown>;
 

@@ -88,8 +88,10 @@ export function createUpgradeHandler(services: Services, onSend: ConnectionHost[
       const id = Buffer.from(admission.id).toString();
       const room = rooms.find(({ site }) => site === admission.site);
       const proof = proofOf(admission.token);
-      dispatcher.join({ socket: webSocket, id, proof, account, isMirror: mirror !== null }, room);
-      if (mirror === null && services.lookup === 'flower') dispatcher.introduce(id, webSocket, query.get('locality'));
+      const isMirror = mirror !== null;
+      const isDoctor = !isMirror && query.has('doctor');
+      dispatcher.join({ socket: webSocket, id, proof, account, isMirror, isDoctor }, room);
+      if (!isMirror && services.lookup === 'flower') dispatcher.introduce(id, webSocket, query.get('locality'));
     } else if (admission.verdict === 'reject') webSocket.close(CLOSE_REJECTED, admission.because);
     else sendError(webSocket, query.get('id') ?? '', admission.msg);
   };

@@ -10,6 +10,8 @@ export type CountName =
   | 'mirror'
   | 'signaling'
   | 'script'
+  /** What `doctor` made this server fetch and send. It is no cost of sharing. */
+  | 'doctor'
   /** Newcomers. */
   | 'visitors'
   /** The most visitors at once. */

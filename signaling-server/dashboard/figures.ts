@@ -44,7 +44,7 @@ function savingNote({ savedBytes, peersBytes, originBytes }: Summary['totals']):
   return `${percent(savedBytes / (peersBytes + originBytes))} of what visitors loaded, after all costs.`;
 }
 
-function showSum({ totals }: Summary): void {
+function showSum({ totals, doctorBytes }: Summary): void {
   const lines: [string, number][] = [
     ['Sent by peers in place of your site', totals.peersBytes],
     ['Checking your files', -totals.notaryBytes],
@@ -54,6 +54,10 @@ function showSum({ totals }: Summary): void {
     ['Saved', totals.savedBytes],
   ];
   fill('sum', ...lines.flatMap(([name, bytes]) => [element('dt', '', name), element('dd', '', size(bytes))]));
+  fill(
+    'sum-note',
+    doctorBytes ? `Not counted: ${size(doctorBytes)} that this server spent on “flower-cdn doctor”.` : '',
+  );
 }
 
 function showLists({ files, reasons, totals, sites, warnings }: Summary): void {

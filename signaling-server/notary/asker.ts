@@ -9,6 +9,8 @@ export interface Asker {
   /** Whose limits its fetches count against. */
   readonly account: AddressAccount;
   readonly isMirror: boolean;
+  /** It is `flower-cdn doctor`, by its own word. */
+  readonly isDoctor?: boolean;
   /** What its browser sends, by which an origin may choose a variant. */
   browser?: Variant;
   /** It is still connected. */

@@ -44,6 +44,11 @@ export class Notary {
     return this.#parts.fetcher.hosts.receivedBytes;
   }
 
+  /** What it has fetched for `doctor`, which is not in `fetchedBytes`. */
+  get doctorBytes(): number {
+    return this.#parts.fetcher.hosts.doctorBytes;
+  }
+
   stateOf(path: string): FileState {
     return this.#parts.known.stateOf(path);
   }

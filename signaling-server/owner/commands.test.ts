@@ -1,5 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { unpackSettings } from '../../core/protocol/settings';
+import { startOrigin } from '../testing/test-origin';
 import { TestOwner } from '../testing/test-owner';
 import { TestPeer } from '../testing/test-peer';
 import { expectedDigest, got, SITE, startSite, startTestServer } from '../testing/test-site';
@@ -81,6 +82,29 @@ describe('purge', () => {
       }
     },
   );
+
+  it('takes a file or a folder under --assets by its URL, and leaves the site’s own file of that name', async () => {
+    const [origin, bucket] = [await startOrigin(), await startOrigin()];
+    const server = await startTestServer({
+      sites: [{ url: origin.url, assets: [`${bucket.url}/media/`] }],
+      limits: { patienceMs: 30_000 },
+    });
+    const [peer] = [
+      await TestPeer.join(server.port, { site: origin.url }),
+      await TestPeer.join(server.port, { site: origin.url }),
+    ];
+    origin.put('/', `<img src=${bucket.url}/media/a.png><img src=${bucket.url}/media/b.png>`);
+    origin.put('/media/a.png', 'own');
+    await peer.ask('/media/a.png', got('own'));
+    for (const path of ['/media/a.png', '/media/b.png']) {
+      bucket.put(path, 'one', { 'access-control-allow-origin': '*' });
+      await peer.ask(`//${bucket.url}${path}`, got('one'));
+    }
+    const purge = async (target) => (await new TestOwner(server).command('purge', { target })).message;
+    expect(await purge(`${bucket.url}/media/a.png`)).toMatch(`: ${bucket.url}/media/a.png. Told`);
+    expect(await purge(`${bucket.url}/*`)).toMatch(`: ${bucket.url}/media/b.png. Told`);
+    expect(await purge(`${bucket.url}/other.png`)).toMatch('is not on this server');
+  });
 
   it('refuses a file of another site than the chosen one, and names that', async () => {
     const sites = [SITE, 'https://example.net/'].map((url) => ({ url, fetchFrom: 'http://127.0.0.1:0' }));

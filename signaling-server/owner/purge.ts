@@ -1,5 +1,7 @@
+import { assetPathOf, isAssetPath, urlOf } from '../../core/protocol/assets';
 import type { Purge } from '../rooms/controls';
 import type { Room } from '../rooms/room';
+import type { Site } from '../rooms/sites';
 import type { Services } from '../services';
 import { CommandError, notAmong } from './command-error';
 import { counted, fileName, readablePath, siteName } from './wording';
@@ -27,17 +29,26 @@ function withScheme(target: string, rooms: Room[]): string {
   return root ? `${root.protocol}//${target}` : target;
 }
 
+/** Undefined for a URL that is neither the site's nor under its `--assets`. */
+function pathIn(site: Site, url: URL, isPrefix: boolean): string | undefined {
+  const path = url.pathname + url.search;
+  const isInside = (root: string, name: string): boolean =>
+    name.startsWith(root) || (isPrefix && root.startsWith(name));
+  if (site.hasOrigin(url.origin)) return isInside(site.root.pathname, path) ? path : undefined;
+  const whole = url.origin + path;
+  return site.assets.some((root) => isInside(root, whole)) ? assetPathOf([whole], whole) : undefined;
+}
+
 /** What to drop in one site, spelt as browsers spell it. */
 function purgesIn({ site, notary }: Room, target: string, isPrefix: boolean): Purge[] {
   const url = new URL(target, site.root);
-  const path = url.pathname + url.search;
-  const isInside = path.startsWith(site.root.pathname) || (isPrefix && site.root.pathname.startsWith(path));
-  if (!site.hasOrigin(url.origin) || !isInside) return [];
+  const path = pathIn(site, url, isPrefix);
+  if (!path) return [];
   if (isPrefix) return [{ path, prefix: true }];
   const known = notary.archive.paths;
   // The dashboard shows a path decoded, and a page may have encoded it in another way than we would.
-  const name = readablePath(path);
-  const spellings = known.filter((each) => [name, target, target.replace(url.origin, '')].includes(readablePath(each)));
+  const names = [readablePath(urlOf('', path)), isAssetPath(path) ? target : target.replace(url.origin, '')];
+  const spellings = known.filter((each) => names.includes(readablePath(urlOf('', each))));
   return [...new Set([path, ...spellings])].flatMap((each) => [
     { path: each, prefix: false },
     // Whoever purges `style.css` means `style.css?ver=2` too.

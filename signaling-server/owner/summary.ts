@@ -60,6 +60,8 @@ export interface Summary {
   views: Views;
   /** Dials between peers that were answered. */
   links: { opened: number; failed: number };
+  /** What `doctor` made this server fetch and send. It is in none of the totals. */
+  doctorBytes: number;
   files: FileBytes[];
   reasons: { reason: Reason; title: string; fix: string; bytes: number; files: FileBytes[] }[];
   /** In the ring's order. */
@@ -75,7 +77,7 @@ const TOP_FILES = 10;
 const FILES_PER_REASON = 3;
 const MAX_OVERLAYS = 2_000;
 
-type Past = Pick<Summary, 'totals' | 'series' | 'views' | 'links' | 'files' | 'reasons'>;
+type Past = Pick<Summary, 'totals' | 'series' | 'views' | 'links' | 'doctorBytes' | 'files' | 'reasons'>;
 
 function addTo(sums: Map<CountName, number>, name: CountName, value: number): void {
   sums.set(name, (sums.get(name) ?? 0) + value);
@@ -109,6 +111,7 @@ function pastOf(period: Period, spans: number, history: History): Past {
     series,
     views: viewsOf(sums),
     links: { opened: sums.get('links:opened') ?? 0, failed: sums.get('links:failed') ?? 0 },
+    doctorBytes: sums.get('doctor') ?? 0,
     files: filesOf('peers'),
     reasons: reasons.sort((a, b) => b.bytes - a.bytes),
   };

@@ -1,4 +1,5 @@
-/** How the owner's commands and the dashboard both name things. */
+// How the owner's commands and the dashboard both name things.
+import { isAssetPath, urlOf } from '../../core/protocol/assets';
 
 export const number = (value: number): string => value.toLocaleString('en');
 
@@ -17,4 +18,4 @@ export function readablePath(path: string): string {
 
 /** A purge accepts this name. */
 export const fileName = (site: string, path: string, isOneOfSeveralSites: boolean): string =>
-  (isOneOfSeveralSites ? new URL(site).host : '') + readablePath(path);
+  (isOneOfSeveralSites && !isAssetPath(path) ? new URL(site).host : '') + readablePath(urlOf('', path));

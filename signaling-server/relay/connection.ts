@@ -28,6 +28,7 @@ export interface Arrival {
   proof: string;
   account: AddressAccount;
   isMirror: boolean;
+  isDoctor: boolean;
 }
 
 /** One admitted socket, and its limits. */
@@ -38,6 +39,7 @@ export class Connection implements SocketListener, Member, BatchedWriter {
   readonly room: Room | undefined;
   readonly account: AddressAccount;
   readonly isMirror: boolean;
+  readonly isDoctor: boolean;
   heardAtMs = Date.now();
   page: Member['page'];
   browser: Member['browser'];
@@ -53,12 +55,17 @@ export class Connection implements SocketListener, Member, BatchedWriter {
   #unsent: Buffer[] | undefined;
   #unsentBytes = 0;
 
-  constructor({ socket, id, proof, account, isMirror }: Arrival, room: Room | undefined, host: ConnectionHost) {
+  constructor(
+    { socket, id, proof, account, isMirror, isDoctor }: Arrival,
+    room: Room | undefined,
+    host: ConnectionHost,
+  ) {
     this.id = id;
     this.proof = proof;
     this.room = room;
     this.account = account;
     this.isMirror = isMirror;
+    this.isDoctor = isDoctor;
     this.#socket = socket;
     socket.listener = this;
     this.#host = host;
@@ -129,9 +136,13 @@ export class Connection implements SocketListener, Member, BatchedWriter {
     this.#unsentBytes = 0;
     if (!unsent || !this.isOpen) return;
     const frames = unsent.length === 1 ? (unsent[0] as Buffer) : Buffer.concat(unsent);
-    this.room?.tally.add('signaling', frames.length);
+    this.countSent(frames.length);
     this.#socket.write(frames);
     if (this.unreadBytes > this.#host.limits.maxBufferedBytes) this.drop();
+  }
+
+  countSent(bytes: number): void {
+    this.room?.tally.add(this.isDoctor ? 'doctor' : 'signaling', bytes);
   }
 
   close(code: number, reason: string): void {

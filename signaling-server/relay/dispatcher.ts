@@ -74,7 +74,7 @@ export class Dispatcher {
     this.connections.set(connection.id, connection);
     connection.account.connections++;
     connection.send({ type: 'OPEN' });
-    room?.tally.add('signaling', UPGRADE_BYTES + (room.site.root.protocol === 'https:' ? TLS_HANDSHAKE_BYTES : 0));
+    connection.countSent(UPGRADE_BYTES + (room?.site.root.protocol === 'https:' ? TLS_HANDSHAKE_BYTES : 0));
     room?.enter(connection);
     this.remotePeers?.joined(connection);
   }

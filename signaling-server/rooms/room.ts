@@ -39,6 +39,9 @@ export class Room {
   readonly controls: Controls;
   readonly #options: RoomOptions;
   readonly #settings: PackedSettings;
+  /** They wake the notary, but are no visitors, and no company for one. */
+  readonly #doctors = new Set<Member>();
+  #countedDoctorBytes = 0;
   #mirrorsHere = 0;
   #visitorsElsewhere = 0;
   /** What the peers were last told. */
@@ -62,7 +65,7 @@ export class Room {
       limits,
       log,
       stalePages: settings.stalePages,
-      othersOnline: () => !this.#isAlone,
+      othersOnline: () => !this.#isAlone || (this.#doctors.size > 0 && !this.controls.paused),
       onChange: (path) => database.putRecord(url, path, () => this.notary.archive.export(path)),
       onLearn: (path) => options.onLearn(this, path),
     });
@@ -98,6 +101,11 @@ export class Room {
   }
 
   enter(peer: Member): void {
+    if (peer.isDoctor) {
+      this.#doctors.add(peer);
+      peer.send(this.#welcome(peer));
+      return;
+    }
     this.peers.add(peer);
     if (peer.isMirror) this.#mirrorsHere++;
     else this.newcomers.onVisitor(peer.id);
@@ -107,6 +115,7 @@ export class Room {
 
   /** `isBack`: it has only changed its socket, so nobody hears that it left. */
   leave(peer: Member, isBack = false): void {
+    if (this.#doctors.delete(peer)) return;
     this.peers.delete(peer);
     if (peer.isMirror) this.#mirrorsHere--;
     this.mirrors.leave(peer);
@@ -134,6 +143,9 @@ export class Room {
   takeCounts(): Count[] {
     this.#noteScriptSize();
     this.tally.totals.set('notary', this.notary.fetchedBytes);
+    const { doctorBytes } = this.notary;
+    this.tally.add('doctor', doctorBytes - this.#countedDoctorBytes);
+    this.#countedDoctorBytes = doctorBytes;
     return this.tally.take();
   }
 

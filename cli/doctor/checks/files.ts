@@ -1,21 +1,18 @@
-import { assetPathOf, urlOf } from '../../../core/protocol/assets';
+import { assetPathOf, isAssetPath, urlOf } from '../../../core/protocol/assets';
+import { DEFAULT_SETTINGS, isExcluded } from '../../../core/protocol/settings';
 import { CACHING_HEADERS, type FileAsk } from '../../../core/protocol/signaling';
 import { DEFAULT_LIMITS } from '../../../signaling-server/limits';
-import { type Finding, inspect } from '../../../signaling-server/notary/fetching/inspect';
+import type { Finding } from '../../../signaling-server/notary/fetching/inspect';
 import { pageReferences } from '../../../signaling-server/notary/pages/page-references';
 import { readSource } from '../../../signaling-server/notary/pages/read-source';
 import { mayRequest, NO_EVIDENCE } from '../../../signaling-server/notary/permission/may-request';
 import { isStaticPath } from '../../../signaling-server/notary/permission/paths';
+import { type Inspected, inspectFiles, MAX_FILES } from '../inspect-files';
 import type { ProbePeer, Word } from '../probe-peer';
 import { advice, fault, ok, type Verdict } from '../verdict';
-import { siteAt, VisitorClient } from '../visitor-client';
+import { siteAt } from '../visitor-client';
 import type { Page } from './page';
 import { REASONS, type Reason } from './reasons';
-
-const MAX_FILES = 100;
-/** A larger file is judged by its headers alone. */
-const MAX_READ_BYTES = 2_000_000;
-const LANES = 6;
 
 const pathOf = ({ pathname, search }: URL): string => pathname + search;
 
@@ -46,38 +43,6 @@ async function filesOf(page: Page): Promise<{ permitted: string[]; others: strin
   return files;
 }
 
-/** Fetches these files, and those that the stylesheets among them name, as a visitor would. The notary's own rules judge them. */
-async function inspectFiles(page: Page, files: string[], timeoutMs: number): Promise<Map<string, Finding>> {
-  const site = siteAt(page.url.origin);
-  const context = { site, client: new VisitorClient(site, timeoutMs), limits: DEFAULT_LIMITS };
-  const paths = [...files];
-  const findings = new Map<string, Finding>();
-  let next = 0;
-  const lane = async (): Promise<void> => {
-    while (next < Math.min(paths.length, MAX_FILES)) {
-      const path = paths[next++] as string;
-      let readBytes = 0;
-      const spend = (bytes: number): boolean => {
-        readBytes += bytes;
-        return readBytes <= MAX_READ_BYTES;
-      };
-      const finding = await inspect(
-        { path, wants: 'file', slot: { isLarge: false, grow: () => true }, spend },
-        context,
-      );
-      findings.set(path, finding);
-      const style = 'source' in finding && finding.source?.isPage === false ? finding.source : undefined;
-      for (const linked of style?.links.keys() ?? []) {
-        const isPermitted = mayRequest({ ...NO_EVIDENCE, path: linked, isEmbedded: true }, Date.now());
-        if (isPermitted && !paths.includes(linked)) paths.push(linked);
-      }
-    }
-  };
-  await Promise.all(Array.from({ length: LANES }, lane));
-  context.client.close();
-  return new Map(paths.slice(0, MAX_FILES).map((path) => [path, findings.get(path) as Finding]));
-}
-
 function reasonOf(finding: Finding): Reason | undefined {
   if (finding.is === 'failed') return 'origin-failed';
   return finding.is === 'refused' ? (finding.because as Reason) : undefined;
@@ -99,19 +64,41 @@ function receiptOf(path: string, finding: Finding): FileAsk | undefined {
   return { path, headers, received: { version: finding.digest.version, ageMs: 0 } };
 }
 
+/** What stops all the sample's files of one kind, such as a proxy that rewrites pictures, stops the rest of that kind. */
+function extendFromSample(inspected: Map<string, Inspected>, judged: Judgements): void {
+  const files = [...inspected].map(([path, { type, isSample }]) => ({
+    name: urlOf('', path),
+    kind: type.split('/')[0],
+    isSample,
+  }));
+  const sample = files.filter(({ isSample }) => isSample);
+  for (const { name, kind } of files) {
+    const alike = sample.filter((file) => file.kind === kind);
+    const verdicts = new Set((alike.length ? alike : sample).map((file) => judged.get(file.name)));
+    const [verdict] = verdicts;
+    if (verdicts.size === 1 && (alike.length || verdict !== 'disputed')) judged.set(name, judged.get(name) ?? verdict);
+  }
+}
+
 async function judgeFiles(page: Page, scope: URL, peers: ProbePeer[], timeoutMs: number): Promise<Judgements> {
   const judged: Judgements = new Map();
   const { permitted, others } = await filesOf(page);
   const asks: FileAsk[] = others.slice(0, MAX_FILES).map((path) => ({ path }));
+  const settings = peers[0]?.settings ?? DEFAULT_SETTINGS;
   for (const url of await foreignFilesOf(page)) {
-    const path = assetPathOf(peers[0]?.assets ?? [], url);
-    if (path) asks.push({ path });
+    const path = assetPathOf(settings.assets, url);
+    if (path) permitted.push(path);
     else judged.set(url, 'other-origin');
   }
-  for (const [path, finding] of await inspectFiles(page, permitted, timeoutMs)) {
-    const reason = path.startsWith(scope.pathname) ? reasonOf(finding) : 'outside-scope';
-    judged.set(path, reason);
-    const receipt = !reason && receiptOf(path, finding);
+  const obstacleTo = (path: string): Reason | undefined => {
+    if (!isAssetPath(path) && !path.startsWith(scope.pathname)) return 'outside-scope';
+    return isExcluded(settings, path) ? 'excluded' : undefined;
+  };
+  const inspected = await inspectFiles(page.url, permitted, (path) => !obstacleTo(path), timeoutMs);
+  for (const [path, { finding, isSample }] of inspected) {
+    const reason = obstacleTo(path) ?? reasonOf(finding);
+    judged.set(urlOf('', path), reason);
+    const receipt = !reason && isSample && receiptOf(path, finding);
     if (receipt) asks.push(receipt);
   }
   // The notary may not know this page, and a file with a query then needs the word of two.
@@ -124,6 +111,7 @@ async function judgeFiles(page: Page, scope: URL, peers: ProbePeer[], timeoutMs:
     else if (typeof word === 'object') judged.set(name, undefined);
     else judged.set(name, word && word in REASONS ? (word as Reason) : 'untried');
   }
+  extendFromSample(inspected, judged);
   return judged;
 }
 

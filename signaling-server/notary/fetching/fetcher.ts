@@ -131,7 +131,7 @@ export class Fetcher {
     if (obstacle) return obstacle;
     const isKnown = this.#known.stateOf(path).attestation !== undefined || site.entryPaths.includes(path);
     const attempt: Attempt = { path, isKnown, sentAtMs: Date.now() };
-    const { client, health } = this.hosts.of(path);
+    const { client, doctorClient, health } = this.hosts.of(path);
     if (!health.admit(attempt)) return 'origin-failed';
 
     const stored = job.conditional ? this.#storedHeaders(job) : undefined;
@@ -142,7 +142,7 @@ export class Fetcher {
     flight.isOutdated = false;
     const finding = await inspect(
       { path, wants, stored, variant, likely: latest?.headers, slot, spend },
-      { client, site, limits, stalePages },
+      { client: asker.isDoctor ? doctorClient : client, site, limits, stalePages },
     );
     if (flight.isOutdated) return { is: 'unread' };
     if (finding.is === 'failed') this.#onFailure(job, attempt, finding);

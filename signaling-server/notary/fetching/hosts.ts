@@ -7,6 +7,8 @@ import { OriginHealth } from './origin-health';
 interface Host {
   url: string;
   client: OriginClient;
+  /** For what `doctor` asks, whose bytes are counted apart. */
+  doctorClient: OriginClient;
   health: OriginHealth;
 }
 
@@ -16,17 +18,26 @@ export class Hosts {
   readonly #others = new Map<string, Host>();
 
   constructor(site: Site, limits: Limits) {
-    const hostOf = (url: string, client: OriginClient): Host => ({ url, client, health: new OriginHealth(limits) });
-    this.#own = hostOf(site.root.href, new OriginClient(site, limits.originSilenceMs, site.twin));
+    const hostOf = (url: string, connect: () => OriginClient): Host => ({
+      url,
+      client: connect(),
+      doctorClient: connect(),
+      health: new OriginHealth(limits),
+    });
+    this.#own = hostOf(site.root.href, () => new OriginClient(site, limits.originSilenceMs, site.twin));
     for (const root of site.assets.map((asset) => new URL('/', asset)))
       this.#others.set(
         root.origin,
-        hostOf(root.href, new OriginClient({ root, fetchFrom: root }, limits.originSilenceMs)),
+        hostOf(root.href, () => new OriginClient({ root, fetchFrom: root }, limits.originSilenceMs)),
       );
   }
 
   get receivedBytes(): number {
     return this.#all.reduce((sum, { client }) => sum + client.receivedBytes, 0);
+  }
+
+  get doctorBytes(): number {
+    return this.#all.reduce((sum, { doctorClient }) => sum + doctorClient.receivedBytes, 0);
   }
 
   /** The path must be one that the notary may touch. */
@@ -35,7 +46,7 @@ export class Hosts {
   }
 
   close(): void {
-    for (const { client } of this.#all) client.close();
+    for (const { client, doctorClient } of this.#all) for (const each of [client, doctorClient]) each.close();
   }
 
   get #all(): Host[] {
