@@ -2,6 +2,7 @@ import { LRUCache } from 'lru-cache';
 import type { Report, ReportedFile } from '../../core/protocol/signaling';
 import type { Limits } from '../limits';
 import type { Notary } from '../notary/notary';
+import type { Attestation } from '../notary/records/file-state';
 import type { Member } from '../rooms/member';
 import { knownReason } from './reasons';
 import type { Tally } from './tally';
@@ -10,8 +11,13 @@ const MAX_CREDITS_BYTES = 8_000_000;
 const CREDIT_BYTES = 128;
 /** A visitor keeps what it got, so it seldom needs a file from peers twice within this time. */
 const CREDIT_MS = 10 * 60_000;
+/** Visitors report every few seconds, and as soon as they can after an outage. */
+const LATE_REPORT_MS = 60_000;
+const MAX_PURGED_FILES = 20_000;
 /** More than a peer may dial between two reports. */
 const MAX_DIALS_PER_REPORT = 100;
+
+type Sizes = Pick<Attestation, 'size' | 'wireBytes' | 'version'>;
 
 /** Turns what visitors say into counts, in the bytes that the origin sends, and believes no more than could be true. */
 export class Auditor {
@@ -25,11 +31,24 @@ export class Auditor {
     ttl: CREDIT_MS,
     noUpdateTTL: true,
   });
+  /** What was delivered just before a purge is reported after it, when the record has gone. */
+  readonly #purged = new LRUCache<string, Sizes>({
+    maxSize: MAX_PURGED_FILES,
+    sizeCalculation: () => 1,
+    ttl: LATE_REPORT_MS,
+  });
 
   constructor(tally: Tally, notary: Notary, limits: Limits) {
     this.#tally = tally;
     this.#notary = notary;
     this.#limits = limits;
+  }
+
+  beforePurge(paths: string[]): void {
+    for (const path of paths) {
+      const { size, wireBytes = 0, version = '' } = this.#notary.stateOf(path).attestation ?? {};
+      if (size) this.#purged.set(path, { size, wireBytes, version });
+    }
   }
 
   count({ files, dials }: Report, from: Member): void {
@@ -45,7 +64,7 @@ export class Auditor {
   }
 
   #believedBytes(file: ReportedFile, from: Member): number {
-    const { attestation } = this.#notary.stateOf(file.path);
+    const attestation = this.#notary.stateOf(file.path).attestation ?? this.#purged.get(file.path);
     // These may be decoded or as sent, so they are cut down and not scaled.
     if (file.from === 'origin') return Math.min(file.bytes, attestation?.wireBytes ?? this.#limits.maxFileBytes);
     if (!attestation?.size) return 0;

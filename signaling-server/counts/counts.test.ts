@@ -48,6 +48,13 @@ describe('the counts', () => {
     expect((await owner.summary()).totals.peersBytes).toBe(BODY.length);
   });
 
+  it('keep what peers sent just before a purge, though it is reported after', async () => {
+    const { owner, second } = await siteWithFile();
+    await owner.command('purge', { all: true });
+    await report(second, [fromPeers('/a.png'), fromPeers('/a.png')]);
+    expect((await owner.summary()).totals.peersBytes).toBe(BODY.length);
+  });
+
   it('bound what one address can claim under many names', async () => {
     const { owner, join } = await siteWithFile({
       limits: { reportedBytesPerAddress: { burst: 250_000, perSecond: 0 } },

@@ -125,7 +125,9 @@ export class Room {
   /** `purges` is given when another server has counted this purge. */
   purge({ path, prefix }: Purge, purges = this.controls.purges + 1): void {
     this.#noteScriptSize();
-    this.notary.archive.forget((each) => (prefix ? each.startsWith(path) : each === path));
+    const matches = (each: string): boolean => (prefix ? each.startsWith(path) : each === path);
+    this.auditor.beforePurge(this.notary.archive.paths.filter(matches));
+    this.notary.archive.forget(matches);
     this.controls.purges = purges;
     this.#saveControls();
     this.#tellAll({ type: 'PURGE', payload: { path, prefix, purges } });
