@@ -1,6 +1,6 @@
 import type { Summary } from '../owner/summary';
-import { fill } from './elements';
 import { siteName } from '../owner/wording';
+import { fill } from './elements';
 
 /** `chosen` is empty for all sites. A worker sees only its own folder, so a site under a path has flower.js there. */
 export function showInstallAdvice({ sites }: Summary, chosen: string): void {

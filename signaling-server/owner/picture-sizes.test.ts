@@ -28,7 +28,9 @@ it('a purge of a picture reaches the size that visitors see', async () => {
   for (const path of paths) origin.put(path, 'old');
   await Promise.all(paths.map((path) => first.ask(path, got('old'))));
   for (const path of paths) origin.put(path, 'new');
-  expect((await new TestOwner(server).command('purge', { target: '/photo.jpg' })).message).toContain('1 file known');
+  expect((await new TestOwner(server).command('purge', { target: '/photo.jpg' })).message).toContain(
+    'Purged 1 shared file',
+  );
   const answers = await Promise.all(paths.map((path) => second.ask(path)));
   expect(answers.map(({ version }) => version === expectedDigest('new').version)).toEqual([true, false]);
   const purges = second.inbox.filter(({ type }) => type === 'PURGE');

@@ -4,6 +4,7 @@ import type { Room } from '../rooms/room';
 import type { Site } from '../rooms/sites';
 import type { Services } from '../services';
 import { CommandError, notAmong } from './command-error';
+import { otherSizes } from './picture-sizes';
 import { counted, fileName, readablePath, siteName } from './wording';
 
 export interface PurgeCommand {
@@ -53,6 +54,7 @@ function purgesIn({ site, notary }: Room, target: string, isPrefix: boolean): Pu
     { path: each, prefix: false },
     // Whoever purges `style.css` means `style.css?ver=2` too.
     ...(known.some((other) => other.startsWith(`${each}?`)) ? [{ path: `${each}?`, prefix: true }] : []),
+    ...otherSizes(each, known).map((start) => ({ path: start, prefix: true })),
   ]);
 }
 
