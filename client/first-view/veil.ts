@@ -10,7 +10,7 @@ export function veilUntilStyled(): void {
   const awaited = [...links].filter(({ sheet, media }) => !sheet && matchMedia(media).matches);
   if (!wasHeld || !awaited.length) return;
   // An animation leaves no trace in the document, needs no leave of a policy, and ends by itself.
-  const veil = document.documentElement.animate({ opacity: [0, 0] }, MAX_VEILED_MS);
+  const veil = document.documentElement.animate({ visibility: ['hidden', 'hidden'] }, MAX_VEILED_MS);
   const settled = (link: Element): Promise<unknown> =>
     new Promise((resolve) => {
       for (const type of ['load', 'error']) link.addEventListener(type, resolve);

@@ -56,6 +56,10 @@ export class Patience {
     this.#context = context;
   }
 
+  get isOriginOverloaded(): boolean {
+    return this.#context.nowMs < this.#overload.untilMs;
+  }
+
   onOriginMeasured(bytes: number, ms: number): void {
     // A shorter transfer measures the round trip, not the rate.
     if (bytes >= this.#context.settings.windowBytes || ms > RATE_WINDOW_MS) this.#originBps = (bytes * 8_000) / ms;
@@ -70,8 +74,7 @@ export class Patience {
 
   /** The longer the origin would take over all that is wanted, the longer peers may. So a crowd does not fall back on it. */
   onWanted(bytes: number): void {
-    const { bytesPerMs, untilMs } = this.#overload;
-    const originMs = this.#context.nowMs < untilMs ? bytes / bytesPerMs : 0;
+    const originMs = this.isOriginOverloaded ? bytes / this.#overload.bytesPerMs : 0;
     this.#stretch = Math.min(
       MAX_STRETCH,
       Math.max(1, (SLOW_ORIGIN_SHARE * originMs) / this.#context.settings.firstByteMs),

@@ -4,6 +4,8 @@ import type { Failure, TransferContext } from './protocol';
 
 /** A holder that stalled, was busy or could not be reached is left alone for this long. */
 const AVOID_MS = 5_000;
+/** A link across an ocean opens within this many times a file's patience. */
+const STUCK_DIAL_PATIENCES = 2;
 
 /** How each other peer stands with us: whether it is linked, has served us well, or is to be left alone, and why. */
 export class Standing {
@@ -16,6 +18,7 @@ export class Standing {
   readonly #liars = new CappedMap<PeerId, true>(256);
   #blockedAtMs = Number.NEGATIVE_INFINITY;
   #hasLinked = false;
+  #firstDialAtMs: number | undefined;
   readonly #context: Pick<TransferContext<never>, 'nowMs' | 'settings'>;
 
   constructor(context: Pick<TransferContext<never>, 'nowMs' | 'settings'>) {
@@ -35,6 +38,18 @@ export class Standing {
   onLinked(peer: PeerId, rttMs: number): void {
     this.rttMs.set(peer, rttMs);
     this.#hasLinked = true;
+  }
+
+  onDialling(): void {
+    this.#firstDialAtMs ??= this.#context.nowMs;
+  }
+
+  /** A file is wanted. A dial that began long before and has not opened says that it need not wait. */
+  judgeFirstDial(): void {
+    const { nowMs, settings } = this.#context;
+    if (this.#hasLinked || nowMs - (this.#firstDialAtMs ?? nowMs) < STUCK_DIAL_PATIENCES * settings.firstByteMs) return;
+    this.#firstDialAtMs = undefined;
+    this.#blockedAtMs = nowMs;
   }
 
   /** A file has waited for a link in vain. That shows it sooner than a dial's deadline, which each click puts off. */
@@ -57,6 +72,7 @@ export class Standing {
   /** Gives the failure that it amounts to. */
   onUnreachable(peer: PeerId, because: 'gone' | 'blocked'): Failure {
     this.rttMs.delete(peer);
+    this.#firstDialAtMs = undefined;
     if (this.#liars.has(peer)) return 'bad-chunk';
     if (because === 'gone') return 'no-holder';
     this.#blockedAtMs = this.#context.nowMs;

@@ -120,6 +120,13 @@ describe('patience', () => {
     expect(bed.read(SMALL, 'normal', 2)).toMatchObject({ because: 'no-link', tookMs: 0 });
   });
 
+  it('does not wait at all if a dial has been stuck since the visitor came', () => {
+    const { bed } = withHolders({ isReachable: false });
+    bed.downloader.feed({ type: 'progress', peer: 'directory' });
+    bed.network.clock.advance(2_000);
+    expect(bed.read(SMALL)).toMatchObject({ because: 'no-link', tookMs: 0 });
+  });
+
   it('uses peers again once a link has opened after all', () => {
     const { bed } = withHolders({ isReachable: false });
     bed.read(SMALL);

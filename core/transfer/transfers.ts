@@ -95,6 +95,9 @@ export class Transfers<File extends FileVersion> implements Machine<TransferInpu
 
   #open(read: number, terms: ReadTerms<File>): void {
     const { file, urgency } = terms;
+    const { context, standing, patience } = this.#parts;
+    // A held view, whose patience counts from later, and one at an overloaded origin would rather wait.
+    if (terms.sinceMs <= context.nowMs && !patience.isOriginOverloaded) standing.judgeFirstDial();
     const guess = this.#guesses.get(file.object);
     const holders = guess?.file.version === file.version ? guess : new Holders(file, urgency);
     holders.urgency = urgency;
@@ -109,6 +112,7 @@ export class Transfers<File extends FileVersion> implements Machine<TransferInpu
     const { wants, standing, patience } = this.#parts;
     const { peer } = input;
     if (input.type === 'progress') {
+      standing.onDialling();
       patience.onProgress(peer);
     } else if (input.type === 'linked') {
       standing.onLinked(peer, input.rttMs);

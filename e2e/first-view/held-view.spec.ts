@@ -115,13 +115,13 @@ test('it is not shown without its styles, and is shown once they are here', asyn
     '/styled',
     `<!doctype html><head>${tag.html}<link rel="stylesheet" href="/late.css"></head><h1>Hello</h1>`,
   );
-  const opacity = () => newcomer.page.evaluate('getComputedStyle(document.documentElement).opacity');
+  const heading = newcomer.page.locator('h1');
   const arrival = newcomer.arrive('/styled');
   await expect.poll(() => origin.requests('/late.css').length, { intervals: [20] }).toBe(1);
-  expect(await opacity()).toBe('0');
+  expect([await heading.count(), await heading.isVisible()]).toEqual([1, false]);
   finish();
   await arrival;
-  await expect.poll(opacity).toBe('1');
+  await expect(heading).toBeVisible();
 });
 
 test('a page that is slow to end is shown meanwhile, and its scripts run once it has ended', async () => {

@@ -83,10 +83,10 @@ export class Records {
     let page = this.#pages.get(path);
     if (page && Date.now() - page.atMs < PAGE_REUSE_MS) {
       const records = (await within(ANSWER_TIMEOUT_MS, page.promise)) ?? [];
-      // An empty answer may only mean that the notary has no proof of the page yet.
+      // An empty answer may only mean that the notary has no proof of the page yet. And it must hear of each view.
       const last = this.#pages.get(path);
       const isNews = shown ? !last?.shown : !speculative && last?.speculative;
-      if (records.length || !isNews) return records;
+      if (!isNews || (records.length && !shown)) return records;
     }
     const payload = { path, speculative, shown, personal };
     this.#send({ type: 'ASK-PAGE', payload: { ...payload, browser } });
