@@ -73,9 +73,15 @@ export async function walk(lab: Lab, visitor: Visitor, hoverMs: number): Promise
 }
 
 /** Visitors read four pages of the handbook, one visitor after another, and stay. The last is measured. */
-export async function clickThrough(lab: Lab, visitors: number, hoverMs: number, isHttp2 = false): Promise<Figures> {
+export async function clickThrough(
+  lab: Lab,
+  visitors: number,
+  hoverMs: number,
+  { isHttp2 = false, isMetered = false } = {},
+): Promise<Figures> {
   await (isHttp2 ? serveOverHttp2(lab, HANDBOOK, { isAsync: true }) : lab.serve(HANDBOOK));
   const [last, ...earlier] = await lab.browsers(visitors);
+  if (isMetered) await last.context.addInitScript('navigator.connection.metered = true');
   for (const visitor of earlier) await walk(lab, visitor, hoverMs);
   const figures = await walk(lab, last, hoverMs);
   const wholeRunBytes = lab.ownerBytes();

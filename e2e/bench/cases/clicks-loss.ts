@@ -10,4 +10,4 @@ export const about = 'The third visitor clicks through the Debian handbook, and 
 
 export const rows: Row[] = [LATER_BYTES_ROW, LATER_LOAD_ROW, ...LATER_PAINT_ROWS];
 
-export const run = (lab: Lab): Promise<Figures> => clickThrough(lab, 3, 250, true);
+export const run = (lab: Lab): Promise<Figures> => clickThrough(lab, 3, 250, { isHttp2: true });

@@ -12,4 +12,4 @@ export const rows: Row[] = [
   ...LATER_PAINT_ROWS.map((row) => ({ ...row, atMost: 1.15 })),
 ];
 
-export const run = (lab: Lab): Promise<Figures> => clickThrough(lab, 3, 0, true);
+export const run = (lab: Lab): Promise<Figures> => clickThrough(lab, 3, 0, { isHttp2: true });

@@ -15,4 +15,4 @@ export const rows: Row[] = [
   { label: "owner's bytes, all three visitors", figure: 'wholeRunBytes', unit: 'bytes', compare: 'saved' },
 ];
 
-export const run = (lab: Lab): Promise<Figures> => clickThrough(lab, 3, 250, true);
+export const run = (lab: Lab): Promise<Figures> => clickThrough(lab, 3, 250, { isHttp2: true });

@@ -32,11 +32,15 @@ export const largestPaintMs = (): Promise<number> =>
 function timesInPage([clickedAtMs, largestMs]: number[]): Times & { waterfall: string } {
   const entries = performance.getEntries();
   const files = entries.filter(({ entryType, name }) => entryType === 'resource' && !/flower|favicon/.test(name));
+  // A held page may be drawn unstyled for a frame, and the browser then takes that for its largest paint.
+  const onFirstScreen = [...document.images]
+    .filter((image) => image.width > 200 && image.getBoundingClientRect().top < innerHeight)
+    .flatMap(({ currentSrc }) => performance.getEntriesByName(currentSrc));
   const lateMs = performance.timeOrigin - clickedAtMs;
   const [page] = performance.getEntriesByType('navigation') as PerformanceNavigationTiming[];
   return {
     paintMs: lateMs + performance.getEntriesByName('first-contentful-paint')[0]?.startTime,
-    largestPaintMs: lateMs + largestMs,
+    largestPaintMs: lateMs + Math.max(largestMs, ...onFirstScreen.map((entry) => entry.startTime + entry.duration)),
     wholeMs: lateMs + Math.max(page.loadEventEnd, ...files.map(({ startTime, duration }) => startTime + duration)),
     waterfall: entries
       .map(({ name, startTime, duration }) => {
