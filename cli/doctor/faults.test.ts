@@ -146,6 +146,7 @@ describe('a fault', () => {
       },
       /has the kelips lookup and the server runs flower/,
     ],
+    ['this site is paused, and others are not', (site) => site.proxy({ pausedSites: [`${site.url}/`] }), /paused/],
     ['sharing is paused', (site) => site.proxy({ paused: true }), /paused.*flower-cdn resume/],
     [
       'no file can be shared',

@@ -1,5 +1,6 @@
 import * as v from 'valibot';
 import { SIGNALING_VERSION } from '../../../core/protocol/signaling';
+import { defineSites, siteForScope } from '../../../signaling-server/rooms/sites';
 import { ProbePeer } from '../probe-peer';
 import { advice, fault, ok, type Verdict } from '../verdict';
 import { isLocal, visit } from '../visitor-client';
@@ -23,6 +24,7 @@ const INFO = v.pipe(
       ),
     ),
     paused: v.boolean(),
+    pausedSites: v.optional(v.array(v.string()), []),
   }),
 );
 
@@ -110,7 +112,9 @@ export async function* checkServer(
   yield judgeVersions(script, info);
   const mismatch = judgeLookup(script, info);
   if (mismatch) yield mismatch;
-  if (info.paused) yield fault('server', 'Sharing is paused.', 'Run "flower-cdn resume".');
+  const own = siteForScope(defineSites(info.sites.flatMap((url) => (URL.canParse(url) ? { url } : []))), scope);
+  const isPaused = info.paused || info.pausedSites.includes(own?.root.href ?? '');
+  if (isPaused) yield fault('server', 'Sharing is paused.', 'Run "flower-cdn resume".');
   yield await (info.stunUrl ? checkOutsideStun(info.stunUrl, timeoutMs) : checkStun(server, info.stunPort, timeoutMs));
   if (info.signalingVersion !== SIGNALING_VERSION) {
     yield advice('site', "This doctor does not speak the server's protocol.", `Use flower-cdn ${info.version}.`);
@@ -120,7 +124,7 @@ export async function* checkServer(
   const outcomes = await Promise.all(peers.map((peer) => peer.outcome));
   const failure = outcomes.find((outcome) => outcome !== 'welcome');
   yield judgeWelcome(failure ?? 'welcome', scope, info);
-  if (!failure && !info.paused) return peers;
+  if (!failure && !isPaused) return peers;
   for (const peer of peers) peer.close();
   return [];
 }
