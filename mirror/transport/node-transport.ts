@@ -5,9 +5,10 @@ import type { DataChannel, PeerConnection, RtcConfig } from 'node-datachannel';
 import type { PeerId } from '../../core/ids';
 import { MAX_FRAME_BYTES } from '../../core/protocol/codec';
 import type { Signal } from '../../core/protocol/signaling';
-import type { TransportCommand, TransportEvent } from '../../peer/ports';
+import type { Bytes, TransportCommand, TransportEvent } from '../../peer/ports';
 import { causeOf, MirrorError } from '../mirror-error';
 import type { MirrorTransport } from '../ports';
+import { withPromptAcks } from './prompt-acks';
 
 export type WebRtc = typeof import('node-datachannel');
 
@@ -20,6 +21,7 @@ interface Connection {
   peer: PeerId;
   rtc: PeerConnection;
   channel: DataChannel;
+  send(frame: Bytes): void;
   isOpen: boolean;
   /**
    * Our candidates, while we wait for the answer. libdatachannel starts on an answer before it has noted the
@@ -87,10 +89,10 @@ export class NodeTransport implements MirrorTransport {
       else if (!connection) return;
       else if (command.type === 'signal') this.#onSignal(connection, command.signal);
       else if (command.type === 'frame' && connection.channel.bufferedAmount() < MAX_BUFFERED_BYTES) {
-        connection.channel.sendMessageBinary(command.frame);
+        connection.send(command.frame);
       } else this.#close(connection);
     } catch {
-      // A description that does not parse, a channel that has just closed, or no socket to be had.
+      // A description that does not parse, or no socket to be had.
       const failed = this.#connections.get(command.link);
       if (failed) this.#close(failed);
     }
@@ -104,7 +106,8 @@ export class NodeTransport implements MirrorTransport {
       maxMessageSize: MAX_FRAME_BYTES,
     });
     const channel = rtc.createDataChannel('flower', { negotiated: true, id: 0 });
-    const connection: Connection = { link, peer, rtc, channel, isOpen: false, heldBack: offer ? [] : undefined };
+    const send = withPromptAcks((frame) => this.#send(connection, frame));
+    const connection: Connection = { link, peer, rtc, channel, send, isOpen: false, heldBack: offer ? [] : undefined };
     this.#connections.set(link, connection);
     channel.onOpen(() => this.#onOpen(connection));
     channel.onClosed(() => this.#close(connection));
@@ -126,6 +129,15 @@ export class NodeTransport implements MirrorTransport {
       else this.#signal(connection, signal);
     });
     if (offer) this.#describe(connection, 'offer');
+  }
+
+  #send(connection: Connection, frame: Bytes): void {
+    try {
+      if (this.#isLive(connection)) connection.channel.sendMessageBinary(frame);
+    } catch {
+      // The channel has just closed.
+      this.#close(connection);
+    }
   }
 
   #onSignal(connection: Connection, signal: Signal): void {
