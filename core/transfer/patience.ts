@@ -4,8 +4,9 @@ import type { Settings } from '../protocol/settings';
 import type { Holders } from './holders';
 import type { TransferContext, Urgency } from './protocol';
 
-/** Long enough to see past a link's slow start. */
+/** Long enough to see past a link's slow start. That is a matter of round trips, so a distant holder gets up to twice this. */
 const RATE_WINDOW_MS = 800;
+const RATE_WINDOW_ROUND_TRIPS = 12;
 const MAX_SPARED_BYTES = 500_000;
 /** Where the origin is slow, peers may take this share of the time that it would need, and so many times the usual. */
 const SLOW_ORIGIN_SHARE = 1 / 4;
@@ -121,13 +122,14 @@ export class Patience {
     return isLongAgo(sinceMs) && candidates.every((peer) => isLongAgo(this.#progressAtMs.get(peer)));
   }
 
-  /** At the end of each window, gives the test of whether its rate was too low for a file. */
-  closeWindow(): ((holders: Holders) => boolean) | undefined {
+  /** At the end of each window, gives the test of whether its rate was too low for a file. `rttMs` is the nearest sender's. */
+  closeWindow(rttMs: number): ((holders: Holders) => boolean) | undefined {
     const { settings, nowMs } = this.#context;
     const { firstByteMs, largeFileBytes, minFollowBps, minLargeBps, minSmallBps } = settings;
     const { startMs, bytes } = this.#window;
     const ms = nowMs - startMs;
-    if (ms < Math.max(RATE_WINDOW_MS, this.#stretch * firstByteMs)) return undefined;
+    const slowStartMs = Math.min(2 * RATE_WINDOW_MS, RATE_WINDOW_ROUND_TRIPS * rttMs);
+    if (ms < Math.max(RATE_WINDOW_MS, slowStartMs, this.#stretch * firstByteMs)) return undefined;
     const sparedBytes = this.#sparedBytes;
     this.#sparedBytes = Math.min(MAX_SPARED_BYTES, Math.max(0, sparedBytes + bytes - (minFollowBps * ms) / 8_000));
     this.restartWindow();

@@ -136,8 +136,9 @@ export class Scheduler<File extends FileVersion> {
     // What peers sent meanwhile is still waiting to be read, so they cannot be judged yet.
     if (this.#wasHeldUp) return;
     const all = wants.all;
-    if (!all.some(({ ask }) => ask)) patience.restartWindow();
-    const isTooSlow = patience.closeWindow();
+    const roundTripsMs = all.flatMap(({ ask }) => (ask ? (standing.rttMs.get(ask.peer) ?? 0) : []));
+    if (!roundTripsMs.length) patience.restartWindow();
+    const isTooSlow = patience.closeWindow(Math.min(...roundTripsMs));
     const isIdle = (peer: PeerId): boolean => standing.rttMs.has(peer) && !wants.owedBy(peer).length;
     for (const want of all) {
       const { state, ask, holders } = want;

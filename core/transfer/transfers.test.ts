@@ -240,3 +240,15 @@ it('ends every read, takes nothing from a liar and leaves nothing wanted, whatev
     numRuns: 400,
   });
 });
+
+describe('a distant holder', () => {
+  const distant = (bytesPerMs: number) => withHolders({ delayMs: 75, bytesPerMs }).bed.read(6_400_000);
+
+  it('is not given up on for the round trips before its first bytes', () => {
+    expect(distant(1_170)).toMatchObject({ peerBytes: 6_400_000 });
+  });
+
+  it('is given up on all the same if it is slow', () => {
+    expect(distant(400)).toMatchObject({ because: 'too-slow' });
+  });
+});
