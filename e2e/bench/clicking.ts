@@ -8,7 +8,7 @@ import { largestPaintMs } from './first-views/first-view';
 import { serveOverHttp2 } from './first-views/http2-site';
 
 /** Where the "Next" link leads from the first page, three times over. */
-const NEXT_PAGES = ['/sect.main-desktop-tools.html', '/sect.web-browsers.html', '/sect.development.html'];
+export const NEXT_PAGES = ['/sect.main-desktop-tools.html', '/sect.web-browsers.html', '/sect.development.html'];
 const READ_MS = 2_000;
 
 export const LATER_BYTES_ROW: Row = {

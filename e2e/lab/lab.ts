@@ -11,7 +11,7 @@ import { untilIdle } from './processes';
 
 export const OWNER_ADDRESS = '10.99.0.1';
 
-const MIRROR_TOKEN = 'lab';
+export const MIRROR_TOKEN = 'lab';
 const FILE_DATE = new Date('2024-01-01');
 
 /** What serves the visitors: the origin alone, the product, or WebTorrent. */

@@ -58,7 +58,8 @@ export async function beforeLink(lab: Lab, { page }: Visitor, path: string): Pro
       setTimeout(() => document.links[0].click());
       return performance.timeOrigin + performance.now();
     });
-    const isWhole = `location.protocol === 'https:' && document.readyState === 'complete' && document.images.length`;
+    const isWhole = `location.protocol === 'https:' && document.readyState === 'complete' && document.images.length &&
+      [...document.images].every((image) => image.complete)`;
     await page.waitForFunction(isWhole, null, { polling: 250, timeout: WHOLE_TIMEOUT_MS });
     await sleep(SETTLE_MS);
     const broken = await page.evaluate('[...document.images].filter((i) => !i.naturalWidth).map((i) => i.src)');

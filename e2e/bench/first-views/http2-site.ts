@@ -4,9 +4,10 @@ import { join } from 'node:path';
 import { buildBusyPage } from '../../../cli/init/busy-page';
 import { ASYNC_TAG, buildInlineTag } from '../../../cli/init/inline-tag';
 import { buildScript } from '../../../cli/init/script';
+import { buildSupporterPage } from '../../../cli/init/supporter-page';
 import { type RunningServer, startServer } from '../../../signaling-server/server';
 import { makeCertificate } from '../../installing/certificate';
-import type { Lab } from '../../lab/lab';
+import { type Lab, MIRROR_TOKEN } from '../../lab/lab';
 import { Nginx } from '../../programs/nginx';
 
 /** The lab has a network of its own, so the usual ports are free. */
@@ -43,6 +44,9 @@ export async function serveOverHttp2(
     const tag = side === 'flower' ? ownTag : '';
     nginx.set('/flower.js', await buildScript(install));
     nginx.set('/flower-busy.html', (await buildBusyPage()).html);
+    nginx.set('/flower-support.html', (await buildSupporterPage(SERVER_URL)).html);
+    // For a mirror's process.
+    process.env.NODE_EXTRA_CA_CERTS = cert;
     const deployed = DEPLOYED.replace(/^(server \{|\}| *root .*)$/gm, '')
       .replace('443 ssl', '443 ssl http2')
       .replaceAll('/etc/letsencrypt/live/example.org', nginx.folder);
@@ -57,11 +61,18 @@ export async function serveOverHttp2(
       }`);
     if (side === 'flower') {
       const sites = [{ url: URL_OF_SITE, fetchFrom: nginx.url }];
-      server = await startServer({ sites, host: '0.0.0.0', port: SERVER_PORT, trustProxy: ['loopback'] });
+      server = await startServer({
+        sites,
+        host: '0.0.0.0',
+        port: SERVER_PORT,
+        trustProxy: ['loopback'],
+        mirrorToken: MIRROR_TOKEN,
+      });
     }
     const key = new X509Certificate(readFileSync(cert)).publicKey.export({ type: 'spki', format: 'der' });
     return {
       url: URL_OF_SITE,
+      serverUrl: SERVER_URL,
       // Under the blanket flag for certificate errors, Chromium would cache nothing.
       flags: [`--ignore-certificate-errors-spki-list=${createHash('sha256').update(key).digest('base64')}`],
       traffic: () => ({ site: 0, script: 0, signaling: 0, notary: server?.traffic().notaryBytes ?? 0 }),
