@@ -5,7 +5,7 @@ const MAX_VEILED_MS = 3_000;
 
 /** A browser draws a page that was written back without waiting for its styles. So it is hidden until they are here. */
 export function veilUntilStyled(): void {
-  const wasHeld = scriptMs && navigator.serviceWorker?.controller;
+  const wasHeld = scriptMs && navigator.serviceWorker.controller;
   const links = document.querySelectorAll<HTMLLinkElement>('head link[rel=stylesheet][href]:not([disabled])');
   const awaited = [...links].filter(({ sheet, media }) => !sheet && matchMedia(media).matches);
   if (!wasHeld || !awaited.length) return;

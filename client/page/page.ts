@@ -14,7 +14,7 @@ import { removeWorker, Session } from './session';
 /** The page's side of `flower.js`: consent, the notice, and `window.flowerCDN`. */
 export function startPage(config: ScriptConfig): void {
   if (window.flowerCDN) return;
-  veilUntilStyled();
+  if (!obstacle()) veilUntilStyled();
   const scriptUrl = (document.currentScript as HTMLScriptElement | null)?.src || `${location.origin}/flower.js`;
   const scope = new URL('.', scriptUrl).href;
   const name = nameFor(scope);
