@@ -93,10 +93,13 @@ function sendPage({ path, speculative }: PageAsk, to: Member, { notary, mirrors 
     roomBytes -= length;
     (kind === 'eager' || FONT.test(record.path) ? payload.records : payload.later).push(record);
   }
-  const likelyDownloads = speculative ? [] : notary.pages.takeLikelyDownloads(page);
-  if (likelyDownloads.length) payload.tips = likelyDownloads;
   if (!speculative) payload.next = notary.pages.likelyNext(page);
   if (speculative) mirrors.tell(to, 'guess', pathsOf(payload.records));
   mirrors.tell(to, 'later', pathsOf(payload.later));
+  const likely = speculative ? undefined : notary.pages.takeLikelyDownloads(page, to);
+  if (likely?.paths.length) {
+    payload.tips = likely.paths;
+    payload.later.push(...likely.records);
+  }
   to.answer({ type: 'PAGE', payload });
 }

@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest';
 import { expectedDigest, freezeClock, got, startSite } from '../../testing/test-site';
 
-/** A hundredth of it pays for two visitors to dial ahead. */
-const report = Buffer.alloc(2_000_000, 'report');
+/** A hundredth of it pays for two visitors to dial ahead, and for their records. */
+const report = Buffer.alloc(2_400_000, 'report');
 const ARRIVING = { headers: { etag: '"1"' } };
 
 async function siteLinkingTo(files, page = Object.keys(files).map((path) => `<a href="${path}">`)) {
@@ -25,6 +25,12 @@ test("each download of a large file pays for the page's next visitors to dial ah
   expect(await namedIn(5)).toEqual(['/report.pdf', '/report.pdf']);
   await second.ask('/report.pdf');
   expect(await namedIn(5)).toHaveLength(2);
+});
+
+test('the record goes along with the name', async () => {
+  const { first, second } = await siteLinkingTo({ '/report.pdf': report });
+  await first.ask('/report.pdf', ARRIVING);
+  expect((await second.askPage('/')).later).toMatchObject([{ path: '/report.pdf', size: report.length }]);
 });
 
 test('a holder that only confirms its copy pays for none', async () => {
@@ -64,10 +70,10 @@ test('a page gets the two latest downloads', async () => {
   expect(await namedIn(1)).toEqual(['/3.pdf', '/2.pdf']);
 });
 
-test('a crowd saves up credit for 32 visitors at most, and it lasts ten minutes', async () => {
+test('a crowd saves up credit for some two dozen visitors at most, and it lasts ten minutes', async () => {
   const { first, advance, namedIn } = await siteLinkingTo({ '/report.pdf': report });
   for (let download = 0; download < 20; download++) await first.ask('/report.pdf', ARRIVING);
-  expect(await namedIn(40)).toHaveLength(32);
+  expect(await namedIn(40)).toHaveLength(26);
   await first.ask('/report.pdf', ARRIVING);
   advance(600_000);
   expect(await namedIn(1)).toEqual([]);

@@ -44,4 +44,13 @@ export class LikelyDownloads {
     for (const [, credit] of likely) credit.bytes -= DIAL_AHEAD_BYTES;
     return likely.map(([path]) => path);
   }
+
+  /** Whether the file can pay for its record to go along too, which spares the click a round trip. */
+  paysFor(record: FileRecord): boolean {
+    const credit = this.#credits.get(record.path);
+    const { length } = JSON.stringify(record);
+    if (!credit || credit.bytes < length) return false;
+    credit.bytes -= length;
+    return true;
+  }
 }

@@ -64,10 +64,12 @@ export class PageFiles {
     return view === 'public' || (view && this.#parts.permission.looksAllPersonal) ? next : undefined;
   }
 
-  /** The large files that a visitor who has opened this page may well download. */
-  takeLikelyDownloads(page: string): string[] {
+  /** The large files that a visitor who has opened this page may well download, and the records that go along. */
+  takeLikelyDownloads(page: string, asker: Asker): { paths: string[]; records: FileRecord[] } {
     const source = this.#parts.othersOnline() && this.#parts.known.links.get(page);
-    return source ? this.#downloads.take(source.links, Date.now()) : [];
+    const paths = source ? this.#downloads.take(source.links, Date.now()) : [];
+    const records = paths.flatMap((path) => this.#vouching.validRecord(path, asker) ?? []);
+    return { paths, records: records.filter((record) => this.#downloads.paysFor(record)) };
   }
 
   /** The files that a page loads at once, less those that are known not to be shared. */
