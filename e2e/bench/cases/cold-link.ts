@@ -1,8 +1,8 @@
 import type { Figures, Lab, Side } from '../../lab/lab';
 import type { Row } from '../case';
-import { PEER_SHARE_ROW, transfer } from '../transfer';
+import { PEER_SHARE_ROW, transfer } from '../heavy/transfer';
 
-export { installWebTorrent as prepare } from '../webtorrent';
+export { installWebTorrent as prepare } from '../heavy/webtorrent';
 
 export const sides: Side[] = ['plain', 'flower', 'webtorrent'];
 

@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { randomBody } from '../../harness/bodies';
 import type { Figures, Lab } from '../../lab/lab';
 import type { Row } from '../case';
-import { siteWith, streamFile } from '../stream-file';
+import { siteWith, streamFile } from '../heavy/stream-file';
 
 export { WEAK_ORIGIN_WAN as wan } from '../../lab/trial';
 

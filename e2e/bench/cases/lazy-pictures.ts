@@ -4,7 +4,7 @@ import { pageWith, randomPicture } from '../../harness/bodies';
 import type { Visitor } from '../../harness/visitor';
 import type { Figures, Lab } from '../../lab/lab';
 import type { Row } from '../case';
-import { PEER_SHARE_ROW } from '../transfer';
+import { PEER_SHARE_ROW } from '../heavy/transfer';
 
 export const about =
   "A newcomer's first view of 24 lazy pictures, scrolled after two seconds; two others have seen it.";

@@ -1,16 +1,12 @@
-import type { Figures, Lab, Side } from '../../lab/lab';
+import type { Figures, Lab } from '../../lab/lab';
 import type { Row } from '../case';
-import { PEER_SHARE_ROW, transfer } from '../transfer';
+import { PEER_SHARE_ROW, transfer } from '../heavy/transfer';
 
-export { installWebTorrent as prepare } from '../webtorrent';
-
-export const sides: Side[] = ['plain', 'flower', 'webtorrent'];
-
-export const about = '6.4 MB from one holder.';
+export const about = '6.4 MB from one holder, on a page that links to the file.';
 
 export const rows: Row[] = [
-  { label: 'time', figure: 'elapsedMs', unit: 'ms', compare: 'torrentSpeed', atLeast: 4 },
-  { label: 'share of line rate', figure: 'lineRate', unit: 'share', atLeast: 0.85 },
+  { label: 'time', figure: 'elapsedMs', unit: 'ms', compare: 'ratio' },
+  { label: 'share of line rate', figure: 'lineRate', unit: 'share', atLeast: 0.88 },
   PEER_SHARE_ROW,
 ];
 

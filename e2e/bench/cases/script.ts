@@ -4,8 +4,8 @@ import { buildScript } from '../../../cli/init/script';
 import { randomBody } from '../../harness/bodies';
 import type { Figures, Lab } from '../../lab/lab';
 import type { Row } from '../case';
-import { FILE_PATH, siteWith } from '../stream-file';
-import { PEER_SHARE_ROW } from '../transfer';
+import { FILE_PATH, siteWith } from '../heavy/stream-file';
+import { PEER_SHARE_ROW } from '../heavy/transfer';
 
 export const about = "The size of flower.js, and tasks on the page's thread as it starts, receives and serves 6.4 MB.";
 

@@ -1,14 +1,10 @@
-import { existsSync, readFileSync, renameSync } from 'node:fs';
-import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { followLink } from '../../../cli/demo/browse';
-import { installDebianPackages } from '../../../scripts/debian.mjs';
-import { fail, run as runProgram } from '../../../scripts/programs.mjs';
 import { pageWith } from '../../harness/bodies';
 import type { Visitor } from '../../harness/visitor';
 import type { Figures, Lab } from '../../lab/lab';
-import { cacheFolder } from '../cache-folder';
 import type { Row } from '../case';
+import { makeFilm, readFilm } from '../heavy/film';
 
 export const about = 'The third viewer of a two-minute video. Each plays 5 s from the start, from 0:50 and from 1:35.';
 
@@ -19,17 +15,9 @@ export const rows: Row[] = [
   { label: 'wait at the start and both seeks', figure: 'waitMs', unit: 'ms', compare: 'ratio' },
 ];
 
-const film = (): string => join(cacheFolder('video'), 'film.mp4');
+const SECONDS = 120;
 
-export function prepare(): void {
-  if (existsSync(film())) return;
-  installDebianPackages(['ffmpeg']);
-  const source = '-v error -y -f lavfi -i testsrc2=size=640x360:rate=25,noise=alls=12:allf=t -t 120';
-  const encoding = '-c:v libx264 -preset ultrafast -b:v 1500k -g 50 -pix_fmt yuv420p -movflags +faststart -f mp4';
-  const made = runProgram('ffmpeg', [...`${source} ${encoding}`.split(' '), `${film()}.part`]);
-  if (!made) fail('The video case needs ffmpeg with libx264. Install it and try again.');
-  renameSync(`${film()}.part`, film());
-}
+export const prepare = (): void => makeFilm(SECONDS);
 
 /** A stall is a wait for data after playing has begun; the waits for a start and for a seek are timed apart. */
 const PLAYER = `<video src="film.mp4" muted controls></video><script>
@@ -74,7 +62,7 @@ export async function run(lab: Lab): Promise<Figures> {
   await lab.serve({
     'index.html': pageWith('<p style="margin: 5em"><a href="watch.html">Watch</a></p>'),
     'watch.html': pageWith(PLAYER),
-    'film.mp4': readFileSync(film()),
+    'film.mp4': readFilm(SECONDS),
   });
   const [last, ...earlier] = await lab.browsers(lab.side === 'flower' ? 3 : 1);
   for (const visitor of earlier) await view(lab, visitor);

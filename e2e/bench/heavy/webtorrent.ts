@@ -2,9 +2,9 @@ import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { pathToFileURL } from 'node:url';
-import { fail, npm, run } from '../../scripts/programs.mjs';
-import type { Lab, Side } from '../lab/lab';
-import { cacheFolder } from './cache-folder';
+import { fail, npm, run } from '../../../scripts/programs.mjs';
+import type { Lab, Side } from '../../lab/lab';
+import { cacheFolder } from '../cache-folder';
 import { FILE_PATH } from './stream-file';
 
 const VERSION = '2.8.5';

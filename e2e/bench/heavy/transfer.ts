@@ -1,9 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { pageWith, randomBody, sha256 } from '../harness/bodies';
-import type { Visitor } from '../harness/visitor';
-import type { Figures, Lab } from '../lab/lab';
-import { PEER_UPLINK_BPS } from '../lab/trial';
-import type { Row } from './case';
+import { pageWith, randomBody, sha256 } from '../../harness/bodies';
+import type { Visitor } from '../../harness/visitor';
+import type { Figures, Lab, Side } from '../../lab/lab';
+import { PEER_UPLINK_BPS } from '../../lab/trial';
+import type { Row } from '../case';
 import { FILE_PATH, siteWith } from './stream-file';
 import { unwatch } from './unwatch';
 import { torrentTransfer } from './webtorrent';
@@ -18,10 +18,26 @@ export interface Transfer {
   bystander?: boolean;
   /** No page links to the file, so nothing suggests that it will be wanted. */
   unheralded?: boolean;
+  /** The one holder is a mirror. */
+  isMirror?: boolean;
 }
 
 export const PEER_SHARE_ROW: Row = { label: 'bytes from peers', figure: 'peerShare', unit: 'share', atLeast: 0.9 };
 export const LINKS_ROW: Row = { label: 'links to holders beforehand', figure: 'openLinks', unit: 'count' };
+const LINE_RATE_ROW: Row = { label: 'share of line rate', figure: 'lineRate', unit: 'share' };
+
+export const COLD_SIDES: Side[] = ['plain', 'flower', 'webtorrent'];
+export const COLD_ROWS: Row[] = [
+  { label: 'time', figure: 'elapsedMs', unit: 'ms', compare: 'torrentSpeed' },
+  LINE_RATE_ROW,
+  PEER_SHARE_ROW,
+  { ...LINKS_ROW, atMost: 0 },
+];
+export const DISTANT_ROWS: Row[] = [
+  { label: 'time', figure: 'elapsedMs', unit: 'ms', compare: 'ratio' },
+  LINE_RATE_ROW,
+  PEER_SHARE_ROW,
+];
 
 async function seed(lab: Lab, { holders, bystander }: Transfer): Promise<Visitor[]> {
   const visitors = await lab.browsers(holders + Number(bystander ?? false));
@@ -41,9 +57,15 @@ export async function transfer(lab: Lab, plan: Transfer): Promise<Figures> {
     const elapsedMs = await torrentTransfer(lab, file, plan.holders);
     return { elapsedMs, lineRate: lineRateMs / elapsedMs };
   }
-  await lab.serve({ ...siteWith(file), ...(plan.unheralded && { 'index.html': pageWith('<p>No link</p>') }) });
+  await lab.serve({
+    ...siteWith(file),
+    'sitemap.txt': FILE_PATH,
+    ...(plan.unheralded && { 'index.html': pageWith('<p>No link</p>') }),
+  });
   const [visitor] = await lab.browsers(1);
-  const holders = lab.side === 'flower' ? await seed(lab, plan) : [];
+  const holders = lab.side === 'flower' && !plan.isMirror ? await seed(lab, plan) : [];
+  if (lab.side === 'flower' && plan.isMirror)
+    await (await lab.mirror('h2', (site) => ['--sitemap', `${site}sitemap.txt`])).until(/Files ready: 1,/);
   await lab.arrive(visitor);
   const ids = await Promise.all(
     holders.map(async (it) => (await it.until(({ stored }) => stored.bytes >= plan.size)).peer),

@@ -1,5 +1,5 @@
-import { pageWith } from '../harness/bodies';
-import type { Visitor } from '../harness/visitor';
+import { pageWith } from '../../harness/bodies';
+import type { Visitor } from '../../harness/visitor';
 
 export const FILE_PATH = '/file.bin';
 
