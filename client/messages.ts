@@ -41,7 +41,12 @@ export type PageMessage =
   /** The page has been hidden for long, and will stop being a transport in a moment. */
   | { type: 'resting' };
 
-export type WorkerMessage = TransportCommand | { type: 'welcome' };
+export type WorkerMessage = TransportCommand | WorkerNews;
+
+export type WorkerNews =
+  | { type: 'welcome' }
+  /** `saving`: the download of this marked URL has begun. `save`: it was cut, and the page is to begin it again. */
+  | { type: 'saving' | 'save'; url: string };
 
 /**
  * Said to all of a site's pages. `started`: the worker is new, and has no ports. `disabled`: it has removed itself.

@@ -27,6 +27,7 @@ export interface Prompts {
   notice: Prompt;
   ask: Prompt;
   unable: Prompt;
+  downloading: Prompt;
   privacy?: { text: string; url: string };
 }
 
@@ -52,12 +53,16 @@ export interface NoticeWords {
   decline: string;
   /** Shown where the browser cannot share, or has asked not to. */
   unable: string;
+  /** Shown while a page gathers a download, with the buttons `direct` and `cancel`. */
+  downloading: string;
+  direct: string;
+  cancel: string;
   /** The link to the privacy policy. */
   privacy: string;
 }
 
 /** What `flower.js` weighs at most, gzipped. Every visitor downloads it, so a test keeps it from growing past this. */
-export const MAX_SCRIPT_BYTES = 45_000;
+export const MAX_SCRIPT_BYTES = 47_000;
 
 /** The inline tag is in every page. */
 export const MAX_INLINE_TAG_BYTES = 1_500;

@@ -8,11 +8,12 @@ const RESUME_WITHIN_MS = 15_000;
 
 const newIdentity = (): Pick<Snapshot, 'id' | 'token'> => ({ id: randomHex(8), token: randomHex(16) });
 
+export const isResumed = (saved: Snapshot): boolean => Date.now() - saved.activeAtMs < RESUME_WITHIN_MS;
+
 /** What a peer starts from: what it saved, less what it can no longer rely on. */
 export function restore(saved: Snapshot | undefined): Snapshot {
   if (!saved) return { ...newIdentity(), activeAtMs: 0, alone: true, settings: {}, quota: { day: 0, bytes: 0 } };
-  const resumes = Date.now() - saved.activeAtMs < RESUME_WITHIN_MS;
-  return resumes ? { ...saved } : { ...saved, alone: true, claim: undefined };
+  return isResumed(saved) ? { ...saved } : { ...saved, alone: true, claim: undefined };
 }
 
 /** Otherwise the next page starts a new visit. */

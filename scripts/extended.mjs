@@ -8,7 +8,7 @@ import { THOROUGH } from './thorough.mjs';
 /** Each suite, with the Debian packages that it needs. But for the first, its tests are the files that end in `SUITE.extended.ts`. */
 const PACKAGES = {
   thorough: 'nginx-light firefox-esr redis-server',
-  promises: '',
+  promises: 'firefox-esr',
   compatibility: '',
   'pin-release': '',
   supporter: 'firefox-esr',

@@ -4,6 +4,9 @@
  */
 export const THOROUGH = [
   'bad-peers/floods',
+  'downloads/firefox',
+  'downloads/interruptions',
+  'first-view/video',
   'installing/demo',
   'lifecycle/long-lived',
   'mirror/cluster',

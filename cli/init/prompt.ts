@@ -33,7 +33,7 @@ export function promptsFor({
   privacyPolicy,
 }: Pick<InstallConfig, 'language' | 'words' | 'privacyPolicy'>): Prompts {
   const words = { ...(READY_WORDS[language] ?? languages.en), ...own };
-  const prompt = (name: 'notice' | 'ask' | 'unable', buttons: string[]): Prompt => ({
+  const prompt = (name: 'notice' | 'ask' | 'unable' | 'downloading', buttons: string[]): Prompt => ({
     text: words[name],
     buttons,
     // Our words are in our language whatever the page's.
@@ -45,6 +45,7 @@ export function promptsFor({
     notice: { ...prompt('notice', [words.off, words.dismiss]), noUpload: noUpload('notice') },
     ask: { ...prompt('ask', [words.agree, words.decline]), noUpload: noUpload('ask') },
     unable: prompt('unable', [words.dismiss]),
+    downloading: prompt('downloading', [words.direct, words.cancel]),
     privacy: privacyPolicy ? { text: words.privacy, url: privacyPolicy } : undefined,
   };
 }

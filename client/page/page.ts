@@ -33,7 +33,7 @@ export function startPage(config: ScriptConfig): void {
     isTop: window === top,
     record,
     obstacle: () => (isWithdrawn ? 'registration-failed' : obstacle()),
-    startSession: () => new Session(scriptUrl, scope, onChange),
+    startSession: () => new Session(scriptUrl, scope, config.prompts.downloading, onChange),
     removeWorker: () => removeWorker(scope),
     onChange,
   });

@@ -1,5 +1,7 @@
+import type { Prompt } from '../../core/install';
 import type { OffReason, Stats } from '../../core/stats';
 import { deferred, orNothing, type Timer, within } from '../../peer/waiting';
+import { LinkClicks } from '../downloads/link-clicks';
 import { nameFor } from '../messages';
 import type { Sharing } from './consent/consent';
 import { sendHints } from './hints';
@@ -29,8 +31,8 @@ export class Session implements Sharing {
   #resting: Timer | undefined;
   readonly #ended = new AbortController();
 
-  constructor(scriptUrl: string, scope: string, onChange: () => void) {
-    this.ready = this.#start(scriptUrl, scope, onChange).then(onChange);
+  constructor(scriptUrl: string, scope: string, downloading: Prompt, onChange: () => void) {
+    this.ready = this.#start(scriptUrl, scope, downloading, onChange).then(onChange);
   }
 
   async stats(): Promise<Stats | undefined> {
@@ -69,7 +71,7 @@ export class Session implements Sharing {
     await this.ready;
   }
 
-  async #start(scriptUrl: string, scope: string, onChange: () => void): Promise<void> {
+  async #start(scriptUrl: string, scope: string, downloading: Prompt, onChange: () => void): Promise<void> {
     const { signal } = this.#ended;
     const found = await orNothing(findWorker(scriptUrl, scope, signal));
     if (!found || !(await activeWorker(found))) {
@@ -78,7 +80,10 @@ export class Session implements Sharing {
     }
     if (signal.aborted) return;
     const settled = deferred<unknown>();
-    const line = new WorkerLine(found, () => {
+    // A site's own worker has its own way with navigations.
+    const clicks = isOurs(found) ? new LinkClicks(scope, downloading, signal) : undefined;
+    const line = new WorkerLine(found, (news) => {
+      if (news.type !== 'welcome') return clicks?.onMessage(news);
       this.reason = undefined;
       settled.resolve(true);
       onChange();

@@ -3,10 +3,15 @@ import type { Urgency } from '../../core/transfer/protocol';
 import type { Peer } from '../../peer/peer';
 import type { PageView } from '../../peer/ports';
 import type { KeepingTerms } from '../../peer/store/keep';
+import { within } from '../../peer/waiting';
+import type { Saves } from '../downloads/saves';
 import type { Count, DeliveryLog } from './delivery-log';
 import { worker } from './scope';
 import type { LoadedFiles } from './storage/loaded-files';
 import type { PageKinds } from './storage/page-kinds';
+
+/** Chromium stops a worker, and cuts all its bodies, when an event has lasted five minutes. */
+const MAX_EVENT_MS = 240_000;
 
 /** One request that the worker has taken on. */
 export interface Job {
@@ -26,6 +31,8 @@ export interface Job {
   termsOfKeeping(): Promise<KeepingTerms | undefined>;
   /** For a request that the browser is about to send itself. */
   keepWhenLoaded(because: OriginReason | 'cached'): void;
+  /** The answer's body needs the worker until it has `ended`. */
+  onBody(headers: Headers, ended: AbortSignal): void;
 }
 
 interface Parts {
@@ -33,12 +40,13 @@ interface Parts {
   deliveries: DeliveryLog;
   pageKinds: PageKinds;
   loadedFiles: LoadedFiles;
+  saves: Saves;
 }
 
 export function jobFor(
   event: FetchEvent,
   { path, urgency = 'normal' }: { path: string; urgency?: Urgency },
-  { peer, deliveries, pageKinds, loadedFiles }: Parts,
+  { peer, deliveries, pageKinds, loadedFiles, saves }: Parts,
   sinceMs: number,
 ): Job {
   const count = deliveries.open(path);
@@ -59,6 +67,11 @@ export function jobFor(
       ),
     termsOfKeeping: async () => pageKinds.termsOfKeeping(path, await page()),
     keepWhenLoaded: (because) => loadedFiles.expect(event.clientId, path, because, count),
+    onBody(headers, ended) {
+      // After that the open page keeps the worker awake, or in Chromium the body itself does.
+      event.waitUntil(within(MAX_EVENT_MS, new Promise((resolve) => ended.addEventListener('abort', resolve))));
+      saves.onBody(event.request, headers, ended);
+    },
   };
 }
 

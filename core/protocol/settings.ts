@@ -81,8 +81,8 @@ export const DEFAULT_SETTINGS = {
   minSmallBps: 2_000_000,
   /** For holders that are themselves waiting for the origin. */
   minFollowBps: 1_000_000,
-  /** A download saved to disk can outlive its tab and then the worker, so a larger one is left to the origin. */
-  maxDownloadBytes: 32 * MB,
+  /** A larger download is left to the origin. The notary vouches for nothing larger than this default. */
+  maxDownloadBytes: 2 ** 30,
   /** Fetched in one view for pages that the visitor may never open. */
   maxSpeculativeBytes: 4 * MB,
   /** When pages themselves come from peers. They are often personal, so by default only if the origin fails. */

@@ -1,4 +1,4 @@
-import { launch } from 'puppeteer-core';
+import { launch, type Page } from 'puppeteer-core';
 import type { Stats } from '../../core/stats';
 import { expect } from '../harness/test';
 import { findProgram } from '../programs/programs';
@@ -21,7 +21,7 @@ const LOOPBACK_ONLY = {
   'media.navigator.permission.disabled': true,
 };
 
-export async function startFirefox(preferences = {}): Promise<OtherBrowser> {
+export async function startFirefox(preferences = {}): Promise<OtherBrowser & { page: Page }> {
   const browser = await launch({
     browser: 'firefox',
     executablePath: FIREFOX ?? 'firefox-esr',
@@ -29,7 +29,7 @@ export async function startFirefox(preferences = {}): Promise<OtherBrowser> {
     extraPrefsFirefox: { ...LOOPBACK_ONLY, ...preferences },
   });
   const [page] = await browser.pages();
-  return { open: (url) => page.goto(url), evaluate: (code) => page.evaluate(code), close: () => browser.close() };
+  return { page, open: (url) => page.goto(url), evaluate: (code) => page.evaluate(code), close: () => browser.close() };
 }
 
 export async function statsWhen(browser: OtherBrowser, wanted: (stats: Stats) => unknown): Promise<Stats> {

@@ -24,7 +24,7 @@ const release = pinned('wire.json');
 const codecs = { transfer: transfer.transferCodec, flower: flowerCodec, kelips: kelipsCodec, pool: poolCodec };
 
 /** The server sends only what the owner changed, so installed scripts keep the old default of any that is listed here. */
-const CHANGED_DEFAULTS: Record<string, { default: unknown }> = {};
+const CHANGED_DEFAULTS: Record<string, { default: unknown }> = { maxDownloadBytes: { default: 2 ** 30 } };
 
 test('every frame is written as the release writes it', () => {
   expect(framesOf(codecs)).toEqual(release.frames);

@@ -31,6 +31,11 @@ export class UnwatchedVisitor {
     return this.stats();
   }
 
+  async saveIn(downloadPath: string): Promise<void> {
+    const session = await this.browser.target().createCDPSession();
+    await session.send('Browser.setDownloadBehavior', { behavior: 'allow', downloadPath });
+  }
+
   stats(): Promise<Stats> {
     return this.page.evaluate('flowerCDN.stats()') as Promise<Stats>;
   }

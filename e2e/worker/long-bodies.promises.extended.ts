@@ -39,8 +39,7 @@ test('live audio, a slow fetch, and a download whose tab has closed all outlast 
 
   const downloadPath = test.info().outputPath('saved');
   mkdirSync(downloadPath, { recursive: true });
-  const session = await saver.browser.target().createCDPSession();
-  await session.send('Browser.setDownloadBehavior', { behavior: 'allow', downloadPath });
+  await saver.saveIn(downloadPath);
   await saver.page.click('a');
   await expect.poll(() => existsSync(`${downloadPath}/archive.zip.crdownload`)).toBe(true);
   await saver.page.close();

@@ -2,7 +2,14 @@ import { messageSW } from 'workbox-window/messageSW';
 import { randomHex } from '../../../peer/hashing';
 import { zoneLocality } from '../../../peer/locality';
 import { deferred, orNothing, type Timer, within } from '../../../peer/waiting';
-import { type Call, type Hello, PAGE_PROTOCOL_VERSION, type PageMessage, type WorkerMessage } from '../../messages';
+import {
+  type Call,
+  type Hello,
+  PAGE_PROTOCOL_VERSION,
+  type PageMessage,
+  type WorkerMessage,
+  type WorkerNews,
+} from '../../messages';
 import { mayUpload } from '../consent/device';
 import { wantsLog } from '../log-switch';
 import { scriptMs } from '../moments';
@@ -25,12 +32,12 @@ const callOf = (body: CallBody): object => ({
 export class WorkerLine {
   readonly #transport = new PageTransport((event) => this.post(event));
   readonly #registration: ServiceWorkerRegistration;
-  readonly #onWelcome: (() => void) | undefined;
+  readonly #onNews: ((news: WorkerNews) => void) | undefined;
   #open: { port: MessagePort; release(): void; pings: Timer } | undefined;
 
-  constructor(registration: ServiceWorkerRegistration, onWelcome?: () => void) {
+  constructor(registration: ServiceWorkerRegistration, onNews?: (news: WorkerNews) => void) {
     this.#registration = registration;
-    this.#onWelcome = onWelcome;
+    this.#onNews = onNews;
   }
 
   get isOpen(): boolean {
@@ -49,8 +56,8 @@ export class WorkerLine {
       pings: setInterval(() => this.#call({ type: 'ping' }), PING_PERIOD_MS),
     };
     port.onmessage = ({ data }: MessageEvent<WorkerMessage>) => {
-      if (data.type === 'welcome') this.#onWelcome?.();
-      else this.#transport.obey(data);
+      if ('link' in data) this.#transport.obey(data);
+      else this.#onNews?.(data);
     };
     const hold = (): Promise<void> => {
       if (this.#open?.port === port) {

@@ -30,12 +30,13 @@ function element<Tag extends keyof HTMLElementTagNameMap>(
  * Shows a small box that blocks nothing, and returns the function that removes it. `onEnd` gets the place of the button
  * pressed, or nothing for Escape or once the box has been in plain sight for a while.
  * One that the visitor `wanted` takes the focus and stays, inside the site's dialog if that is where they asked.
+ * One with a progress `bar` stays too, but leaves the focus where it is.
  */
 export function showBox(
   prompt: Prompt,
   privacy: Prompts['privacy'],
   onEnd: (button?: number) => void,
-  wanted?: { dialog?: Element | null | undefined },
+  wanted?: { dialog?: Element | null | undefined; bar?: Element },
 ): () => void {
   const text = (!mayUpload() && prompt.noUpload) || prompt.text;
   const host = element('div', 'all:initial!important;display:contents!important', { id: 'flower-cdn-notice' });
@@ -48,7 +49,7 @@ export function showBox(
   box.onkeydown = ({ key }) => {
     if (key === 'Escape') onEnd();
   };
-  box.append(message, ...buttons);
+  box.append(message, wanted?.bar ?? '', ...buttons);
   if (privacy) box.append(element('a', LINK, { href: privacy.url, textContent: privacy.text }));
   const root = host.attachShadow({ mode: 'open' });
   root.append(box);
@@ -83,7 +84,7 @@ export function showBox(
   });
   const opener = document.activeElement as HTMLElement | null;
   arrange();
-  if (wanted) buttons.at(-1)?.focus();
+  if (wanted && !wanted.bar) buttons.at(-1)?.focus();
 
   return () => {
     clearInterval(timer);

@@ -10,6 +10,7 @@ import { doubt } from '../../../peer/store/freshness';
 import { heldBytes } from '../../../peer/store/store';
 import { delay } from '../../../peer/waiting';
 import { LOOKUP } from '../../built-in-lookup';
+import { Saves } from '../../downloads/saves';
 import { DeliveryLog } from '../delivery-log';
 import { isStaticPath } from '../paths';
 import type { Database } from '../storage/database';
@@ -36,6 +37,7 @@ export class BrowserPeer {
   readonly pages: Pages;
   readonly pageKinds: PageKinds;
   readonly loadedFiles: LoadedFiles;
+  readonly saves: Saves;
   readonly state: SavedState;
   #isDestroyed = false;
   #reportedKey: number | undefined;
@@ -57,6 +59,7 @@ export class BrowserPeer {
       { serverUrl: config.server, siteUrl: scope, lookup: LOOKUP, storage: database, connect, onNews, isPersonalPage },
       state.peer,
     );
+    this.saves = new Saves(state, () => this.save());
     this.deliveries = new DeliveryLog(state);
     this.pageKinds = new PageKinds(this.peer);
     this.loadedFiles = new LoadedFiles(this.peer, this.deliveries, this.pageKinds);

@@ -48,7 +48,10 @@ async function answer(host: PeerHost, call: Call, { ports: [port], source }: Ext
   if (call.type === 'busy') return port?.postMessage(await current?.pages.onBusy(source as Client));
   if (current) current.peer.serves = call.serves;
   decisionLog.enabled = !!call.logs;
-  if (call.type === 'hello' && port) current?.pages.onHello(call, source as Client, port);
+  if (call.type === 'hello' && port) {
+    current?.pages.onHello(call, source as Client, port);
+    current?.saves.onPage((message) => port.postMessage(message));
+  }
   if (call.type === 'stats') port?.postMessage(current?.stats());
   await current?.save();
 }

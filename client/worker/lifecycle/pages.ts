@@ -24,7 +24,7 @@ export class Pages {
   readonly prefetcher: Prefetcher;
   readonly held: HeldViews;
   readonly copies: PageCopies;
-  readonly #open = new Map<Transport, Client>();
+  readonly #open = new Map<(message: WorkerMessage) => void, Client>();
   #measured = '';
   #reloaded: string[] = [];
   readonly #peer: Peer;
@@ -83,6 +83,10 @@ export class Pages {
     peer.attach(transport);
     this.#tellNotary(page);
     this.noticeHardReload();
+  }
+
+  tellAll(message: WorkerMessage): void {
+    for (const tell of this.#open.keys()) tell(message);
   }
 
   /** The notary reads the open pages before it is asked about their files, which that proves public. */

@@ -2,12 +2,14 @@ import { isAssetPath } from '../../../core/protocol/assets';
 import { conditionalHeaders } from '../../../core/protocol/conditions';
 import type { FileRecord } from '../../../core/protocol/record';
 import type { OriginReason } from '../../../core/protocol/sources';
+import { hasDownloadExtension } from '../../../core/static-files';
 import { firstBytePatienceMs, mayAwaitLink } from '../../../core/transfer/patience';
 import { headerOf, isVersionOf } from '../../../peer/http';
 import { dialHolders } from '../../../peer/links/dial-ahead';
 import { checkedAtMs, doubtedAtMs, isFresh } from '../../../peer/store/freshness';
 import { isComplete } from '../../../peer/store/store';
 import { orNothing, within } from '../../../peer/waiting';
+import { saveAskedBy } from '../../downloads/marked-url';
 import type { Job } from '../job';
 import { isStaticPath, pathIn } from '../paths';
 import { worker } from '../scope';
@@ -79,6 +81,10 @@ export async function chooseSource(job: Job): Promise<Choice> {
 const patienceLeftMs = ({ peer, urgency, sinceMs }: Job): number =>
   sinceMs + firstBytePatienceMs(peer.settings, urgency) - Date.now();
 
+/** The record of a gigabyte is 770 kB, so a download waits twice as long for it, and only then begins to wait for peers. */
+const isDownload = ({ request, path }: Job): boolean =>
+  !!saveAskedBy(request) || (request.mode === 'navigate' && hasDownloadExtension(path));
+
 async function recordFor(job: Job): Promise<FileRecord | OriginReason> {
   const { peer, path, urgency } = job;
   const { records, server, links } = peer;
@@ -91,7 +97,10 @@ async function recordFor(job: Job): Promise<FileRecord | OriginReason> {
   if (!mayAwaitLink(urgency) && !links.open.length) return 'no-link';
   // Links are made while the record is on its way.
   dialHolders(peer, path);
-  return (await within(patienceLeftMs(job), records.get(path))) ?? 'no-record';
+  if (!isDownload(job)) return (await within(patienceLeftMs(job), records.get(path))) ?? 'no-record';
+  const record = await within(patienceLeftMs(job) + peer.settings.firstByteMs, records.get(path));
+  job.sinceMs = Date.now();
+  return record ?? 'no-record';
 }
 
 /** Asks the origin whether the record's version is current. */

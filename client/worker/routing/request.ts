@@ -1,11 +1,13 @@
 import { logDecision } from '../../../peer/decision-log';
 import { orNothing, within } from '../../../peer/waiting';
 import { promised } from '../../busy-page/page-copies';
+import { saveAskedBy } from '../../downloads/marked-url';
 import { type Job, jobFor } from '../job';
 import type { BrowserPeer } from '../lifecycle/browser-peer';
 import type { PeerHost } from '../lifecycle/peer-host';
 import { pathIn } from '../paths';
 import { worker } from '../scope';
+import { discard } from '../storage/http-cache';
 import { fromChunks } from '../strategies/from-chunks';
 import { fromOrigin } from '../strategies/from-origin';
 import {
@@ -16,8 +18,9 @@ import {
   takePreloadReason,
   wasHandedBack,
 } from '../strategies/hand-back';
-import { passOnAndKeep } from '../strategies/pass-on';
+import { isSaferWithoutUs, passOnAndKeep } from '../strategies/pass-on';
 import { scriptResponse, withSavableName } from '../strategies/responses';
+import { answerSave, declined } from '../strategies/save';
 import { standIn } from '../strategies/stand-in';
 import { chooseSource, isLeftOut, startedWithoutUs } from './choose-source';
 import { isPlainGet, match, type Route } from './match';
@@ -37,7 +40,10 @@ export function onFetch(event: FetchEvent, host: PeerHost): void {
   const route = path && !host.isRemoved ? match(request, path) : undefined;
   // Whatever stops us, such as a policy that binds the worker's own fetches, the browser tries for itself.
   const respond = (response: Promise<Response>): void => event.respondWith(response.catch(() => handBack(event)));
-  if (route?.isOurs) respond(answer(event, route, host));
+  const save = saveAskedBy(request);
+  if (route && save)
+    event.respondWith(orNothing(saveFile(event, route, host, save.name)).then((file) => file ?? declined()));
+  else if (route?.isOurs) respond(answer(event, route, host));
   else if (preload.mayHaveSent(request)) respond(leaveAlone(event));
   if (!route) return;
   if (!route.isOurs) logDecision(route.path, 'left to the browser');
@@ -66,9 +72,20 @@ async function answer(event: FetchEvent, route: Route, host: PeerHost): Promise<
   return route.urgency ? answerFile(job) : answerPage(job, current);
 }
 
+async function saveFile(event: FetchEvent, route: Route, host: PeerHost, name?: string): Promise<Response | undefined> {
+  const current = route.isOurs && (await within(START_PATIENCE_MS, host.current()));
+  const file = current ? await answerSave(jobFor(event, route, current, Date.now()), name) : undefined;
+  if (current && file) current.pages.tellAll({ type: 'saving', url: event.request.url });
+  return file;
+}
+
 /** The visitor's own copies, then peers, and the origin whenever those will not do. */
 async function answerFile(job: Job): Promise<Response> {
   const preloaded = await preloadedAnswer(job.event);
+  if (preloaded && isSaferWithoutUs(job, preloaded)) {
+    discard(preloaded);
+    return fromOrigin(job, 'too-large');
+  }
   if (preloaded) return passOnAndKeep(job, preloaded, takePreloadReason(job.event) ?? 'no-link');
   const source = (await orNothing(chooseSource(job))) ?? { because: 'error' };
   if ('because' in source) return fromOrigin(job, source.because, source.response);

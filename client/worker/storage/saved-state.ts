@@ -10,6 +10,8 @@ export interface SavedState {
   logs?: boolean;
   /** The visit has gone on to a second page. */
   isLaterView?: boolean;
+  /** The marked URLs of the downloads that the browser is saving from this worker. */
+  saving?: string[];
 }
 
 /** For each page that was open before the worker was: the media that it has started since. */

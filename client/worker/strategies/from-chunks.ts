@@ -4,10 +4,11 @@ import { concat } from '../../../peer/chunks';
 import { headerOf } from '../../../peer/http';
 import type { Bytes } from '../../../peer/ports';
 import { type Reading, readChunks } from '../../../peer/reader/read-chunks';
+import { saveAskedBy } from '../../downloads/marked-url';
 import type { Job } from '../job';
 import { parseRange } from './range';
 import { refetch } from './refetch';
-import { labelled, stayAwake, streamOf } from './responses';
+import { labelled, streamOf } from './responses';
 
 /**
  * Builds the origin's response from a record and checked chunks, or says why the origin must answer after all.
@@ -20,7 +21,8 @@ export async function fromChunks(job: Job, record: FileRecord, skipBytes = 0): P
   const rangeHeader = rangeSupport !== 'none' && request.headers.get('range');
   const range = rangeHeader ? parseRange(rangeHeader, size) : { start: 0, end: size - 1 };
   if (!range || (rangeHeader && rangeSupport !== 'bytes')) return 'unusual-range';
-  if (request.mode === 'navigate' && size > peer.settings.maxDownloadBytes) return 'too-large';
+  if ((request.mode === 'navigate' || saveAskedBy(request)) && size > peer.settings.maxDownloadBytes)
+    return 'too-large';
   const start = range.start + skipBytes;
   const { end } = range;
   const length = end - start + 1;
@@ -75,7 +77,7 @@ export async function fromChunks(job: Job, record: FileRecord, skipBytes = 0): P
   if (!streamed) return new Response(concat(head), init);
 
   reading.origin = origin;
-  stayAwake(job.event, stopped.signal);
+  job.onBody(headers, stopped.signal);
   const body = async function* (): AsyncGenerator<Bytes> {
     yield* head;
     for await (const chunk of chunks) {

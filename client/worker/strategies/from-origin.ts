@@ -5,15 +5,17 @@ import { discard } from '../storage/http-cache';
 import { handBack, preloadAgain } from './hand-back';
 import { passOnAndKeep } from './pass-on';
 
-/** A download's body is out of our reach unless it passes through us. With these reasons it would not be kept anyway. */
-const NOT_WORTH_SEEING: OriginReason[] = ['too-large', 'not-cacheable', 'sets-cookie', 'varies', 'excluded'];
+const NEVER_KEPT = ['cached', 'too-large', 'not-cacheable', 'sets-cookie', 'varies', 'excluded'];
+
+/** A download's body is out of our reach unless it passes through us. False if it would not be kept anyway. */
+export const isWorthSeeing = async (job: Job, because?: OriginReason | 'cached'): Promise<boolean> =>
+  !!because && !NEVER_KEPT.includes(because) && !(await job.isFromPersonalPage(false));
 
 /** Has the origin answer the page's own request, unless it has `answered` already. With no reason, nothing is kept. */
 export async function fromOrigin(job: Job, because?: OriginReason | 'cached', answered?: Response): Promise<Response> {
   const { event, request, urgency } = job;
   if (request.mode === 'navigate') {
-    const mayKeep = because && because !== 'cached' && !NOT_WORTH_SEEING.includes(because);
-    if (mayKeep && !(await job.isFromPersonalPage(false))) return preloadAgain(event, because);
+    if (because !== 'cached' && (await isWorthSeeing(job, because))) return preloadAgain(event, because);
   } else if (!request.destination || urgency === 'media') {
     const response = answered ?? (await announceAndFetch(job, because));
     // Our request does not say that it is a player's, and the origin may refuse it for that.
@@ -26,7 +28,10 @@ export async function fromOrigin(job: Job, because?: OriginReason | 'cached', an
 }
 
 /** Announced before the origin answers, so that visitors who ask meanwhile follow this download. */
-async function announceAndFetch({ peer, path, request }: Job, because?: OriginReason | 'cached'): Promise<Response> {
+export async function announceAndFetch(
+  { peer, path, request }: Job,
+  because?: OriginReason | 'cached',
+): Promise<Response> {
   const { store } = peer;
   const record = peer.records.peek(path);
   const isNeededHere = because === 'no-holder' || because === 'no-link';

@@ -2,10 +2,19 @@ import type { OriginReason } from '../../../core/protocol/sources';
 import { bodySpan, looksShareable, validatorOf } from '../../../peer/http';
 import { isKept } from '../../../peer/store/keep';
 import type { Job } from '../job';
-import { discard } from '../storage/http-cache';
-import { handBack } from './hand-back';
 import { originBody } from './origin-body';
-import { labelled, stayAwake, streamOf, withSavableName } from './responses';
+import { labelled, streamOf, withSavableName } from './responses';
+
+const isTooLarge = ({ request, peer: { settings } }: Job, response: Response): boolean =>
+  request.mode === 'navigate' &&
+  (bodySpan(response).size ?? 0) > Math.min(settings.maxDownloadBytes, settings.maxStoreBytes);
+
+/** A download that cannot be kept gains nothing from us. Only a plain file on the origin's disk can bear a second request. */
+export const isSaferWithoutUs = (job: Job, response: Response): boolean =>
+  isTooLarge(job, response) &&
+  looksShareable(response) &&
+  !job.path.includes('?') &&
+  !!validatorOf((name) => response.headers.get(name));
 
 /**
  * Gives the page the origin's response, and keeps a copy of just what the page reads, so that the origin stops when the
@@ -16,25 +25,13 @@ export async function passOnAndKeep(
   response: Response,
   because?: OriginReason | 'cached',
 ): Promise<Response> {
-  const { peer, event, path, request, urgency } = job;
+  const { peer, path, request, urgency } = job;
   const isNavigation = request.mode === 'navigate';
   const count = (bytes: number): void => {
     if (because === 'cached') job.count('cache', bytes);
     else if (because) job.count('origin', bytes, { because });
   };
-  const isTooLarge = isNavigation && (bodySpan(response).size ?? 0) > peer.settings.maxDownloadBytes;
-  // A long download is safer without us. Only a plain file on the origin's disk can bear a second request.
-  if (
-    isTooLarge &&
-    looksShareable(response) &&
-    !path.includes('?') &&
-    validatorOf((name) => response.headers.get(name))
-  ) {
-    discard(response);
-    job.count('origin', 0, { because: 'too-large' });
-    return handBack(event);
-  }
-  const wanted = !!because && !isTooLarge && looksShareable(response) && !isKept(peer, path, response);
+  const wanted = !!because && !isTooLarge(job, response) && looksShareable(response) && !isKept(peer, path, response);
   // A player stops if one range is the origin's own response and the next is ours, so for media all are ours.
   const isRebuilt = urgency === 'media' ? response.ok && !response.redirected : wanted;
   // The pieces of a compressed body come decoded, and are more than was sent.
@@ -43,9 +40,9 @@ export async function passOnAndKeep(
   count(sentBytes);
   if (!isRebuilt) return isNavigation ? withSavableName(response) : response;
   const ended = new AbortController();
-  stayAwake(event, ended.signal);
   const { status, statusText } = response;
   const headers = labelled(response.headers, 'origin', job.sinceMs);
+  job.onBody(headers, ended.signal);
   const body = streamOf(
     originBody(job, response, wanted, (bytes) => sentBytes || count(bytes), ended.signal),
     () => ended.abort(),

@@ -2,12 +2,10 @@ import { CHUNK_BYTES } from '../../../core/protocol/record';
 import type { Source } from '../../../core/protocol/sources';
 import { concat } from '../../../peer/chunks';
 import type { Bytes } from '../../../peer/ports';
-import { orNothing, type Timer, within } from '../../../peer/waiting';
+import { orNothing, type Timer } from '../../../peer/waiting';
 
 /** The longest that bytes wait for more to join them. */
 const MAX_HOLD_MS = 20;
-/** Chromium stops a worker, and cuts all its bodies, when an event has lasted five minutes. */
-const MAX_EVENT_MS = 240_000;
 
 /** Adds what lets the browser's network panel show where the response came from. */
 export function labelled(init: HeadersInit, from: Source, sinceMs: number): Headers {
@@ -26,11 +24,6 @@ export function withSavableName(response: Response): Response {
   const headers = new Headers(response.headers);
   headers.set('content-disposition', escaped);
   return new Response(body, { status, statusText, headers });
-}
-
-/** For the start of a body, until it has `ended`. After that the open page, or in Chromium the body itself, does it. */
-export function stayAwake(event: FetchEvent, ended: AbortSignal): void {
-  event.waitUntil(within(MAX_EVENT_MS, new Promise((resolve) => ended.addEventListener('abort', resolve))));
 }
 
 /**

@@ -1,12 +1,11 @@
 import { isAssetPath, urlOf } from '../../../core/protocol/assets';
-import { hasStaticExtension } from '../../../core/static-files';
+import { hasDownloadExtension, hasStaticExtension } from '../../../core/static-files';
 
 const DECODING_ROUNDS = 3;
 /** `?ver=6.4`, or a time such as `?t=1700000000`. A short `?t=1` may be a ticket's number. */
 const VERSION_TAG = /^((v|ver|version|rev|hash)=[\w.+~-]{1,64}|((t|ts|m|_)=)?\d{10}(\d{3,4})?)$/i;
 /** `?4.7.0` or `?3f2a9c`. On a download it may as well be an invoice's number. */
 const BARE_VERSION_TAG = /^([\d.]{1,14}|[\da-f]{6,8})$/i;
-const DOWNLOAD = /\.(pdf|epub|zip|t?gz|xz|bz2|7z|tar|iso|bin|od[pst]|docx?|xlsx?|pptx?)$/i;
 const ACTION =
   / (log ?(out|off)|sign ?(out|off)|opt ?out|unsubscribe|delete|remove|cancel|confirm|verify|(de)?activate|approve|reject|accept|decline|reset|redeem|claim|(up|down)?vote|(un)?like|toggle|empty|add to (cart|basket)|(wp)?nonce|csrf|token) /i;
 /** A longer name that has such a word is an article's title. */
@@ -87,7 +86,7 @@ export function siteFilter(root: string, assets: string[], exclude: string[]): (
 
 export const isStaticPath = (path: string): boolean => hasStaticExtension(pathnameOf(path));
 
-const isDownloadPath = (path: string): boolean => DOWNLOAD.test(pathnameOf(path));
+const isDownloadPath = (path: string): boolean => hasDownloadExtension(pathnameOf(path));
 
 export const isHtmlFilePath = (path: string): boolean => /\.html?$/i.test(pathnameOf(path));
 
