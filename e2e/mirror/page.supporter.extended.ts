@@ -1,24 +1,9 @@
-import type { Page } from '@playwright/test';
-import axe from 'axe-core';
 import { buildSupporterPage } from '../../cli/init/supporter-page';
 import { startFirefox } from '../browsers/other-browser';
+import { expectAccessible } from '../harness/looks';
 import { expect, pageWith, randomBody, sha256 } from '../harness/test';
 import { OWNER_TOKEN, pageNaming, test } from './mirrored';
 import { album, expectHeadline, expectServed, LINK, PAGE, press, startSupported } from './supporter';
-
-/** Leaves a screenshot of each look in `test-results/`. */
-async function expectAccessible(page: Page, name: string): Promise<void> {
-  await page.evaluate(axe.source);
-  for (const colorScheme of ['light', 'dark'] as const) {
-    for (const width of [390, 1280]) {
-      await page.emulateMedia({ colorScheme });
-      await page.setViewportSize({ width, height: 800 });
-      await page.screenshot({ path: test.info().outputPath(`${name}-${colorScheme}-${width}.png`), fullPage: true });
-      expect.soft(await page.evaluate('axe.run().then(({ violations }) => violations)')).toEqual([]);
-      expect.soft(await page.evaluate('document.documentElement.scrollWidth')).toBe(width);
-    }
-  }
-}
 
 test('the page is accessible on any screen, and works by keyboard', async ({ world, site }) => {
   const photos = album('photos');

@@ -1,9 +1,8 @@
-import type { Page } from '@playwright/test';
-import axe from 'axe-core';
 import { WebSocket } from 'ws';
 import { localityOfZone } from '../../../core/locality';
 import { makeKey, siteHash } from '../../../core/lookup/ring/keys';
 import { temporaryFolder } from '../../../signaling-server/testing/test-owner';
+import { expectAccessible } from '../../harness/looks';
 import { expect, randomBody, test } from '../../harness/test';
 import { writeMadeUpDay } from './made-up-day';
 import { openDashboard, ownerOf, token } from './owner';
@@ -30,22 +29,6 @@ function fillRing(port: number): void {
   }
 }
 
-/** Each look gets a picture in `test-results/`. */
-async function inspect(page: Page, name: string): Promise<void> {
-  await page.evaluate(axe.source);
-  for (const width of [390, 1280]) {
-    for (const colorScheme of ['dark', 'light'] as const) {
-      await page.setViewportSize({ width, height: 800 });
-      await page.emulateMedia({ colorScheme });
-      const { violations } = await page.evaluate<axe.AxeResults>('axe.run()');
-      const faults = violations.map(({ id, impact, nodes }) => `${impact} ${id}: ${nodes.map(({ target }) => target)}`);
-      await page.screenshot({ path: test.info().outputPath(`${name}-${width}-${colorScheme}.png`), fullPage: true });
-      expect.soft(faults, `${name}, ${width} px, ${colorScheme}`).toEqual([]);
-      expect.soft(await page.evaluate('document.documentElement.scrollWidth')).toBeLessThanOrEqual(width);
-    }
-  }
-}
-
 test('axe-core finds nothing on the dashboard, narrow or wide, light or dark', async ({ world, page }) => {
   const dataDir = temporaryFolder((cleanUp) => process.once('exit', cleanUp));
   writeMadeUpDay(dataDir, SITE);
@@ -55,7 +38,7 @@ test('axe-core finds nothing on the dashboard, narrow or wide, light or dark', a
   await openDashboard(page, world);
   await page.getByLabel('Site', { exact: true }).selectOption(SITE);
   await expect(page.locator('#online')).toHaveText('47');
-  await inspect(page, 'busy');
+  await expectAccessible(page, 'busy');
   const { y, height } = await page.locator('section:has(#ring)').boundingBox();
   const clip = { x: 64, y: 0, width: 1152, height: y + height + 12 };
   await page.screenshot({ path: test.info().outputPath('dashboard.png'), fullPage: true, clip });
@@ -65,13 +48,13 @@ test('axe-core finds nothing on the dashboard, narrow or wide, light or dark', a
   await page.getByLabel('Address to purge').fill('/pictures/taem.jpg');
   await page.keyboard.press('Enter');
   await expect(page.locator('#purge-outcome')).not.toBeEmpty();
-  await inspect(page, 'paused');
+  await expectAccessible(page, 'paused');
 
   await page.getByLabel('Site', { exact: true }).selectOption(OTHER_SITE);
   await expect(page.locator('#online')).toHaveText('0');
-  await inspect(page, 'empty');
+  await expectAccessible(page, 'empty');
 
   await page.getByRole('button', { name: 'Sign out' }).click();
   await page.getByRole('button', { name: 'Open the dashboard' }).click();
-  await inspect(page, 'sign-in');
+  await expectAccessible(page, 'sign-in');
 });
