@@ -4,6 +4,10 @@
  */
 export const THOROUGH = [
   'bad-peers/floods',
+  'demo/looks',
+  'demo/panel',
+  'demo/stock-browser',
+  'demo/story',
   'downloads/firefox',
   'downloads/interruptions',
   'first-view/video',

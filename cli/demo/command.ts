@@ -20,8 +20,20 @@ function demoSiteFolder(): string {
   return existsSync(near('..')) ? near('..') : near('../..');
 }
 
-async function serve(site: Site): Promise<void> {
+function closeOnSignal(close: () => Promise<void>): void {
+  console.log('\nPress Ctrl+C to stop.');
+  for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, () => void close());
+}
+
+async function showTour(site: Site): Promise<void> {
   // Loaded late, so that the other commands start without the servers.
+  const { startTour } = await import('./tour/tour');
+  const tour = await startTour(site);
+  console.log(`Serving ${site.folder} at ${tour.url}\n\nOpen that address, and press the yellow button in the panel.`);
+  closeOnSignal(tour.close);
+}
+
+async function serve(site: Site): Promise<void> {
   const { startDemo } = await import('./demo');
   const demo = await startDemo({ ...site, sharing: true });
   const alias = (letter: string): string => demo.url.replace('//', `//${letter}.`);
@@ -29,10 +41,8 @@ async function serve(site: Site): Promise<void> {
 
 To see sharing, look at a few pages and keep the tab open. Then go to the same pages as
 another visitor, at ${alias('a')} or ${alias('b')} and so on.
-In a page's console, "await flowerCDN.stats()" says where each file came from.
-
-Press Ctrl+C to stop.`);
-  for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, () => void demo.close());
+In a page's console, "await flowerCDN.stats()" says where each file came from.`);
+  closeOnSignal(demo.close);
 }
 
 async function compare(site: Site, visitors: number): Promise<void> {
@@ -56,6 +66,7 @@ export function addDemoCommand(program: Command): void {
     .option('--lookup <name>', 'how peers find files: flower (default) or kelips', parseLookup)
     .action((folder: string | undefined, { visitors, port, lookup }: DemoFlags) => {
       const site = { folder: folder ?? demoSiteFolder(), port, lookup, cacheControl: CACHE_CONTROL };
-      return visitors ? compare(site, visitors) : serve(site);
+      if (visitors) return compare(site, visitors);
+      return folder ? serve(site) : showTour(site);
     });
 }

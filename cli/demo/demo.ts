@@ -4,11 +4,11 @@ import type { Settings } from '../../core/protocol/settings';
 import type { Limits } from '../../signaling-server/limits';
 import { startServer } from '../../signaling-server/server';
 import { buildScript } from '../init/script';
-import { type FolderSite, folderSite, isLoopbackHost } from './folder-site';
+import { type FolderSite, folderSite, isLoopbackOrigin } from './folder-site';
 import { listen } from './listen';
 import { Meter, type Traffic } from './meter';
 
-export interface DemoOptions extends Omit<FolderSite, 'script'> {
+export interface DemoOptions extends Pick<FolderSite, 'folder' | 'cacheControl'> {
   /** False serves the folder alone, for comparison. */
   sharing: boolean;
   port?: number;
@@ -30,7 +30,7 @@ export interface Demo {
   close(): Promise<void>;
 }
 
-function kindOf({ headers, url }: IncomingMessage): keyof Traffic {
+export function kindOf({ headers, url }: IncomingMessage): 'site' | 'script' | 'notary' {
   if ('x-forwarded-for' in headers) return 'notary';
   return url === '/flower.js' ? 'script' : 'site';
 }
@@ -47,7 +47,7 @@ export async function startDemo({
   mirrorToken,
   ...files
 }: DemoOptions): Promise<Demo> {
-  const meter = new Meter();
+  const meter = new Meter<keyof Traffic>();
   const site: FolderSite = files;
   const serve = folderSite(site);
   const origin = await listen(
@@ -59,12 +59,16 @@ export async function startDemo({
     host,
   );
   const url = `http://localhost:${origin.port}/`;
-  if (!sharing) return { url, traffic: () => meter.read(), close: origin.close };
+  const sent = (signaling: number): Traffic => ({
+    site: meter.read('site'),
+    script: meter.read('script'),
+    notary: meter.read('notary'),
+    signaling,
+  });
+  if (!sharing) return { url, traffic: () => sent(0), close: origin.close };
 
-  const isAlias = (other: string): boolean =>
-    other.startsWith('http://') && other.endsWith(`:${origin.port}`) && isLoopbackHost(other.slice('http://'.length));
   const server = await startServer({
-    sites: [{ url, isAlias }],
+    sites: [{ url, isAlias: (other) => isLoopbackOrigin(other, origin.port) }],
     lookup,
     host: host ?? '127.0.0.1',
     port: 0,
@@ -75,7 +79,7 @@ export async function startDemo({
   const serverUrl = `http://${serverName}:${server.port}/`;
   const traffic = (): Traffic => {
     const { signalingBytes, stunBytes } = server.traffic();
-    return { ...meter.read(), signaling: signalingBytes + stunBytes };
+    return sent(signalingBytes + stunBytes);
   };
   const close = async (): Promise<void> => {
     await Promise.all([server.close(), origin.close()]);

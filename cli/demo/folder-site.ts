@@ -14,6 +14,8 @@ export interface FolderSite {
   folder: string;
   /** `flower.js`. Without it, pages are served as they are. */
   script?: string;
+  /** Changes each page, in place of adding the async tag. */
+  editPage?: (page: Buffer) => Buffer;
   /** For all but pages. Without it there are only validators, as from a stock nginx or Apache. */
   cacheControl?: string;
 }
@@ -22,10 +24,14 @@ export interface FolderSite {
 export const isLoopbackHost = (host: string): boolean =>
   /^(([a-z0-9-]+\.)*localhost|127\.0\.0\.1|\[::1\])(:\d+)?$/i.test(host);
 
+/** Whether this is one of the names under which the site on this port is served. */
+export const isLoopbackOrigin = (origin: string, port: number): boolean =>
+  origin.startsWith('http://') && origin.endsWith(`:${port}`) && isLoopbackHost(origin.slice('http://'.length));
+
 const isText = (type: unknown): boolean => /^text\/|[/+](xml|json|javascript)\b/.test(String(type));
 
 // Its types are written for Express, though it needs only Node's request and response.
-const gzip = compression({
+export const gzip = compression({
   filter: (_, response) => response.statusCode === 200 && isText(response.getHeader('content-type')),
 }) as unknown as (request: IncomingMessage, response: ServerResponse, next: () => void) => void;
 
@@ -66,7 +72,7 @@ async function answer(site: FolderSite, request: IncomingMessage, response: Serv
   const type = isFolder ? 'text/html' : mediaType(entry.path);
   // A charset in the header would overrule the page's own.
   const undeclared = isUtf8(page) && !/charset|encoding/i.test(page.toString('latin1', 0, 1024));
-  const body = site.script ? addTag(page, type !== 'text/html') : page;
+  const body = site.editPage?.(page) ?? (site.script ? addTag(page, type !== 'text/html') : page);
   sendBuilt(request, response, undeclared ? `${type}; charset=utf-8` : type, body);
 }
 
@@ -86,6 +92,6 @@ function sendBuilt(request: IncomingMessage, response: ServerResponse, type: str
   else response.setHeader('content-type', type).setHeader('content-length', body.length).end(body);
 }
 
-function refuse(response: ServerResponse, status: number, message: string): void {
+export function refuse(response: ServerResponse, status: number, message: string): void {
   response.writeHead(status, { 'content-type': 'text/plain', 'cache-control': 'no-cache' }).end(`${message}\n`);
 }

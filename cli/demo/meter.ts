@@ -12,12 +12,12 @@ export interface Traffic {
 export const totalBytes = ({ site, script, notary, signaling }: Traffic): number => site + script + notary + signaling;
 
 /** Counts at the sockets, so that a response still under way, or cut short, counts for what it has sent. */
-export class Meter {
-  private readonly traffic: Traffic = { site: 0, script: 0, notary: 0, signaling: 0 };
-  private readonly sockets = new Map<Socket, { kind: keyof Traffic; countedBytes: number }>();
+export class Meter<Kind extends string> {
+  private readonly bytes = new Map<Kind, number>();
+  private readonly sockets = new Map<Socket, { kind: Kind; countedBytes: number }>();
 
   /** From now on, what this socket sends is of this kind. */
-  charge(socket: Socket, kind: keyof Traffic): void {
+  charge(socket: Socket, kind: Kind): void {
     if (this.sockets.has(socket)) this.settle(socket);
     else {
       socket.once('close', () => {
@@ -28,15 +28,16 @@ export class Meter {
     this.sockets.set(socket, { kind, countedBytes: socket.bytesWritten });
   }
 
-  read(): Traffic {
+  read(kind: Kind): number {
     for (const socket of this.sockets.keys()) this.settle(socket);
-    return { ...this.traffic };
+    return this.bytes.get(kind) ?? 0;
   }
 
   private settle(socket: Socket): void {
     const account = this.sockets.get(socket);
     if (!account) return;
-    this.traffic[account.kind] += socket.bytesWritten - account.countedBytes;
+    const { kind, countedBytes } = account;
+    this.bytes.set(kind, (this.bytes.get(kind) ?? 0) + socket.bytesWritten - countedBytes);
     account.countedBytes = socket.bytesWritten;
   }
 }

@@ -1,28 +1,9 @@
-import { type ChildProcess, spawn } from 'node:child_process';
-import { once } from 'node:events';
 import { mkdir, readFile, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { build } from 'vite';
 import { followLink } from '../../cli/demo/browse';
 import { untilStats } from '../../cli/demo/page-stats';
-import { expect, randomPicture, sha256, test } from '../harness/test';
-
-const children: ChildProcess[] = [];
-
-function demo(...args: string[]) {
-  // Playwright forces colour, which makes Node print a warning for anyone who has set NO_COLOR.
-  const env = { ...process.env, FORCE_COLOR: undefined };
-  const child = spawn(process.execPath, ['dist/cli.js', 'demo', ...args], { env });
-  children.push(child);
-  const output = { stdout: '', stderr: '' };
-  for (const stream of ['stdout', 'stderr'] as const) child[stream].on('data', (text) => (output[stream] += text));
-  const ended = once(child, 'close').then(([code]) => ({ code, ...output }));
-  const url = async () => {
-    await expect.poll(() => output.stdout + output.stderr).toContain('http://localhost:');
-    return /http:\/\/localhost:\d+\//.exec(output.stdout)[0];
-  };
-  return { child, ended, url };
-}
+import { test } from '../demo/demo-process';
+import { expect, randomPicture, sha256 } from '../harness/test';
 
 /** The two figures, in kB, of a row of the savings table. */
 const row = (table: string, label: string) =>
@@ -31,11 +12,6 @@ const row = (table: string, label: string) =>
     .slice(1)
     .map((figure) => Number(figure.replaceAll(',', '')));
 
-test.beforeAll(() => build({ configFile: 'vite.cli.config.ts' }));
-test.afterEach(() => {
-  for (const child of children.splice(0)) child.kill();
-});
-
 for (const [args, message] of [
   [['no-such-folder'], 'does not exist'],
   [['package.json'], 'not a folder'],
@@ -43,14 +19,14 @@ for (const [args, message] of [
   [['--port', 'http'], 'whole number'],
   [['--guests'], 'Unknown option'],
 ] as const) {
-  test(`demo ${args.join(' ')} gets one line of advice`, async () => {
+  test(`demo ${args.join(' ')} gets one line of advice`, async ({ demo }) => {
     const { code, stderr } = await demo(...args).ended;
     expect(code).toBe(1);
     expect(stderr.trim().split('\n')).toEqual([expect.stringContaining(message)]);
   });
 }
 
-test('a second demo takes another port, unless it was told which', async () => {
+test('a second demo takes another port, unless it was told which', async ({ demo }) => {
   const first = demo();
   const url = await first.url();
   expect(await demo().url()).not.toBe(url);
@@ -62,7 +38,7 @@ test('a second demo takes another port, unless it was told which', async () => {
   expect((await first.ended).code).toBe(0);
 });
 
-test('every page of the demo site loads whole, and fits a phone', async ({ world }) => {
+test('every page of the demo site loads whole, and fits a phone', async ({ demo, world }) => {
   const site = { url: await demo('--port', '0').url() };
   const visitor = await world.visitor({ site, contextOptions: { viewport: { width: 340, height: 700 } } });
   await visitor.open();
@@ -79,34 +55,31 @@ test('every page of the demo site loads whole, and fits a phone', async ({ world
   expect(visitor.console.filter((line) => /^(error|uncaught)/.test(line))).toEqual([]);
 });
 
-test('in one browser, the panel shows another visitor getting pictures from the first', async ({ world }) => {
-  const first = await world.visitor({ site: { url: await demo('--port', '0').url() } });
-  await first.join('/meadows.html');
-  await expect(first.page.getByRole('complementary')).toContainText('Directory peer');
+test("an owner's folder gets the async tag and nothing else, and a second visitor gets its files", async ({
+  demo,
+  world,
+}) => {
+  const folder = test.info().outputPath('site');
+  await mkdir(folder, { recursive: true });
+  await writeFile(join(folder, 'index.html'), '<a href="album.html">Album</a>');
+  await writeFile(join(folder, 'album.html'), '<img src="big.bmp">');
+  await writeFile(join(folder, 'big.bmp'), randomPicture(200_000));
+  const url = await demo(folder, '--port', '0').url();
+  expect(await (await fetch(`${url}album.html`)).text()).toBe(
+    '<script async src="/flower.js"></script><img src="big.bmp">',
+  );
 
-  const opened = first.context.waitForEvent('page');
-  await first.page.getByRole('link', { name: 'Open another visitor' }).click();
-  const second = await opened;
-  await expect(second).toHaveURL(/^http:\/\/a\.localhost:\d+\/$/);
-  await expect(second.getByRole('complementary')).toContainText('Content peer');
-  const { peer } = await first.until(({ stored }) => stored.bytes > 700_000);
+  const first = await world.visitor({ site: { url } });
+  await first.join('/album.html');
+  const second = await first.context.newPage();
+  await second.goto(url.replace('//', '//a.'));
+  await first.until(({ stored }) => stored.paths.includes('/big.bmp'));
   await untilStats(second, ({ links }) => links.length);
-
-  await followLink(second, '/meadows.html', 250);
-  const file = second.getByRole('list', { name: 'Latest files' }).getByRole('listitem').filter({ hasText: 'the-mere' });
-  await expect(file.first()).toContainText(`from ${peer.slice(0, 6)}`);
-  await expect(second.getByRole('list', { name: 'Links' })).toContainText(peer.slice(0, 6));
+  await followLink(second, '/album.html', 250);
+  await untilStats(second, ({ bytes }) => bytes.peers >= 200_000);
 });
 
-test("the panel shows a file's name as text", async ({ world }) => {
-  const visitor = await world.visitor({ site: { url: await demo('--port', '0').url() } });
-  const stats = await visitor.join();
-  const files = [{ path: '/<img src=x>', from: 'origin', bytes: 1 }];
-  await visitor.page.evaluate(`window.flowerCDN = { stats: () => (${JSON.stringify({ ...stats, files })}) }`);
-  await expect(visitor.page.getByRole('list', { name: 'Latest files' })).toContainText('<img src=x>');
-});
-
-test("--visitors walks any folder twice, and counts all of the owner's bytes", async () => {
+test("--visitors walks any folder twice, and counts all of the owner's bytes", async ({ demo }) => {
   const folder = test.info().outputPath('site');
   await mkdir(folder, { recursive: true });
   await writeFile(join(folder, 'index.html'), '<A HREF="gone.html">Gone</A> <A HREF="caf%C3%A9 1.html">Café</A>');

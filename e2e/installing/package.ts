@@ -8,7 +8,7 @@ import { pathToFileURL } from 'node:url';
 import { ROOT } from '../../scripts/programs.mjs';
 
 const NEEDED =
-  /^(package\.json|README\.md|LICENSE|(dist|deploy|demo-site\/public)\/.*(?<!\.ts|(?<!flower(-kelips)?\.js)\.map))$/;
+  /^(package\.json|README\.md|LICENSE|(client\/busy-page|supporter\/page)\/page\.(html|css)|(dist|deploy|demo-site\/public)\/.*(?<!\.ts|(?<!flower(-kelips)?\.js)\.map))$/;
 
 const scratch = mkdtempSync(join(tmpdir(), 'flower-package-'));
 // `npm run` hands its own settings down, and a user's shell has none of them.
@@ -69,6 +69,7 @@ try {
         'test',
         'e2e/installing/nginx.spec.ts',
         'e2e/mirror/one-mirror.spec.ts',
+        'e2e/demo/second-visitor.spec.ts',
         '--output',
         join(home, 'results'),
       ],

@@ -23,7 +23,7 @@ function editPages(folder: string, edit: (page: Buffer) => Buffer | string): voi
 /** Copies a site as it would be before anyone had heard of the product. */
 export function copyPlainSite(from: string, to: string): void {
   cpSync(from, to, { recursive: true, dereference: true });
-  editPages(to, (page) => page.toString().replace(/<script[^>]*(flower|panel)\.js[^>]*><\/script>/g, ''));
+  editPages(to, (page) => page.toString().replace(/<script[^>]*flower\.js[^>]*><\/script>/g, ''));
 }
 
 export const tagPages = (folder: string): void => editPages(folder, (page) => addTag(page));
