@@ -1,3 +1,4 @@
+import { LONE_BYTES_PER_DAY, MAX_FILE_BYTES } from '../core/allowance';
 import type { Rate } from './admission/token-bucket';
 
 const KB = 1024;
@@ -60,8 +61,7 @@ export const DEFAULT_LIMITS = {
   largeFetches: 2,
   largeFileBytes: 1 * MB,
   maxQueuedFetches: 8_192,
-  /** Its record is 770 kB. */
-  maxFileBytes: 1024 * MB,
+  maxFileBytes: MAX_FILE_BYTES,
   /** Decoded, for a body that is compressed or states no length: this is where a bomb or an endless body stops. */
   maxUnsizedBytes: 64 * MB,
   /** How much of a page or stylesheet is searched for links. */
@@ -72,7 +72,7 @@ export const DEFAULT_LIMITS = {
   smallFetchMs: 60_000,
   largeFetchMs: 30 * 60_000,
   /** For files that only one visitor has wanted. A tenth of the day's saving comes on top. */
-  loneBytesPerDay: 100_000_000,
+  loneBytesPerDay: LONE_BYTES_PER_DAY,
   fetchesPerAddress: rate(10_000, 100),
   /** Fetches that end in a refusal: this is where a flood of invented URLs stops. */
   missesPerAddress: rate(200, 1),

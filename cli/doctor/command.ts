@@ -18,7 +18,8 @@ async function doctor(text: string, { timeout }: { timeout: number }): Promise<v
     console.log(formatVerdict(verdict));
     if (isFault(verdict)) faults++;
   }
-  if (!faults) console.log('\nThe installation works. Files are shared whenever two visitors are online together.');
+  if (!faults)
+    console.log('\nThe installation works. Files are shared when visitors are online together, or a mirror is.');
   else console.log(`\nFound ${faults} ${faults > 1 ? 'faults' : 'fault'}. Apply each fix, and run this again.`);
   process.exitCode = faults ? 1 : 0;
 }

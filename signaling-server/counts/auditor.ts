@@ -81,6 +81,7 @@ export class Auditor {
       this.#tally.add('peers', bytes, path);
       this.#notary.noteSaving(bytes, visitor);
     } else {
+      this.#notary.noteOriginBytes(bytes);
       const { attestation, refusal } = this.#notary.stateOf(path);
       // Any other URL may be personal, and is not kept.
       const isPublic = attestation ?? (refusal && refusal.because !== 'bad-status');

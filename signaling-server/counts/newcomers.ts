@@ -31,8 +31,9 @@ export class Newcomers {
     return this.#scriptBytes ?? MAX_SCRIPT_BYTES;
   }
 
-  onVisitor(id: string): void {
-    if (!this.#known.add(id, Date.now())) return;
+  /** Says whether it is a newcomer. */
+  onVisitor(id: string): boolean {
+    if (!this.#known.add(id, Date.now())) return false;
     this.#tally.add('visitors', 1);
     this.#tally.add('script', this.scriptBytes);
     if (this.#scriptBytes === undefined) {
@@ -40,6 +41,7 @@ export class Newcomers {
       this.#assumed = { visitors: visitors + 1, bytes: bytes + this.scriptBytes };
     }
     this.#onChange();
+    return true;
   }
 
   /** What was assumed is put right by an entry of its own, now, so that no past figure changes. */

@@ -1,4 +1,8 @@
+import { CROWD } from '../../core/allowance';
+import { DEFAULT_SETTINGS } from '../../core/protocol/settings';
 import type { OriginReason } from '../../core/protocol/sources';
+import { size } from '../../core/sizes';
+import { DEFAULT_LIMITS } from '../limits';
 
 export type Reason = OriginReason | 'other';
 
@@ -10,8 +14,8 @@ export const REASONS: Record<Reason, { title: string; fix: string }> = {
   },
   paused: { title: 'Sharing was paused', fix: 'Your site sends everything itself until you resume.' },
   alone: {
-    title: 'Nobody else was online',
-    fix: 'Sharing takes two visitors at once. A supporter’s open tab or spare machine can be the second: see “flower-cdn init --supporter-page” and “flower-cdn mirror”.',
+    title: 'Too few visitors were online',
+    fix: `Sharing takes two visitors at once, and on a quiet site a new file may wait until there are ${CROWD}. With a supporter’s open tab or spare machine, one is enough: see “flower-cdn init --supporter-page” and “flower-cdn mirror”.`,
   },
   'no-holder': {
     title: 'No other visitor had the file yet',
@@ -71,7 +75,7 @@ export const REASONS: Record<Reason, { title: string; fix: string }> = {
   },
   'too-large': {
     title: 'The file is too large',
-    fix: 'Downloads over 32 MB stay with your site unless you raise --set maxDownloadBytes. Files over 1 GiB always do.',
+    fix: `A download stays with your site if it is over --set maxDownloadBytes, which is ${size(DEFAULT_SETTINGS.maxDownloadBytes)} by default. So does any file over ${size(DEFAULT_LIMITS.maxFileBytes)}, or over ${size(DEFAULT_LIMITS.maxUnsizedBytes)} if it is compressed or states no length.`,
   },
   disputed: {
     title: 'Visitors got other bytes than this server',

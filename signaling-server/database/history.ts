@@ -63,6 +63,12 @@ export class History {
     return this.#statements.spans.all([spanMs, sinceMs, JSON.stringify(sites)]) as SpanCount[];
   }
 
+  /** On all the days that are kept. */
+  visitorsOf(site: string): number {
+    const days = this.spans({ spanMs: DAY_MS, sinceMs: 0, sites: [site] });
+    return days.reduce((sum, { name, value }) => (name === 'visitors' ? sum + value : sum), 0);
+  }
+
   /** The largest files under each name, the largest first. */
   files({ spanMs, sinceMs, sites }: Period, perName: number): Count[] {
     return this.#statements.files.all([spanMs, sinceMs, JSON.stringify(sites), perName]) as Count[];

@@ -1,3 +1,4 @@
+import type { Allowance } from '../../core/allowance';
 import type { Asker } from './asker';
 import { Fetcher, type FetcherOptions } from './fetching/fetcher';
 import { LikelyDownloads } from './pages/likely-downloads';
@@ -24,6 +25,7 @@ export class Notary {
   /** Asks that wait for an answer, from all its visitors. */
   openAsks = 0;
   readonly #parts: NotaryParts;
+  readonly #allowance: Allowance;
 
   constructor(options: NotaryOptions) {
     const { site, limits, log, exclude, othersOnline } = options;
@@ -34,6 +36,7 @@ export class Notary {
     const reader = new PageReader(parts);
     const downloads = new LikelyDownloads(limits);
     this.#parts = parts;
+    this.#allowance = options.allowance;
     this.files = new Vouching(parts, reader, downloads);
     this.pages = new PageFiles(parts, reader, this.files, downloads);
     this.archive = new Archive(parts, options.onChange);
@@ -54,8 +57,12 @@ export class Notary {
   }
 
   noteSaving(bytes: number, visitor: Asker): void {
-    this.#parts.fetcher.budget.earn(bytes, Date.now());
+    this.#allowance.onPeerBytes(bytes, Date.now());
     this.script.measure(visitor);
+  }
+
+  noteOriginBytes(bytes: number): void {
+    this.#allowance.onOriginBytes(bytes);
   }
 
   close(): void {

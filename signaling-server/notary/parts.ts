@@ -3,7 +3,7 @@ import type { Permission } from './permission/permission';
 import type { Knowledge } from './records/knowledge';
 
 /** What the notary's jobs have in common. */
-export interface NotaryParts extends FetcherOptions {
+export interface NotaryParts extends Pick<FetcherOptions, 'site' | 'limits' | 'log'> {
   known: Knowledge;
   permission: Permission;
   fetcher: Fetcher;

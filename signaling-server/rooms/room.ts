@@ -1,3 +1,4 @@
+import { Allowance } from '../../core/allowance';
 import { type PackedSettings, packSettings, type Settings } from '../../core/protocol/settings';
 import type { ServerMessage } from '../../core/protocol/signaling';
 import { Auditor } from '../counts/auditor';
@@ -39,6 +40,7 @@ export class Room {
   readonly controls: Controls;
   readonly #options: RoomOptions;
   readonly #settings: PackedSettings;
+  readonly #allowance: Allowance;
   /** They wake the notary, but are no visitors, and no company for one. */
   readonly #doctors = new Set<Member>();
   #countedDoctorBytes = 0;
@@ -59,12 +61,15 @@ export class Room {
       ...(site.assets.length && { assets: site.assets }),
     });
     this.controls = database.controlsOf(url) ?? { purges: 0, paused: false, pausedAtMs: 0 };
+    this.#allowance = new Allowance(database.history.visitorsOf(url), limits.loneBytesPerDay);
     this.notary = new Notary({
       site,
       exclude,
       limits,
       log,
       stalePages: settings.stalePages,
+      allowance: this.#allowance,
+      company: () => ({ visitors: this.online, mirrors: this.mirrors.count }),
       othersOnline: () => !this.#isAlone || (this.#doctors.size > 0 && !this.controls.paused),
       onChange: (path) => database.putRecord(url, path, () => this.notary.archive.export(path)),
       onLearn: (path) => options.onLearn(this, path),
@@ -108,7 +113,7 @@ export class Room {
     }
     this.peers.add(peer);
     if (peer.isMirror) this.#mirrorsHere++;
-    else this.newcomers.onVisitor(peer.id);
+    else if (this.newcomers.onVisitor(peer.id)) this.#allowance.onVisit(Date.now());
     this.#reviewWhoIsOnline(peer);
     peer.send(this.#welcome(peer));
   }

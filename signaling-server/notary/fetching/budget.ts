@@ -1,39 +1,31 @@
-import type { AddressAccount } from '../../admission/address-book';
+import type { Allowance, Company } from '../../../core/allowance';
+import type { Asker } from '../asker';
 
-const DAY_MS = 86_400_000;
-const SHARE_OF_SAVING = 0.1;
+export interface BudgetOptions {
+  allowance: Allowance;
+  company(): Company;
+}
 
-/** What the notary may spend of the owner's traffic. A lone file is one that only one visitor has wanted. */
+/** Holds each fetch to the site's allowance, and to that of the asker's address. */
 export class Budget {
-  readonly #loneBytesPerDay: number;
-  #day = 0;
-  /** Spent today, less what today's saving has earned. */
-  #loneBytes = 0;
+  readonly #site: BudgetOptions;
 
-  constructor(loneBytesPerDay: number) {
-    this.#loneBytesPerDay = loneBytesPerDay;
+  constructor(site: BudgetOptions) {
+    this.#site = site;
   }
 
-  earn(savedBytes: number, nowMs: number): void {
-    this.#turnDay(nowMs);
-    this.#loneBytes -= savedBytes * SHARE_OF_SAVING;
+  /** `doctor` must get a true answer on the quietest site. */
+  isSpentFor({ isDoctor }: Asker, nowMs: number): boolean {
+    return !isDoctor && this.#site.allowance.isSpent(this.#site.company(), nowMs);
   }
 
-  allows(bytes: number, isLone: boolean, account: AddressAccount, nowMs: number): boolean {
-    this.#turnDay(nowMs);
-    if (isLone && this.#loneBytes + bytes > this.#loneBytesPerDay) return false;
-    return account.fetchedBytes.has(bytes, nowMs);
+  allows(bytes: number, isLone: boolean, { account }: Asker, nowMs: number): boolean {
+    return (!isLone || this.#site.allowance.allowsLone(bytes, nowMs)) && account.fetchedBytes.has(bytes, nowMs);
   }
 
-  spend(bytes: number, isLone: boolean, account: AddressAccount, nowMs: number): boolean {
-    if (!this.allows(bytes, isLone, account, nowMs)) return false;
-    if (isLone) this.#loneBytes += bytes;
-    return account.fetchedBytes.take(bytes, nowMs);
-  }
-
-  #turnDay(nowMs: number): void {
-    const day = Math.floor(nowMs / DAY_MS);
-    if (day !== this.#day) this.#loneBytes = 0;
-    this.#day = day;
+  spend(bytes: number, isLone: boolean, asker: Asker, nowMs: number): boolean {
+    if (!this.allows(bytes, isLone, asker, nowMs)) return false;
+    this.#site.allowance.spend(bytes, isLone, this.#site.company(), nowMs);
+    return asker.account.fetchedBytes.take(bytes, nowMs);
   }
 }

@@ -8,8 +8,9 @@ import type { Permission } from '../permission/permission';
 import { applyFinding } from '../records/apply-finding';
 import type { Attestation, FileState } from '../records/file-state';
 import type { Knowledge } from '../records/knowledge';
+import { hasValidator } from '../records/terms';
 import { variantOfKey } from '../records/variants';
-import { Budget } from './budget';
+import { Budget, type BudgetOptions } from './budget';
 import { Demand } from './demand';
 import { FetchQueue, type Slot } from './fetch-queue';
 import { Hosts } from './hosts';
@@ -27,7 +28,7 @@ export interface FetchJob {
   visit?: Visit;
 }
 
-export interface FetcherOptions {
+export interface FetcherOptions extends BudgetOptions {
   site: Site;
   limits: Limits;
   log: Log;
@@ -35,7 +36,7 @@ export interface FetcherOptions {
 }
 
 /** Why a fetch was not made. */
-export type Obstacle = 'unproven' | 'over-limit' | 'origin-failed';
+export type Obstacle = 'alone' | 'unproven' | 'over-limit' | 'origin-failed';
 
 interface Flight {
   /** Everyone who waits for it. */
@@ -48,7 +49,7 @@ interface Flight {
 export class Fetcher {
   readonly demand: Demand;
   readonly hosts: Hosts;
-  readonly budget: Budget;
+  readonly #budget: Budget;
   readonly #options: FetcherOptions;
   readonly #known: Knowledge;
   readonly #permission: Permission;
@@ -62,7 +63,7 @@ export class Fetcher {
     this.#permission = permission;
     this.demand = new Demand(limits.maxTableBytes);
     this.hosts = new Hosts(site, limits);
-    this.budget = new Budget(limits.loneBytesPerDay);
+    this.#budget = new Budget(options);
     this.#queue = new FetchQueue(limits);
   }
 
@@ -99,15 +100,19 @@ export class Fetcher {
     return landed;
   }
 
-  #obstacleTo({ path, key = path, asker, visit }: FetchJob): Obstacle | undefined {
-    if (!this.#permission.allows(path, asker, visit)) return 'unproven';
+  #obstacleTo(job: FetchJob): Obstacle | undefined {
+    const { path, key = path, asker, visit } = job;
     const nowMs = Date.now();
+    // Every flower.js keeps its copy after this refusal, and asks again.
+    if (this.#budget.isSpentFor(asker, nowMs) && !(job.conditional && hasValidator(this.#storedHeaders(job) ?? {})))
+      return 'alone';
+    if (!this.#permission.allows(path, asker, visit)) return 'unproven';
     const { attestation, neededBytes = 1, failure } = this.#known.stateOf(key);
     if (failure && nowMs < failure.retryAtMs) return 'origin-failed';
-    const { account } = asker;
     const isAffordable =
       attestation ||
-      (account.misses.has(1, nowMs) && this.budget.allows(neededBytes, !this.demand.isShared(path), account, nowMs));
+      (asker.account.misses.has(1, nowMs) &&
+        this.#budget.allows(neededBytes, !this.demand.isShared(path), asker, nowMs));
     return isAffordable ? undefined : 'over-limit';
   }
 
@@ -123,7 +128,7 @@ export class Fetcher {
   }
 
   async #attempt(job: FetchJob, flight: Flight, slot: Slot): Promise<Obstacle | Finding> {
-    const { path, key = path, wants, asker } = job;
+    const { path, key = path, asker } = job;
     const { site, limits, stalePages } = this.#options;
     // Much may have happened while it queued.
     if (![...flight.askers].some(({ isOpen }) => isOpen)) return 'over-limit';
@@ -134,11 +139,11 @@ export class Fetcher {
     const { client, doctorClient, health } = this.hosts.of(path);
     if (!health.admit(attempt)) return 'origin-failed';
 
+    const wants = this.#budget.isSpentFor(asker, attempt.sentAtMs) ? 'confirmation' : job.wants;
     const stored = job.conditional ? this.#storedHeaders(job) : undefined;
     const variant = variantOfKey(key);
     const latest = variant && !this.#known.stateOf(key).attestation ? this.#known.stateOf(path).attestation : undefined;
-    const spend = (bytes: number): boolean =>
-      this.budget.spend(bytes, !this.demand.isShared(path), asker.account, Date.now());
+    const spend = (bytes: number): boolean => this.#budget.spend(bytes, !this.demand.isShared(path), asker, Date.now());
     flight.isOutdated = false;
     const finding = await inspect(
       { path, wants, stored, variant, likely: latest?.headers, slot, spend },
