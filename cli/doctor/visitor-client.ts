@@ -80,10 +80,10 @@ async function getOnce(url: URL, timeoutMs: number): Promise<Omit<Answer, 'redir
 }
 
 /** Fetches a page or a script, and follows redirects. */
-export async function visit(start: URL, timeoutMs: number): Promise<Answer | Failure> {
+export async function visit(start: URL, timeoutMs: number, maxRedirects = MAX_REDIRECTS): Promise<Answer | Failure> {
   let url = start;
   try {
-    for (let redirects = 0; redirects <= MAX_REDIRECTS; redirects++) {
+    for (let redirects = 0; redirects <= maxRedirects; redirects++) {
       const answer = await getOnce(url, timeoutMs);
       const { location } = answer.headers;
       if (!location || answer.status < 300 || answer.status >= 400) return { ...answer, redirected: redirects > 0 };

@@ -10,6 +10,7 @@ import { AGENTS, caddy, combined, sampleHits } from '../../e2e/installing/sample
 import { parseEntry } from './entry';
 import { readLines } from './lines';
 import { runEstimate } from './run';
+import { recommend } from './verdict';
 
 const CLI = fileURLToPath(new URL('../../dist/cli.js', import.meta.url));
 const folder = mkdtempSync(join(tmpdir(), 'flower-estimate-'));
@@ -105,6 +106,43 @@ it('says frankly that a site is too quiet', async () => {
   expect(quiet.savedBytes).toBeLessThan(0);
 });
 
+describe('the recommendation', () => {
+  const logOf = (online, count, change = (hit) => hit) =>
+    [...sampleHits(online, count)].map((hit) => combined(change(hit))).join('\n');
+  /** Every page has the same files. */
+  const small = (hit) => ({
+    ...hit,
+    path: hit.path.replace(/\d+\.jpg$/, (name) => `${Number.parseInt(name, 10) % 16}.jpg`),
+    bytes: 200_000,
+  });
+
+  it('is a mirror for a quiet site, and the inline tag once it has one', () => {
+    const log = logOf(0.02, 1_000, small);
+    const { stdout } = run([], log);
+    expect(stdout).toMatch(
+      /^This site is too quiet to gain without a mirror.*\nRecommended: .* a mirror or a supporter's tab/,
+    );
+    const { recommendation, assumptions, withMirror } = JSON.parse(run(['--json', '--mirrors', '1'], log).stdout);
+    expect([recommendation.setUp, assumptions.mirrors, withMirror]).toEqual(['inline-tag', 1, undefined]);
+  });
+
+  it('is nothing for a site of pages alone', async () => {
+    const log = logOf(8, 300, (hit) => ({ ...hit, bytes: hit.path.endsWith('.jpg') ? 100 : hit.bytes }));
+    expect((await estimate(log)).recommendation).toMatchObject({ setUp: 'nothing', offload: 0 });
+  });
+
+  it.each([
+    [[0.04, 0.04, 0.04], 'nothing'],
+    [[0.3, 0.39, 0.39], 'async-tag'],
+    [[0.3, 0.6, 0.69], 'inline-tag'],
+    [[0, 0.06, 0.1], 'inline-tag'],
+    [[0.3, 0.6, 0.75], 'mirror'],
+  ])('for savings of %j is %s', (offloads, setUp) => {
+    const [asyncTag, inlineTag, withMirror] = offloads.map((offload) => ({ offload }));
+    expect(recommend({}, { ...asyncTag, inlineTag, withMirror }, { mirrors: 0 }).setUp).toBe(setUp);
+  });
+});
+
 it("reports people online by the log's own hours, and the files that matter most", () => {
   const { stdout } = run([], hits.map((hit) => combined(hit, { zoneHours: 2 })).join('\n'));
   expect(stdout).toMatch(/By hour \(UTC\+2\):\n {2}11:00 +\d+\.\d +#+\n/);
@@ -118,8 +156,9 @@ it('leaves out a line whose clock had not been set, and shows it', async () => {
 });
 
 it('says first that a log is from after installing', async () => {
-  const { verdict } = await estimate(`${text}${combined({ ...hits.at(-2), path: '/flower.js' })}`);
+  const { verdict, recommendation } = await estimate(`${text}${combined({ ...hits.at(-2), path: '/flower.js' })}`);
   expect(verdict).toMatch(/^This log cannot tell: the site has flower.js already/);
+  expect(recommendation).toBeNull();
 });
 
 it('takes a flood of equal requests for no repeated log', async () => {
@@ -166,6 +205,12 @@ it.each([
   ['a log beside its own archive', () => save(text, gzipSync(text)), /1.log" repeats, at line \d+, .* of ".*0.log"/],
   ['logs that overlap', () => save(`${lines.slice(0, 250).join('\n')}\n${lines.slice(50).join('\n')}`), /repeats/],
   ['a bad flag', () => ['--stay', 'long'], /--stay cannot be "long"/],
+  ['half a mirror', () => ['--mirrors', '0.5'], /--mirrors cannot be "0.5".* from 0 to 32/],
+  ['no visits', () => ['http://localhost:1', '--visits-per-day', '0'], /--visits-per-day cannot be "0"/],
+  ['a URL with no visits a day', () => ['http://localhost:1'], /say how many visits/],
+  ['visits a day with a log', () => [...save(text), '--visits-per-day', '9'], /one URL and no log/],
+  ['a URL with no scheme', () => ['localhost:1', '--visits-per-day', '9'], /like http:..localhost:1/],
+  ['a site that is down', () => ['http://localhost:1', '--visits-per-day', '9'], /nothing listens on its port/],
 ])('refuses %s in one line', (_, args, message) => {
   const { status, stdout, stderr } = run(args());
   expect([status, stdout]).toEqual([1, '']);

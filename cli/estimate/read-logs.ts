@@ -4,9 +4,9 @@ import { UsageError } from '../usage-error';
 import { parseEntry } from './entry';
 import { readLines } from './lines';
 import { Repeats } from './repeats';
+import { printable } from './words';
 
 const SHOWN_SKIPS = 5;
-const SHOWN_LENGTH = 100;
 const LOOPBACK = /^(::ffff:)?127\.|^\[?::1\]?$|^localhost$/;
 const PRIVATE_ADDRESS = String.raw`(127|10|192\.168|172\.(1[6-9]|2\d|3[01]))\.[\d.]+|\[::1\]`;
 const PRIVATE_NAME = String.raw`[\w-]+|[\w.-]+\.(localhost|test|local|lan|internal|home\.arpa)`;
@@ -26,14 +26,14 @@ export interface Logs {
   isLocal: boolean;
 }
 
-/** Makes a log's own text safe for a terminal. */
-export const printable = (text: string): string => text.slice(0, SHOWN_LENGTH).replace(/[\p{Cc}\p{Cf}]/gu, '?');
-
 const nameOf = (file: string): string => (file === '-' ? 'Standard input' : `"${file}"`);
 
 function explain(error: unknown, file: string): unknown {
   const { code } = error as NodeJS.ErrnoException;
-  if (code === 'ENOENT') return new UsageError(`"${file}" does not exist. Give a log, like /var/log/nginx/access.log`);
+  if (code === 'ENOENT')
+    return new UsageError(
+      `"${file}" does not exist. Give a log, like /var/log/nginx/access.log, or a URL and --visits-per-day.`,
+    );
   if (code === 'EACCES')
     return new UsageError(`"${file}" is closed to this user. Try: sudo cat FILE | flower-cdn estimate -`);
   if (code === 'EISDIR')

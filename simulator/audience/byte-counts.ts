@@ -50,6 +50,10 @@ export class ByteCounts {
   busiestBps = 0;
   readonly #checkedAtMs = new Map<ObjectId, number>();
 
+  get fixedBytes(): number {
+    return this.scriptBytes + this.socketBytes + this.notaryBytes;
+  }
+
   /** The caller completes the load when the view is whole. */
   view(kind: ViewKind, bytes: number, atMs: number, plainMs: number): Load {
     const load = { atMs, plainMs };

@@ -35,7 +35,7 @@ const MEDIAN_STAY_MS = 30_000;
 /** One view in a hundred lasts over five minutes. */
 const STAY_SIGMA = 1;
 const LEAVING_SHARE = 0.45;
-const RETURNING_SHARE = 0.3;
+export const RETURNING_SHARE = 0.3;
 const PHONE_SHARE = 1 / 3;
 
 export const MEAN_VISIT_MS = (MEDIAN_STAY_MS * Math.exp(STAY_SIGMA ** 2 / 2)) / LEAVING_SHARE;

@@ -11,6 +11,7 @@ export class Visit {
   startMs = 0;
   endMs = 0;
   uploads = false;
+  /** Another visitor is, at some time in it, or a mirror is. */
   othersOnline = false;
   /** The round is played with the inline tag, which holds a first view for peers. */
   isHeld = false;
@@ -27,6 +28,10 @@ export class Visit {
     if (Array.isArray(this.#requests)) return this.#requests;
     if (lastRead?.visit !== this) lastRead = { visit: this, requests: this.#requests.list(this.#firstRow) };
     return lastRead.requests;
+  }
+
+  get site(): number {
+    return (this.requests[0] as Request).site;
   }
 
   /** For a visit that is complete. As objects, the requests of a large log would not fit in memory. */

@@ -1,5 +1,7 @@
-import { expect, it } from 'vitest';
+import { describe, expect, it } from 'vitest';
+import { TRIAL } from '../../core/allowance';
 import { MAX_SCRIPT_BYTES } from '../../core/install';
+import { DEFAULT_SETTINGS } from '../../core/protocol/settings';
 import { seededRandom } from '../../core/random';
 import { estimateSaving } from './estimate';
 import { drawVisits } from './round';
@@ -8,6 +10,7 @@ import { Traffic } from './traffic';
 import { findVisits } from './visits';
 
 const MB = 1_000_000;
+const TOO_LARGE = DEFAULT_SETTINGS.maxDownloadBytes + 1;
 
 /** A page, and a picture of 1 MB for each further name. */
 function view(address, atS, [page, ...files], changes = {}) {
@@ -27,7 +30,7 @@ function trafficOf(entries) {
 const replay = (entries, assumptions = {}) =>
   estimateSaving(
     trafficOf(entries),
-    { stayS: 1, blockedShare: 0, network: 'internet', ...assumptions },
+    { stayS: 1, blockedShare: 0, network: 'internet', mirrors: 0, ...assumptions },
     0,
     () => undefined,
   );
@@ -66,9 +69,9 @@ it.each([
   ['what is no static file', [holder({}, '/d.json'), asker({}, '/d.json')], { pages: 2 * MB + 4_000 }],
   ['a file linked from elsewhere', [holder(), view('b', 50, ['/x', '/p.jpg']).slice(1)], { noPage: MB }],
   [
-    'a large download',
-    [holder({ bytes: 40 * MB }, '/a.zip'), asker({ bytes: 40 * MB }, '/a.zip')],
-    { tooLarge: 40 * MB },
+    'a download that is larger than the settings allow',
+    [holder({ bytes: TOO_LARGE }, '/a.zip'), asker({ bytes: TOO_LARGE }, '/a.zip')],
+    { tooLarge: TOO_LARGE },
   ],
   [
     'a call that a script makes in the first view',
@@ -90,6 +93,57 @@ it('takes a first view from peers under the inline tag, its styles too, and char
   expect(inlineTag.sources).toMatchObject({ firstViews: 0, noHolder: MB });
   expect(inlineTag.sources.peers).toBeGreaterThan(0.6 * MB);
   expect(inlineTag.costs.script - costs.script).toBe(3 * 1_500);
+});
+
+it('takes a download from a visitor who has it', () => {
+  const file = [{ bytes: 5 * MB }, '/a.zip'];
+  const { sources } = replay([holder(...file), asker(...file)], { stayS: 60, network: 'local' });
+  expect(sources.peers).toBe(5 * MB);
+});
+
+it('takes all parts of a video on the landing page from peers, but only under the inline tag', () => {
+  const watch = (address, atS) => [
+    view(address, atS, ['/', '/v.mp4'], { status: 206 }),
+    view(address, atS + 10, ['/', '/v.mp4'], { status: 206 }).slice(1),
+  ];
+  const { sources, inlineTag } = replay([...watch('a', 0), ...watch('b', 30)], { stayS: 600 });
+  expect(sources).toMatchObject({ peers: 0, firstViews: 4 * MB });
+  expect(inlineTag.sources.peers).toBeGreaterThan(1.4 * MB);
+});
+
+describe('on a quiet site', () => {
+  /** Visitors who never meet, until the trial is over. */
+  const trial = Array.from({ length: TRIAL.visits }, (_, i) => view(`t${i}`, 1_000 * i, ['/', '/logo.png']));
+  const meeting = (count, atS, file) =>
+    Array.from({ length: count }, (_, i) => [
+      ...view(`${file}${i}`, atS + 5 * i, ['/p', file]),
+      ...view(`${file}${i}`, atS + 100, ['/end'], { from: '/p' }),
+    ]);
+  const meetings = (count) => Array.from({ length: 20 }, (_, i) => meeting(count, 1e5 + 1_000 * i, `/${i}.jpg`)).flat();
+
+  it('the notary downloads next to nothing for those who meet, and what it leaves is not shared', () => {
+    const { costs, sources } = replay([...trial, ...meetings(2)]).inlineTag;
+    expect(costs.notary).toBeLessThan(1.1 * MB);
+    expect(sources.noRecord).toBe(19 * MB);
+  });
+
+  it('a crowd has every file vouched for', () => {
+    const { costs, sources } = replay([...trial, ...meetings(8)]).inlineTag;
+    expect(costs.notary).toBeGreaterThan(20 * MB);
+    expect(sources.peers).toBeGreaterThan(80 * MB);
+  });
+
+  it.each([1, 3])('%i mirrors serve visitors who never meet, and each is filled once', (mirrors) => {
+    const { costs, sources, savedBytes } = replay(trial, { mirrors, stayS: 30 }).inlineTag;
+    expect(costs.mirrors).toBe(mirrors * MB);
+    expect(sources.noHolder).toBe(mirrors * MB);
+    expect(sources.peers).toBeGreaterThan(40 * MB);
+    expect(savedBytes).toBe(sources.peers - costs.script - costs.notary - costs.signaling - costs.mirrors);
+  });
+
+  it('a mirror that no router can reach saves nothing', () => {
+    expect(replay(trial, { mirrors: 1, blockedShare: 1 }).inlineTag.sources.peers).toBe(0);
+  });
 });
 
 it('saves nothing where no pair can connect', () => {
@@ -183,8 +237,8 @@ it('simulates only a bounded sample of a busy log', () => {
   const entries = Array.from({ length: 40_000 }, (_, i) => view(`${i}`, i >> 6, ['/', '/a.jpg']));
   const { visits } = findVisits(trafficOf(entries));
   const random = seededRandom(1);
-  drawVisits(visits, { stayS: 30, network: 'internet' }, random);
-  const scenes = chooseScenes(visits, () => 1, random);
+  drawVisits(visits, { stayS: 30, network: 'internet', mirrors: 0 }, random);
+  const scenes = chooseScenes(visits, 0, () => 1, random);
   expect(scenes.length).toBeGreaterThan(5);
   expect(Math.max(...scenes.map((scene) => scene.visits.length))).toBeLessThan(2_000);
 });

@@ -1,9 +1,10 @@
 import { seededRandom } from '../../core/random';
 import type { Audience } from './audience';
-import type { Costs } from './costs';
+import type { Costs } from './ledger/costs';
+import type { Sources } from './ledger/ledger';
 import { type Presence, presenceOf } from './presence';
 import type { StaticFile } from './request-table';
-import { drawVisits, playRound, type Round, type Sources } from './round';
+import { drawVisits, playRound, type Round } from './round';
 import { roundsFor } from './sampling';
 import type { Assumptions } from './scene';
 import type { Traffic } from './traffic';
@@ -31,6 +32,8 @@ export interface Saving {
 /** Its own figures are the async tag's. */
 export interface Estimate extends Saving {
   inlineTag: Saving;
+  /** The inline tag and one mirror, where no mirror was assumed. */
+  withMirror?: Saving;
   botRequests: number;
   visits: number;
   online: Presence;
@@ -66,14 +69,14 @@ function savingOf(
   const { visits, robots, pagelessBytes, callBytes } = audience;
   const random = seededRandom(SEED);
   drawVisits(visits, assumptions, random);
-  const count = roundsFor(visits, MAX_ROUNDS);
+  const count = roundsFor(visits, assumptions.mirrors, MAX_ROUNDS);
   const rounds = Array.from({ length: count }, (_, index) => {
     if (index) drawVisits(visits, assumptions, random);
     return playRound(visits, assumptions, random, (done) => progress((index + done) / count));
   });
   const sources = meanOf(rounds.map((round) => round.sources));
   const costs = meanOf(rounds.map((round) => round.costs));
-  const savedBytes = sources.peers - costs.script - costs.notary - costs.signaling;
+  const savedBytes = sources.peers - costs.script - costs.notary - costs.signaling - costs.mirrors;
   return {
     offload: savedBytes > 0 ? Number((savedBytes / traffic.total.bytes).toFixed(4)) : 0,
     savedBytes,
@@ -100,12 +103,15 @@ export function estimateSaving(
   const { visits, robots } = audience;
   drawVisits(visits, assumptions, seededRandom(SEED));
   const online = presenceOf(visits, -1000 * (((visits[0]?.startS ?? 0) + utcOffsetS + DAY_S) % DAY_S));
-  const asyncTag = savingOf(traffic, audience, assumptions, (done) => progress(done / 2));
+  const passes = assumptions.mirrors ? 2 : 3;
+  const pass = (index: number, mirrors = assumptions.mirrors): Saving =>
+    savingOf(traffic, audience, { ...assumptions, mirrors }, (done) => progress((index + done) / passes));
+  const asyncTag = pass(0);
   for (const visit of visits) visit.isHeld = true;
-  const inlineTag = savingOf(traffic, audience, assumptions, (done) => progress((1 + done) / 2));
   return {
     ...asyncTag,
-    inlineTag,
+    inlineTag: pass(1),
+    withMirror: assumptions.mirrors ? undefined : pass(2, 1),
     botRequests: traffic.bots.requests + robots.requests,
     visits: visits.length,
     online,

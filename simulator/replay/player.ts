@@ -79,6 +79,7 @@ export class Player {
       this.#leaveIfDone();
     });
     peer.input({ type: 'start' });
+    if (stage.mirror) peer.links.open(stage.mirror);
     this.#announce([...this.#holdings.keys()]);
   }
 

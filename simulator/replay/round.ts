@@ -2,31 +2,23 @@ import type { Random } from '../../core/random';
 import { logNormal } from '../network/distributions';
 import { Mean } from '../network/mean';
 import type { Visit } from './audience';
-import { CostMeter, type Costs } from './costs';
-import { playOffers } from './offers';
-import type { Request, StaticFile } from './request-table';
+import { keepLedger, type Ledger } from './ledger/ledger';
+import type { Request } from './request-table';
 import { chooseScenes } from './sampling';
 import { type Assumptions, playScene } from './scene';
-import { type Obstacle, obstacleTo } from './steps';
 
 /** One stay in a hundred is ten times the median. */
 const STAY_SIGMA = 1;
 /** For a log with no user agents. */
 const PHONE_SHARE = { internet: 1 / 3, local: 0 };
 
-/** Where the bytes of the visits would come from. `missed`: a holder was online, but was not reached in time. */
-export type Sources = Record<'peers' | 'missed' | 'noHolder' | Obstacle | 'pages', number>;
-
-export interface Round {
-  sources: Sources;
-  costs: Costs;
-  /** By file. Its share of `sources.peers` is in proportion. */
-  offeredBytes: Map<StaticFile, number>;
+/** A file's share of `sources.peers` is in proportion to its `offeredBytes`. */
+export interface Round extends Omit<Ledger, 'stakes'> {
   isSampled: boolean;
 }
 
 /** Draws what the log leaves open. Time 0 is the first visit's second. */
-export function drawVisits(visits: Visit[], { stayS, network }: Assumptions, random: Random): void {
+export function drawVisits(visits: Visit[], { stayS, network, mirrors }: Assumptions, random: Random): void {
   const originS = visits[0]?.startS ?? 0;
   /** Of each site's visits so far, the one that ends last. */
   const longest = new Map<number, Visit>();
@@ -39,8 +31,9 @@ export function drawVisits(visits: Visit[], { stayS, network }: Assumptions, ran
     const isLikelyPhone = random() < PHONE_SHARE[network];
     visit.uploads = device === 'unknown' ? (visit.earlier?.uploads ?? !isLikelyPhone) : device === 'computer';
     const other = longest.get(site);
-    visit.othersOnline = other !== undefined && other.endMs > visit.startMs;
-    if (other && visit.othersOnline) other.othersOnline = true;
+    const meets = other !== undefined && other.endMs > visit.startMs;
+    visit.othersOnline = meets || mirrors > 0;
+    if (meets) other.othersOnline = true;
     if (!other || visit.endMs > other.endMs) longest.set(site, visit);
   }
 }
@@ -55,26 +48,9 @@ export function playRound(
   random: Random,
   progress: (done: number) => void,
 ): Round {
-  const sources: Sources = { peers: 0, missed: 0, noHolder: 0, firstViews: 0, notKept: 0, tooLarge: 0, pages: 0 };
-  const offeredBytes = new Map<StaticFile, number>();
-  const stakes = new Map<Visit, number>();
-  const meter = new CostMeter(visits);
-  playOffers(visits, (visit, step, offered) => {
-    meter.add(visit, step);
-    sources.pages += step.page?.bytes ?? 0;
-    for (const request of step.requests) {
-      const bytes = offered(request);
-      sources[obstacleTo(step, request) ?? 'noHolder'] += request.bytes - bytes;
-      if (!bytes) continue;
-      sources.missed += bytes;
-      offeredBytes.set(request.file, (offeredBytes.get(request.file) ?? 0) + bytes);
-      stakes.set(visit, (stakes.get(visit) ?? 0) + bytes);
-    }
-  });
-  const costs = meter.total((visits.at(-1)?.startMs ?? 0) / 86_400_000);
-
+  const { sources, costs, offeredBytes, stakes } = keepLedger(visits, assumptions);
   const together = visits.filter(({ othersOnline }) => othersOnline);
-  const scenes = chooseScenes(together, (visit) => 1 + (stakes.get(visit) ?? 0), random);
+  const scenes = chooseScenes(together, assumptions.mirrors, (visit) => 1 + (stakes.get(visit) ?? 0), random);
   const delivered = new Mean();
   const signaling = { bytes: 0, onlineMs: 0 };
   scenes.forEach((scene, index) => {

@@ -18,8 +18,11 @@ const MAX_SCENES = 400;
 /** A busier scene is thinned to the work of about a hundred people online. */
 const MAX_SCENE_WORK = 50_000;
 
-function workOf(visits: Visit[], fromMs = 0, untilMs = Infinity): number {
-  let work = 0;
+const endOf = (visits: Visit[]): number => visits.reduce((latest, { endMs }) => Math.max(latest, endMs), 0);
+
+function workOf(visits: Visit[], mirrors: number, fromMs = 0, untilMs = endOf(visits)): number {
+  // A mirror runs between the visits too. A scene has only those that are given a visitor.
+  let work = (Math.min(mirrors, visits.length) * (untilMs - fromMs)) / 1000;
   for (const visit of visits) {
     const onlineMs = overlapMs(visit, fromMs, untilMs);
     const playedShare = onlineMs / (visit.endMs - visit.startMs);
@@ -34,12 +37,14 @@ function workOf(visits: Visit[], fromMs = 0, untilMs = Infinity): number {
 }
 
 /** All of the visits if the budget allows, and else short scenes, drawn where `weightOf` says that most is at stake. */
-export function chooseScenes(visits: Visit[], weightOf: (visit: Visit) => number, random: Random): Scene[] {
+export function chooseScenes(
+  visits: Visit[],
+  mirrors: number,
+  weightOf: (visit: Visit) => number,
+  random: Random,
+): Scene[] {
   if (!visits.length) return [];
-  if (workOf(visits) <= WORK_BUDGET) {
-    const untilMs = visits.reduce((latest, { endMs }) => Math.max(latest, endMs), 0);
-    return [{ visits, opensMs: 0, fromMs: 0, untilMs }];
-  }
+  if (workOf(visits, mirrors) <= WORK_BUDGET) return [{ visits, opensMs: 0, fromMs: 0, untilMs: endOf(visits) }];
   const draw = weighted(visits.map(weightOf));
   const scenes: Scene[] = [];
   for (let work = 0; work < WORK_BUDGET && scenes.length < MAX_SCENES; ) {
@@ -47,16 +52,19 @@ export function chooseScenes(visits: Visit[], weightOf: (visit: Visit) => number
     const fromMs = startMs + random() * Math.max(0, endMs - startMs - MEASURED_MS);
     const [opensMs, untilMs] = [Math.max(0, fromMs - WARM_UP_MS), fromMs + MEASURED_MS];
     const present = visits.filter((visit) => visit.startMs < untilMs && visit.endMs > opensMs);
-    const keptShare = Math.max(MAX_SCENE_WORK / workOf(present, opensMs, untilMs), MIN_SCENE_VISITS / present.length);
+    const keptShare = Math.max(
+      MAX_SCENE_WORK / workOf(present, mirrors, opensMs, untilMs),
+      MIN_SCENE_VISITS / present.length,
+    );
     const kept = present.filter(() => random() < keptShare);
     scenes.push({ visits: kept, opensMs, fromMs, untilMs });
-    work += workOf(kept, opensMs, untilMs);
+    work += workOf(kept, mirrors, opensMs, untilMs);
   }
   return scenes;
 }
 
 /** A small log is replayed several times, since so much of each round is chance. */
-export function roundsFor(visits: Visit[], maxRounds: number): number {
-  const affordable = Math.floor(WORK_BUDGET / 2 / Math.max(1, workOf(visits)));
+export function roundsFor(visits: Visit[], mirrors: number, maxRounds: number): number {
+  const affordable = Math.floor(WORK_BUDGET / 2 / Math.max(1, workOf(visits, mirrors)));
   return Math.max(1, Math.min(maxRounds, affordable));
 }

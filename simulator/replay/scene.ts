@@ -7,12 +7,16 @@ import type { Random } from '../../core/random';
 import { randomPeerId, VirtualNetwork } from '../../core/virtual/network';
 import { VirtualOrigin } from '../../core/virtual/origin';
 import { BROWSER_LINKS } from '../../core/virtual/paths';
+import type { VirtualPeer } from '../../core/virtual/peer';
+import { VirtualUploader } from '../../core/virtual/uploader';
+import { MIRROR_HOME } from '../audience/mirror';
 import { delayMs, type Place, randomPlace, WEB_GEOGRAPHY } from '../network/topology';
 import { BYTES_PER_MS } from '../network/virtual-worker';
 import type { Visit } from './audience';
+import { mirrorPlaceOf } from './ledger/mirror';
 import { playOffers } from './offers';
 import { Player, type Seat, type Stage } from './player';
-import type { Step } from './steps';
+import { obstacleTo, type Step } from './steps';
 
 const SERVER: Place = { x: 0, y: 0, accessMs: 10, locality: 0 };
 const NEXT_DOOR: Place = { ...SERVER, accessMs: 1 };
@@ -23,7 +27,7 @@ const RAMP_MS = 20_000;
 
 /** A scene goes on until its last requests have been answered. */
 const OVERTIME_STEP_MS = 4_000;
-const MAX_OVERTIME_MS = 300_000;
+const MAX_OVERTIME_MS = 1_000_000;
 
 /** What a log cannot tell. */
 export interface Assumptions {
@@ -33,6 +37,8 @@ export interface Assumptions {
   blockedShare: number;
   /** `local`: the visitors are all on the server's own network. */
   network: 'internet' | 'local';
+  /** How many each site has, always online. */
+  mirrors: number;
 }
 
 /** Visits to simulate together. Only what happens from `fromMs` to `untilMs` counts. */
@@ -54,14 +60,16 @@ export interface SceneOutcome {
 export const overlapMs = ({ startMs, endMs }: Visit, fromMs: number, untilMs: number): number =>
   Math.max(0, Math.min(endMs, untilMs) - Math.max(startMs, fromMs));
 
-/** Runs the product's own machines for a scene's visits, on a network where some pairs cannot connect. */
+/** Runs the product's own machines for a scene's visits, on a network where some pairs cannot connect. Mirrors have every file. */
 export function playScene(scene: Scene, assumptions: Assumptions, random: Random): SceneOutcome {
   const { visits, opensMs, fromMs, untilMs } = scene;
   const isLocal = assumptions.network === 'local';
   const counts = ({ atMs }: Step): boolean => atMs >= fromMs && atMs < untilMs;
   const outcome = { offeredBytes: 0, peerBytes: 0, signalingBytes: 0, onlineMs: 0 };
   playOffers(visits, (_, step, offered) => {
-    if (counts(step)) for (const request of step.requests) outcome.offeredBytes += offered(request);
+    if (!counts(step)) return;
+    for (const request of step.requests)
+      outcome.offeredBytes += assumptions.mirrors && !obstacleTo(step, request) ? request.bytes : offered(request);
   });
 
   const network = new VirtualNetwork<FlowerMessage, Seat>({
@@ -85,30 +93,39 @@ export function playScene(scene: Scene, assumptions: Assumptions, random: Random
       outcome.peerBytes += peerBytes;
     };
   };
-  const players = new Map<PeerId, Player>();
+  const uploaders = new Map<PeerId, VirtualUploader>();
   const stage: Stage = {
     network,
     settings: DEFAULT_SETTINGS,
     origin: new VirtualOrigin(clock, BYTES_PER_MS),
-    uploaderOf: (id) => players.get(id)?.uploader,
+    uploaderOf: (id) => uploaders.get(id),
     onRequest,
   };
-  const enter = (visit: Visit): void => {
+  const connect = (site: number, place: Place, serves: boolean): VirtualPeer<FlowerMessage, Seat> => {
     const id = randomPeerId(random);
-    const seat = {
-      ...(isLocal ? NEXT_DOOR : randomPlace(WEB_GEOGRAPHY, random)),
-      router: Math.floor(random() * 2 ** 31),
-    };
-    const site = siteHash(sites.indexOf(visit.requests[0]?.site).toString());
-    const machine = new Flower({ id, site, locality: seat.locality, serves: visit.uploads }, DEFAULT_SETTINGS, random);
-    const peer = network.add(id, machine, seat);
-    players.set(id, new Player(stage, visit, peer));
+    const seat = { ...(isLocal ? NEXT_DOOR : place), router: Math.floor(random() * 2 ** 31) };
+    const identity = { id, site: siteHash(`${site}`), locality: seat.locality, serves };
+    return network.add(id, new Flower(identity, DEFAULT_SETTINGS, random), seat);
   };
-  const sites = [...new Set(visits.map(({ requests }) => requests[0]?.site))];
+  const mirrors = new Map<string, PeerId>();
+  const mirrorOf = (visit: Visit): PeerId | undefined => {
+    const key = `${visit.site} ${mirrorPlaceOf(visit, assumptions.mirrors)}`;
+    if (!assumptions.mirrors || mirrors.has(key)) return mirrors.get(key);
+    const peer = connect(visit.site, MIRROR_HOME, true);
+    uploaders.set(peer.id, new VirtualUploader(clock, BYTES_PER_MS, () => 'sends'));
+    clock.at(opensMs, () => peer.input({ type: 'start' }));
+    mirrors.set(key, peer.id);
+    return peer.id;
+  };
+  const enter = (visit: Visit, mirror: PeerId | undefined): void => {
+    const peer = connect(visit.site, randomPlace(WEB_GEOGRAPHY, random), visit.uploads);
+    uploaders.set(peer.id, new Player({ ...stage, mirror }, visit, peer).uploader);
+  };
   for (const visit of visits) {
     const { startMs, endMs, earlier } = visit;
     const atMs = startMs < opensMs ? opensMs + random() * RAMP_MS : startMs + START_MS[earlier ? 'returning' : 'new'];
-    if (atMs < endMs) clock.at(atMs, () => enter(visit));
+    const mirror = mirrorOf(visit);
+    if (atMs < endMs) clock.at(atMs, () => enter(visit, mirror));
     outcome.onlineMs += overlapMs(visit, fromMs, untilMs);
   }
   const sentBytes = (): number => server.handshakeBytes + server.contactsBytes;

@@ -1,3 +1,4 @@
+import { MAX_FILE_BYTES } from '../../core/allowance';
 import { DEFAULT_SETTINGS } from '../../core/protocol/settings';
 import type { Visit } from './audience';
 import type { FileRequest, Request, StaticFile } from './request-table';
@@ -9,6 +10,7 @@ const TRANSFER_MS = 800;
 const FIRST_VIEW_MS = 1_500;
 const REMEMBERED_VISITS = 4;
 const MAX_REMEMBERED_FILES = 200;
+export const MAX_DOWNLOAD_BYTES = Math.min(DEFAULT_SETTINGS.maxDownloadBytes, MAX_FILE_BYTES);
 
 /** Requests that a browser makes together. */
 export interface Step {
@@ -29,7 +31,7 @@ export type Obstacle = 'firstViews' | 'notKept' | 'tooLarge';
 export function obstacleTo({ kind }: Step, { file, answer }: FileRequest): Obstacle | undefined {
   if (kind === 'first') return 'firstViews';
   if (answer === 'again') return 'notKept';
-  return file.kind === 'download' && file.bytes > DEFAULT_SETTINGS.maxDownloadBytes ? 'tooLarge' : undefined;
+  return file.bytes > (file.kind === 'download' ? MAX_DOWNLOAD_BYTES : MAX_FILE_BYTES) ? 'tooLarge' : undefined;
 }
 
 export function stepsOf({ requests, earlier, isHeld, startS, startMs }: Visit): Step[] {

@@ -18,6 +18,8 @@ export interface LogEntry {
   referrerPath: string;
   agent: string;
   device: Request['device'];
+  /** What it is, where more is known than its name. */
+  known?: 'page' | 'file' | 'unshared';
 }
 
 const ANSWERS: Record<number, Request['answer']> = { 200: 'whole', 206: 'part', 304: 'confirmed' };
@@ -55,7 +57,7 @@ export class Traffic {
   /** Places in the table's files. */
   readonly #files = new Map<number, number>();
 
-  add({ atS, address, host, method, path, status, bytes, referrerPath, agent, device }: LogEntry): void {
+  add({ atS, address, host, method, path, status, bytes, referrerPath, agent, device, known }: LogEntry): void {
     this.total.requests++;
     this.total.bytes += bytes;
     this.firstS = Math.min(this.firstS, atS);
@@ -71,9 +73,10 @@ export class Traffic {
     }
     const answer = method === 'GET' && path.length <= MAX_PATH_LENGTH ? ANSWERS[status] : undefined;
     const isScript = pathname.endsWith('/flower.js');
-    const isStatic = hasStaticExtension(pathname);
+    const isStatic = known ? known === 'file' : hasStaticExtension(pathname);
+    const isPage = known ? known === 'page' : PAGE_NAME.test(pathname);
     this.hasScript ||= isScript && answer !== undefined;
-    if (!answer || isScript || !(isStatic || PAGE_NAME.test(pathname))) {
+    if (!answer || isScript || !(isStatic || isPage)) {
       this.otherBytes += bytes;
       return;
     }
