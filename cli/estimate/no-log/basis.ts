@@ -1,6 +1,6 @@
 import type { Basis } from '../basis';
 import { count, size } from '../words';
-import { LATER, makeUpVisits } from './made-up-visits';
+import { LATER, makeUpVisits, onlineAt } from './made-up-visits';
 import { sampleSite } from './sample-site';
 
 const spanOf = (days: number): string => (days < 2 ? `${(24 * days).toFixed(1)} hours` : `${Math.round(days)} days`);
@@ -33,9 +33,9 @@ export async function basisOfSite(url: URL, visitsPerDay: number, progress: (don
     traffic,
     isLocal: false,
     warnings: warnings.flatMap(([applies, text]) => (applies ? text : [])),
-    describe: ({ online }) => [
+    describe: () => [
       `Read from ${sample.url}: pages, ${read.pages}; files that they load, ${read.files}.`,
-      `${count(visitsPerDay)} visits a day is ${online.mean.toFixed(1)} people online, and ${size(traffic.total.bytes)} in ${spanOf(days)}. Assumed:`,
+      `${count(visitsPerDay)} visits a day is ${onlineAt(visitsPerDay).toFixed(1)} people online, and ${size(traffic.total.bytes)} in ${spanOf(days)}. Assumed:`,
       ...assumed.map((line) => `  ${line}`),
     ],
     json: {

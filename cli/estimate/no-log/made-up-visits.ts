@@ -25,6 +25,8 @@ interface Browser {
   lastMs: number;
 }
 
+export const onlineAt = (visitsPerDay: number): number => (visitsPerDay * MEAN_VISIT_MS) / DAY_MS;
+
 /** A page that was not read is taken to be like one that was, with files of its own where that one has them. */
 function wholeSite({ pages, knownPages }: SiteSample): SitePage[] {
   const uses = new Map<string, number>();
@@ -49,7 +51,7 @@ export function makeUpVisits(
   const browsers: Browser[] = [];
   let visits = 0;
   let days = 0;
-  for (const visit of randomVisits([...site.keys()], (visitsPerDay * MEAN_VISIT_MS) / DAY_MS, random)) {
+  for (const visit of randomVisits([...site.keys()], onlineAt(visitsPerDay), random)) {
     days = Math.min(MAX_DAYS, visit.startMs / DAY_MS);
     if (days === MAX_DAYS || visits++ === MAX_VISITS || traffic.total.requests > MAX_REQUESTS) break;
     const earlier = random() < RETURNING_SHARE ? pick(browsers, random) : undefined;
