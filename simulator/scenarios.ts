@@ -14,7 +14,7 @@ export const SCENARIOS = {
     sweep: gossipSweep(),
   },
   visitors: {
-    summary: 'the web as it is: what the owner saves with 2 to 10,000 people online',
+    summary: 'the web as it is: what the owner saves from 200 visits a day to 10,000 people online',
     study: audienceStudy(),
     sweep: settingsSweep(),
     long: audienceStudy(KELIPS_AUDIENCES),

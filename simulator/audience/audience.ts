@@ -97,11 +97,10 @@ export function runAudience<Message>(
 
   counts.renewals(files, measuredMs);
   if (hasMirror) counts.renewals(files, measuredMs);
-  const { oracleBytes, lostBytes } = counts;
+  const { oracleBytes, lostBytes, fixedBytes } = counts;
   const { first, later } = counts.views;
   const plainBytes = first.bytes + later.bytes;
   const peerBytes = first.peerBytes + later.peerBytes;
-  const fixedBytes = counts.scriptBytes + counts.socketBytes + counts.notaryBytes;
   const signalingBytes = after.handshakeBytes + after.contactsBytes - before.handshakeBytes - before.contactsBytes;
   return {
     online,

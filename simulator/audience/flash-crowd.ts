@@ -5,6 +5,7 @@ import type { Point } from '../report/plot';
 import type { Row, Run, Study } from '../scenario';
 import { ByteCounts, type Load } from './byte-counts';
 import { FLOWER_LOOKUP } from './lookups';
+import { startMirror } from './mirror';
 import { Visitor } from './visitor';
 import { MEAN_VISIT_MS, type Page, randomSite, randomVisits, type Visit } from './workload';
 import { type Setup, World } from './world';
@@ -26,9 +27,12 @@ export interface Crowd {
   online: number;
   /** The owner's line. */
   capacityBps: number;
+  hasMirror?: boolean;
 }
 
 const CROWD: Crowd = { online: 5_000, capacityBps: 100e6 };
+/** On a line with room to spare, so that every view ends and the bytes can be compared. */
+const CARRIED_CROWD: Crowd = { online: 1_000, capacityBps: 1e9 };
 
 interface CrowdOutcome {
   row: Row;
@@ -69,24 +73,34 @@ function runCrowd(tag: Setup['tag'], crowd: Crowd, seed: number, progress: (done
   /** All that the owner has sent, at each second since the news. */
   const sentBytes: number[] = [];
   let signalledBytes = 0;
+  let riseSignalingBytes = 0;
   let peakOnline = 0;
   for (let ms = 0; ms <= RISE_MS + OVERTIME_MS; ms += 1_000) {
     clock.at(NEWS_AT_MS + ms, () => {
-      if (ms) world.origin.setOtherTraffic((signalingBytes() - signalledBytes) / 1_000);
-      signalledBytes = signalingBytes();
+      const newBytes = signalingBytes() - signalledBytes;
+      if (ms) world.origin.setOtherTraffic(newBytes / 1_000);
+      if (ms && ms <= RISE_MS) riseSignalingBytes += newBytes;
+      signalledBytes += newBytes;
       sentBytes.push(world.origin.sentBytes + signalledBytes);
       world.counts = ms < RISE_MS ? counts : new ByteCounts();
       if (ms === RISE_MS) peakOnline = online.size;
       progress(ms / (RISE_MS + OVERTIME_MS));
     });
   }
-  for (const visit of crowdVisits(randomSite(script), crowd.online, script)) {
+  const site = randomSite(script);
+  const files = new Set(site.flatMap((page) => page.files));
+  if (crowd.hasMirror) startMirror(world, files);
+  for (const visit of crowdVisits(site, crowd.online, script)) {
     clock.advance(visit.startMs - clock.nowMs);
     new Visitor(world, visit);
   }
   progress(1);
 
   const { first, later } = counts.views;
+  const [wantedBytes, peerBytes] = [first.bytes + later.bytes, first.peerBytes + later.peerBytes];
+  // At worst the notary has no record yet, and downloads the whole site.
+  for (const { bytes } of files) counts.notaryBytes += bytes;
+  const costBytes = tag === 'none' ? 0 : counts.fixedBytes + riseSignalingBytes;
   const periods = Array.from({ length: RISE_MS / PERIOD_MS }, (_, index) => index * PERIOD_MS);
   const sentBetween = (fromMs: number, ms: number): number =>
     (sentBytes[(fromMs + ms) / 1_000] as number) - (sentBytes[fromMs / 1_000] as number);
@@ -95,13 +109,14 @@ function runCrowd(tag: Setup['tag'], crowd: Crowd, seed: number, progress: (done
   const wholeMs = first.loads.flatMap(({ tookMs }) => tookMs ?? []).sort((a, b) => a - b);
   return {
     row: {
-      system: { none: 'plain', async: 'flower', inline: 'flower-first-view' }[tag],
+      system: { none: 'plain', async: 'flower', inline: 'flower-first-view' }[tag] + (crowd.hasMirror ? '-mirror' : ''),
       lineMbps: crowd.capacityBps / 1e6,
       online: peakOnline,
       wholeIn10s: bearableShare(first.loads),
       neverWhole: 1 - wholeMs.length / first.loads.length,
       medianLoadMs: wholeMs[wholeMs.length >> 1] ?? 0,
-      fromPeers: (first.peerBytes + later.peerBytes) / (first.bytes + later.bytes),
+      fromPeers: peerBytes / wantedBytes,
+      offload: (peerBytes - costBytes) / wantedBytes,
       originBytes: Math.round(sentBetween(0, RISE_MS)),
     },
     bearableShares: periods.map((ms) => [(ms + PERIOD_MS) / 1_000, bearableShare(loadsFrom(ms))]),
@@ -115,9 +130,13 @@ const runsOf = (crowd: Crowd, tags: Setup['tag'][]): Run<CrowdOutcome>[] =>
     simulate: (seed, progress) => runCrowd(tag, crowd, seed, progress),
   }));
 
-/** How wide a line the owner needs, without the product and with the inline tag. */
+/** How wide a line the owner needs, without the product and with the inline tag; and what each set-up saves on a wide one. */
 export const lineSweep = (): Study<CrowdOutcome> => ({
-  runs: [200e6, 400e6].flatMap((capacityBps) => runsOf({ ...CROWD, capacityBps }, ['none', 'inline'])),
+  runs: [
+    ...[200e6, 400e6].flatMap((capacityBps) => runsOf({ ...CROWD, capacityBps }, ['none', 'inline'])),
+    ...runsOf(CARRIED_CROWD, ['none', 'async', 'inline']),
+    ...runsOf({ ...CARRIED_CROWD, hasMirror: true }, ['inline']),
+  ],
   report: (outcomes) => ({ rows: outcomes.map(({ row }) => row), published: [], plots: [] }),
 });
 

@@ -15,6 +15,9 @@ const AUDIENCES: Audience[] = [
   { online: 10_000, visits: 3_600 },
 ];
 
+/** 200 visits a day. Visitors so seldom meet that the lookup makes no difference. */
+const QUIET: Audience = { online: 0.25, visits: 2_000 };
+
 /** Every Kelips member gossips, so a visit takes several times as long to simulate. */
 export const KELIPS_AUDIENCES = AUDIENCES.map(({ online }) => ({ online, visits: 1_000 }));
 
@@ -31,9 +34,12 @@ const runsOf = <Message>(name: string, system: System<Message>, audiences: Audie
 
 export const audienceStudy = (kelipsAudiences = KELIPS_AUDIENCES.slice(0, -1)): Study<Labelled> => ({
   runs: [
-    ...runsOf('flower', FLOWER, AUDIENCES),
-    ...runsOf('flower-first-view', { ...FLOWER, tag: 'inline' }, AUDIENCES.slice(0, -1)),
-    ...runsOf('flower-first-view-mirror', { ...FLOWER, tag: 'inline', hasMirror: true }, AUDIENCES.slice(0, -1)),
+    ...runsOf('flower', FLOWER, [QUIET, ...AUDIENCES]),
+    ...runsOf('flower-first-view', { ...FLOWER, tag: 'inline' }, [QUIET, ...AUDIENCES.slice(0, -1)]),
+    ...runsOf('flower-first-view-mirror', { ...FLOWER, tag: 'inline', hasMirror: true }, [
+      QUIET,
+      ...AUDIENCES.slice(0, -1),
+    ]),
     ...runsOf('kelips', { ...FLOWER, lookup: KELIPS_LOOKUP }, kelipsAudiences),
   ],
   report(rows) {
