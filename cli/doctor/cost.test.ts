@@ -40,7 +40,7 @@ it('leaves the savings at nothing, and has its own bytes shown apart', async () 
   expect(doctorBytes).toBeGreaterThan(100_000);
 });
 
-it('is no company for a lone visitor, who would have all its files vouched for', async () => {
+it('leaves a lone visitor alone, who would else have all its files vouched for', async () => {
   const site = await gallery();
   const visitor = await TestPeer.join(site.server.port, { site: site.url });
   await diagnose(site.url);

@@ -41,7 +41,7 @@ export class Room {
   readonly #options: RoomOptions;
   readonly #settings: PackedSettings;
   readonly #allowance: Allowance;
-  /** They wake the notary, but are no visitors, and no company for one. */
+  /** They wake the notary, but are no visitors, so a lone visitor is still alone. */
   readonly #doctors = new Set<Member>();
   #countedDoctorBytes = 0;
   #mirrorsHere = 0;
