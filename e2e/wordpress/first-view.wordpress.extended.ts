@@ -4,11 +4,14 @@ import { buildScript } from '../../cli/init/script';
 import { twoHolders, watchForHold } from '../first-view/site';
 import { partsOf } from '../first-view/web-servers';
 import { sharedScene } from '../harness/shared-scene';
-import { expect, test } from '../harness/test';
+import { expect, randomPicture, test } from '../harness/test';
 import type { Visitor } from '../harness/visitor';
 import { WordPress } from './site';
 
 const POST = '/hello-world/';
+/** Half a megabyte together. */
+const PICTURES = [1, 2, 3, 4].map((number) => `/wp-content/uploads/${number}.bmp`);
+const PICTURE = { bytes: 125_000, width: 204 };
 
 test.describe.configure({ mode: 'serial' });
 
@@ -21,6 +24,9 @@ const scene = sharedScene(async (world) => {
   const install = { server: world.server.url, consent: 'notice', busyPage: true } as const;
   site.set('/flower.js', await buildScript(install));
   site.set('/flower-busy.html', (await buildBusyPage()).html);
+  for (const path of PICTURES) site.set(path, randomPicture(PICTURE.bytes, path));
+  const content = PICTURES.map((path) => `<img src="${path}" alt="">`).join('');
+  await wordpress.php(`return wp_update_post(['ID' => 1, 'post_content' => '${content}']);`);
   await wordpress.useInlineTag((await buildInlineTag(install)).html);
   const [holder] = await twoHolders(world, [POST], `${POST}?fbclid=1`, { site });
   const files = (await filesOf(holder)).map(([path]) => path);
@@ -46,8 +52,17 @@ async function expectPostFromPeers(newcomer: Visitor): Promise<void> {
   await newcomer.arrive(`${POST}?utm_source=news`);
   await expect(newcomer.page.getByRole('heading', { name: 'Hello world!', exact: true })).toBeVisible();
   await expect.poll(() => filesOf(newcomer)).toEqual(files.map((path) => [path, 200]));
-  expect([files.length > 1, bytesSent() - before]).toEqual([true, 0]);
+  const widths = "[...document.querySelectorAll('.entry-content img')].map((image) => image.naturalWidth)";
+  await expect.poll(() => newcomer.page.evaluate(widths)).toEqual(PICTURES.map(() => PICTURE.width));
+  expect([files.length > PICTURES.length, bytesSent() - before]).toEqual([true, 0]);
 }
+
+/** When the last of the post's files had arrived. */
+const wholeAtMs = ({ page }: Visitor, files: string[]): Promise<number> =>
+  page.evaluate((paths) => {
+    const entries = paths.flatMap((path) => performance.getEntriesByName(location.origin + path));
+    return performance.timeOrigin + Math.max(...entries.map(({ startTime, duration }) => startTime + duration));
+  }, files);
 
 test("under the inline tag, a newcomer gets a post's files from peers", async () => {
   const newcomer = await scene.world.visitor({ site: scene.site, initScript: watchForHold });
@@ -59,7 +74,11 @@ test("under the inline tag, a newcomer gets a post's files from peers", async ()
 test('with PHP stopped, a newcomer gets the post itself, and is told that it is a copy', async () => {
   await wordpress.stopPhp();
   const newcomer = await scene.world.visitor({ site: scene.site });
+  const clicked = newcomer.page.waitForRequest((request) => request.url().includes(POST)).then(() => Date.now());
   await expectPostFromPeers(newcomer);
+  // A busy machine would fail a limit here. `npm run bench -- busy-page` has one.
+  const elapsedMs = (await wholeAtMs(newcomer, scene.files)) - (await clicked);
+  console.log(`    The post was whole ${Math.round(elapsedMs)} ms after it was asked for.`);
   await expect(newcomer.page.getByText(/This is a copy/)).toBeVisible();
   await newcomer.page.screenshot({ path: test.info().outputPath('wordpress.png') });
 });
