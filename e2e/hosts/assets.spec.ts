@@ -2,7 +2,7 @@ import { Origin } from '../harness/origin';
 import { expect, sendFile, test } from '../harness/test';
 import type { World } from '../harness/world';
 import { follow } from '../worker/looking';
-import { arrival, expectThirdFromPeers, galleryOf, HOME, PICTURES, WIDTH, widthsOn } from './gallery';
+import { arrival, expectThirdFromPeers, galleryOf, HOME, PICTURES, pixelsOn, view, WIDTH, widthsOn } from './gallery';
 
 const PATHS = Object.keys(PICTURES).map((path) => `/media${path}`);
 const bucket = new Origin();
@@ -30,6 +30,26 @@ test('pictures on another origin come from peers, and keeping one costs no secon
   await startSite(world);
   await expectThirdFromPeers(world);
   for (const path of PATHS) expect(bucket.bytesSent(path)).toBeLessThanOrEqual(PICTURES['/1.bmp'].length);
+});
+
+test('pictures still show when CORS is taken away, while their records stand and after their holder has gone', async ({
+  world,
+}) => {
+  hasCors = true;
+  await startSite(world);
+  const [holder, early, late] = [await arrival(world), await arrival(world), await arrival(world)];
+  await view(holder, 3);
+  const pixels = await pixelsOn(holder);
+
+  hasCors = false;
+  await follow(early.page, 'Gallery');
+  expect(await pixelsOn(early)).toBe(pixels);
+  for (const visitor of [holder, early]) await visitor.leave();
+  await arrival(world);
+  bucket.clearLog();
+  await follow(late.page, 'Gallery');
+  expect(await pixelsOn(late)).toBe(pixels);
+  expect(PATHS.filter((path) => !bucket.bytesSent(path))).toEqual([]);
 });
 
 test('a host without CORS sees from visitors what it would have seen, and its pictures show', async ({ world }) => {

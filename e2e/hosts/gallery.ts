@@ -1,4 +1,4 @@
-import { expect, pageWith, randomPicture } from '../harness/test';
+import { expect, pageWith, randomPicture, sha256 } from '../harness/test';
 import type { Visitor } from '../harness/visitor';
 import type { VisitorOptions, World } from '../harness/world';
 import { isSettled } from '../scenes';
@@ -13,6 +13,10 @@ export const galleryOf = (urls: string[], attributes = ''): string =>
 
 export const widthsOn = ({ page }: Visitor): Promise<number[]> =>
   page.evaluate('[...document.images].map((image) => image.naturalWidth)');
+
+/** A hash of the pixels that the gallery shows. A page cannot read another origin's, so it takes a screenshot. */
+export const pixelsOn = async ({ page }: Visitor): Promise<string> =>
+  sha256(await page.screenshot({ clip: { x: 0, y: 0, width: 4 * WIDTH, height: 2 * WIDTH } }));
 
 /** Somebody who comes by a link to the home page. */
 export async function arrival(world: World, options?: VisitorOptions): Promise<Visitor> {
@@ -31,7 +35,10 @@ export async function view(visitor: Visitor, files: number): Promise<void> {
   });
 }
 
-/** Two visitors see the gallery, and a third then sees all of it from them. `reset` is called before the third looks. */
+/**
+ * Two visitors see the gallery, and a third then gets from them all that the first got from the host.
+ * `reset` is called before the third looks.
+ */
 export async function expectThirdFromPeers(
   world: World,
   options?: VisitorOptions,
@@ -44,6 +51,7 @@ export async function expectThirdFromPeers(
   await follow(third.page, 'Gallery');
   expect(await widthsOn(third)).toEqual([WIDTH, WIDTH, WIDTH]);
   const { files } = await third.until((stats) => stats.files.length >= 3);
+  expect(await pixelsOn(third)).toBe(await pixelsOn(holders[0]));
   expect(files.filter(({ from }) => from === 'origin')).toEqual([]);
   expect((await third.stats()).bytes.peers).toBeGreaterThanOrEqual(3 * 120_000);
   return third;
