@@ -55,6 +55,18 @@ const shown = ({ page }: Visitor): Promise<string[]> =>
     return images.map(({ currentSrc }) => new URL(currentSrc).pathname);
   });
 
+/** A hash of each picture's pixels, as the page shows it. */
+const pixels = async ({ page }: Visitor): Promise<string[]> => {
+  const drawn = await page.locator('.entry-content img').evaluateAll((images: HTMLImageElement[]) =>
+    images.map((image) => {
+      const canvas = document.createElement('canvas');
+      canvas.getContext('2d').drawImage(image, 0, 0, canvas.width, canvas.height);
+      return canvas.toDataURL();
+    }),
+  );
+  return drawn.map(sha256);
+};
+
 test('the owner gets the zip from the dashboard, uploads it, and enters the address and the token', async () => {
   const { admin, world } = scene;
   const { page } = admin;
@@ -136,9 +148,10 @@ test('a third visitor gets the pictures from the other two, and the owner sees i
 });
 
 test('a replaced picture is new in every size for a visitor who had the old one', async () => {
-  const { admin, pictures, readers } = scene;
+  const { world, admin, pictures, readers } = scene;
   const third = readers[2];
   await offering(third, pictures);
+  const old = await pixels(third);
   await admin.open('wp-admin/upload.php?mode=list');
   admin.page.once('dialog', (dialog) => dialog.accept());
   await admin.page.hover('td.title');
@@ -156,10 +169,14 @@ test('a replaced picture is new in every size for a visitor who had the old one'
 
   await third.join('./');
   await third.until(isSettled);
-  for (const path of pictures) {
-    const fresh = await (await admin.page.request.get(new URL(path, wordpress.url).href)).body();
-    expect([path, await third.download(path)]).toMatchObject([path, { status: 200, sha256: sha256(fresh) }]);
-  }
+  await third.page.getByRole('link', { name: 'Hay' }).first().click();
+  await third.page.waitForURL(/page_id=2/);
+  const plain = await world.visitor({ site: wordpress, contextOptions: { serviceWorkers: 'block' } });
+  await plain.open('?page_id=2');
+  expect([await shown(third), await shown(plain)]).toEqual([pictures, pictures]);
+  const fresh = await pixels(plain);
+  expect(fresh.filter((each) => old.includes(each))).toEqual([]);
+  expect(await pixels(third)).toEqual(fresh);
   expect((await third.download(pictures[0])).sha256).toBe(sha256(picture('winter')));
 });
 
