@@ -1,6 +1,6 @@
 import { readFile } from 'node:fs/promises';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { BASKET, CONFIRMATION, clubSite, ORDER, PUBLIC_FILES, PUBLIC_PAGES } from '../fixtures/club';
+import { CONFIRMATION, clubSite, ORDER, PUBLIC_FILES, PUBLIC_PAGES } from '../fixtures/club';
 import type { LoggedRequest, Origin } from '../harness/origin';
 import { expect, sha256, test } from '../harness/test';
 import type { Visitor } from '../harness/visitor';
@@ -47,12 +47,14 @@ class Person {
   async save(words: string): Promise<void> {
     await this.pointAt(words);
     const { page } = this.visitor;
+    const before = page.url();
     const saved = page.waitForEvent('download', { timeout: 10_000 }).catch(() => undefined);
     await this.control(words).click();
     const download = await saved;
     if (!download) {
       this.seen.push(`"${words}" saved nothing: ${await page.locator('h1').allTextContents()}`);
-      await page.goBack();
+      // Playwright would wait for ever for a page from the back-forward cache.
+      await page.goto(before);
       return;
     }
     this.seen.push(`saved ${download.suggestedFilename()} ${sha256(await readFile(await download.path()))}`);
@@ -161,9 +163,7 @@ test('the origin gets the same requests with the product as without it, but for 
   const byNotary = origin.log.filter(({ notary }) => notary);
   const unwanted = byNotary.filter(
     ({ method, path, headers }) =>
-      !['GET', 'HEAD'].includes(method) ||
-      headers.cookie ||
-      !(isPublicFile(path) || [...PUBLIC_PAGES, BASKET].includes(path)),
+      !['GET', 'HEAD'].includes(method) || headers.cookie || !(isPublicFile(path) || PUBLIC_PAGES.includes(path)),
   );
   expect
     .soft(
