@@ -4,6 +4,7 @@
  */
 export const THOROUGH = [
   'bad-peers/floods',
+  'demo/firefox',
   'demo/looks',
   'demo/panel',
   'demo/stock-browser',

@@ -2,6 +2,7 @@
 import { chromium } from 'playwright-core';
 import { findBrowser } from '../../cli/demo/browser';
 import { startTour } from '../../cli/demo/tour/tour';
+import { orNothing } from '../../peer/waiting';
 
 const tour = await startTour({ folder: 'demo-site/public', cacheControl: 'max-age=600', port: 0 });
 const browser = await chromium.launch({ executablePath: await findBrowser() });
@@ -15,7 +16,8 @@ try {
     first.getByRole('button', { name: 'New visitor' }).click(),
   ]);
   const panel = second.getByRole('complementary');
-  await panel.getByText(/came from other visitors|cannot share/).waitFor();
+  // Whatever it says in the end is printed, for the test to judge.
+  await orNothing(panel.getByText(/came from other visitors|cannot share/).waitFor());
   console.log(await panel.locator('#panel').innerText());
 } finally {
   await browser.close();

@@ -1,3 +1,4 @@
+import { doorwayTo } from './doorway';
 import { byId, element, fill } from './frame';
 import type { Scene } from './scene';
 import { type Order, pageToShare, stepsOf } from './steps';
@@ -33,6 +34,13 @@ function setButton(parent: Element, index: number, controlsUrl: string, order: O
   fill(button, label);
 }
 
+/** Sends a newcomer by the doorway where that is needed. The busy page does without. */
+function entering({ isChromium, tour }: Scene, order: Order): Order {
+  const isNewcomer = order.route === 'visitor' || order.route === 'lone-visitor';
+  const isDown = (order.origin ?? tour.origin) === 'down';
+  return isNewcomer && !isChromium && !isDown ? { ...order, path: doorwayTo(order.path) } : order;
+}
+
 export function showButtons(scene: Scene, controlsUrl: string): void {
   const steps = stepsOf(scene);
   const next = steps.find(({ isDone }) => !isDone);
@@ -41,13 +49,13 @@ export function showButtons(scene: Scene, controlsUrl: string): void {
     const item = list.children[index] ?? list.appendChild(element('li', {}));
     item.classList.toggle('done', step.isDone);
     item.ariaCurrent = step === next ? 'step' : null;
-    setButton(item, 0, controlsUrl, step);
+    setButton(item, 0, controlsUrl, entering(scene, step));
   }
   fill(byId('hint'), next ? (next.hint ?? '') : 'That is the whole story. Each further visitor adds to the saving.');
   byId('tour').hidden = !!obstacleOf(scene);
 
   const path = pageToShare(scene);
-  setButton(byId('open'), 0, controlsUrl, { label: 'New visitor', route: 'visitor', path });
+  setButton(byId('open'), 0, controlsUrl, entering(scene, { label: 'New visitor', route: 'visitor', path }));
   setButton(byId('open'), 1, controlsUrl, { label: 'One without Flower-CDN', route: 'plain-visitor', path });
   setButton(byId('afresh'), 0, controlsUrl, { label: 'Start afresh', route: 'afresh', path: '/', origin: 'working' });
   for (const radio of byId('switch').querySelectorAll('input')) radio.checked = radio.value === scene.tour.origin;

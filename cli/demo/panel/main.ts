@@ -3,6 +3,7 @@ import { mayUpload } from '../../../client/page/consent/device';
 import { delay, orNothing } from '../../../peer/waiting';
 import type { Gain, PageKind, TourState } from '../tour/state';
 import { showButtons } from './buttons';
+import { destination } from './doorway';
 import { showCosts, showFiles } from './figures';
 import { byId, fill, mountPanel } from './frame';
 import { type LinkVerdict, tryLink } from './link-trial';
@@ -58,6 +59,7 @@ async function observe(tour: TourState): Promise<Scene> {
     files: page === 'site' ? pageFiles(stats?.files ?? []) : [],
     loadMs: page === 'site' ? loadMs(startMs) : undefined,
     mayUpload: mayUpload(),
+    isChromium: 'userAgentData' in navigator,
   };
   // The trial waits for the page, whose time it would add to.
   if (stats?.links.length || stats?.bytes.peers) link = 'links';
@@ -97,7 +99,7 @@ async function refresh(): Promise<void> {
   showButtons(scene, controlsUrl);
   showCosts(tour);
   showFiles(scene);
-  await report(scene);
+  if (!destination) await report(scene);
 }
 
 async function keepRefreshing(): Promise<void> {

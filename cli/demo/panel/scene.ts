@@ -19,4 +19,6 @@ export interface Scene {
   link?: LinkVerdict;
   /** False on a phone. */
   mayUpload: boolean;
+  /** No other browser holds a first view, or keeps a download that came from the origin. */
+  isChromium: boolean;
 }

@@ -1,4 +1,5 @@
 import type { Gain, OriginMode } from '../tour/state';
+import { destination } from './doorway';
 import { hasPlayedFilm, hasSavedReport, playFilm, saveReport, startSupporting } from './page-actions';
 import type { Scene } from './scene';
 
@@ -22,7 +23,7 @@ export interface Step extends Order {
 }
 
 /** The page that a new visitor opens: this one, whose files this visitor can give. */
-export const pageToShare = ({ page, path }: Scene): string => (page === 'site' ? path : '/');
+export const pageToShare = ({ page, path }: Scene): string => destination ?? (page === 'site' ? path : '/');
 
 const hasGained = ({ tour }: Scene, gain: Gain, origin?: OriginMode): boolean =>
   tour.visitors.some((visitor) => visitor.gains.includes(gain) && (!origin || visitor.origin === origin));
@@ -38,14 +39,15 @@ function comparisonStep(scene: Scene): Step {
 }
 
 function filmStep(scene: Scene): Step {
-  const isDone = hasGained(scene, 'video') && hasGained(scene, 'download');
+  const hasDownload = scene.isChromium;
+  const isDone = hasGained(scene, 'video') && (!hasDownload || hasGained(scene, 'download'));
   const step = { route: 'page', path: FILM_PAGE, origin: 'working', isDone } as const;
   const isReady = scene.page === 'site' && scene.path === FILM_PAGE && !scene.isCopy;
-  const label = 'Try a film and a download';
+  const label = hasDownload ? 'Try a film and a download' : 'Try a film';
   if (scene.visitor?.isPlain) return { ...step, label, route: 'visitor' };
   if (isDone || !isReady) return { ...step, label };
   if (!hasPlayedFilm()) return { ...step, label: 'Play the film', act: playFilm };
-  if (!hasSavedReport()) return { ...step, label: 'Save the report', act: saveReport };
+  if (hasDownload && !hasSavedReport()) return { ...step, label: 'Save the report', act: saveReport };
   return { ...step, label: 'Open a visitor to do the same', route: 'visitor' };
 }
 
@@ -58,7 +60,7 @@ function supporterStep(scene: Scene): Step {
 }
 
 /** The story, in the order in which it can work in this browser. */
-export function stepsOf(scene: Scene): Step[] {
+function storyOf(scene: Scene): Step[] {
   const label = scene.tour.visitors.length < 2 ? 'Open a second visitor' : 'Open another visitor';
   const steps = [
     newcomerStep(scene, label, 'working'),
@@ -68,4 +70,18 @@ export function stepsOf(scene: Scene): Step[] {
     filmStep(scene),
   ];
   return scene.mayUpload ? [...steps, supporterStep(scene)] : [supporterStep(scene), ...steps];
+}
+
+/** The story. At the doorway, its next step is to go in. */
+export function stepsOf(scene: Scene): Step[] {
+  const steps = storyOf(scene);
+  const path = destination;
+  if (!path) return steps;
+  const next = steps.find(({ isDone }) => !isDone);
+  const goIn = {
+    label: 'Click on to the pictures',
+    hint: 'In this browser, sharing starts with the second page.',
+    act: () => location.assign(path),
+  };
+  return steps.map((step) => (step === next ? { ...step, ...goIn } : step));
 }
