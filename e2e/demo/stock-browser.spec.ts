@@ -28,5 +28,5 @@ test('in a stock browser with no permissions, a second visitor gets files from t
 });
 
 test('on a computer with no network, the panel says why that browser cannot link', async ({ built: _ }) => {
-  expect(await panelOn(LOOPBACK)).toMatch(/This browser cannot share\s+In a trial, it offered no address/);
+  expect(await panelOn(LOOPBACK)).toMatch(/This browser cannot share\s+In a trial, .* on a computer with no network/);
 });
