@@ -87,4 +87,11 @@ describe('advice', () => {
   it('is given for an uncompressed flower.js on a public site', async () => {
     expect((await diagnose(asPublic((await install()).url))).advice).toContain('uncompressed');
   });
+
+  it("is given for a flower.js whose host does not know its own ETag, as with Apache's mod_deflate", async () => {
+    const site = await install();
+    expect((await diagnose(site.url)).advice).toBe('');
+    site.handle('/flower.js', (_, response) => response.writeHead(200, { ...JS, etag: '"1-gzip"' }).end(site.script));
+    expect((await diagnose(site.url)).advice).toContain('FileETag None');
+  });
 });

@@ -66,10 +66,10 @@ export function explainFailure(error: unknown): Failure {
   return known ?? { cause, fix: 'Check that it is running, and that no firewall blocks its port.' };
 }
 
-async function getOnce(url: URL, timeoutMs: number): Promise<Omit<Answer, 'redirected'>> {
+async function getOnce(url: URL, timeoutMs: number, headers = {}): Promise<Omit<Answer, 'redirected'>> {
   const client = new VisitorClient(siteAt(url.origin), timeoutMs);
   try {
-    const response = await client.get(url.pathname + url.search, {}, AbortSignal.timeout(3 * timeoutMs));
+    const response = await client.get(url.pathname + url.search, headers, AbortSignal.timeout(3 * timeoutMs));
     const check = (wireBytes: number): 'too-large' | undefined => (wireBytes > KEPT_BYTES ? 'too-large' : undefined);
     const read = await readBody(response, { keepBytes: KEPT_BYTES, check }, DEFAULT_LIMITS);
     const body = typeof read === 'string' ? Buffer.alloc(0) : read.start;
@@ -93,6 +93,14 @@ export async function visit(start: URL, timeoutMs: number, maxRedirects = MAX_RE
     return explainFailure(error);
   }
   return { cause: 'it redirects without end', fix: "Check the web server's redirect rules." };
+}
+
+/** Whether the host sends it whole to a browser that asks if its copy is still good. */
+export async function isSentAgain({ url, headers }: Answer, timeoutMs: number): Promise<boolean> {
+  const { etag, 'last-modified': modified } = headers;
+  const conditions = { ...(etag && { 'If-None-Match': etag }), ...(modified && { 'If-Modified-Since': modified }) };
+  const again = await getOnce(url, timeoutMs, conditions).catch(explainFailure);
+  return 'status' in again && again.status === 200;
 }
 
 export const isLocal = ({ hostname }: URL): boolean => /(^|\.)localhost$|^127\.[\d.]+$|^\[::1\]$/.test(hostname);

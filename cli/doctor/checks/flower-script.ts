@@ -1,7 +1,7 @@
 import { Script } from 'node:vm';
 import { readScript, type ScriptFacts } from '../../init/script';
 import { advice, fault, ok, type Verdict } from '../verdict';
-import { type Answer, isLocal, visit } from '../visitor-client';
+import { type Answer, isLocal, isSentAgain, visit } from '../visitor-client';
 import { SCRIPT_TYPE } from './tag';
 
 export const INIT = '"flower-cdn init DIR --server URL"';
@@ -42,6 +42,12 @@ function* judgeDelivery({ url, redirected, headers }: Answer): Generator<Verdict
   }
 }
 
+const SENT_AGAIN = advice(
+  'flower.js',
+  'It is sent whole to a browser that has it already, and browsers ask for it again at nearly every click.',
+  'Have the host answer 304. Apache: put "FileETag None" inside <Files flower.js>.',
+);
+
 export async function* checkScript(url: URL, timeoutMs: number): AsyncGenerator<Verdict, FlowerScript | undefined> {
   const answer = await visit(url, timeoutMs);
   const upload = `Run ${INIT}, and publish the file as ${url}`;
@@ -59,6 +65,7 @@ export async function* checkScript(url: URL, timeoutMs: number): AsyncGenerator<
     yield fault('flower.js', 'It is cut short or damaged, or is not the file that "init" writes.', upload);
   } else {
     const verdicts = [...judgeDelivery(answer)];
+    if (await isSentAgain(answer, timeoutMs)) verdicts.push(SENT_AGAIN);
     yield* verdicts.length ? verdicts : [ok('flower.js', `Version ${facts.version ?? 'unknown'}, served as a script.`)];
     if (facts.consent === 'manual') {
       yield ok('flower.js', 'Consent is "manual": nothing is shared until your page calls flowerCDN.enable().');
