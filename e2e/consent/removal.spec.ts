@@ -60,6 +60,25 @@ test('a server that fails for a while, or refuses HEAD, removes nothing', async 
   expect((await visitor.until(({ sharing }) => sharing)).peer).toBe(peer);
 });
 
+test('a host that gives a HEAD too short a length, as Caddy does, need not send the script again', async ({
+  world,
+}) => {
+  const { origin, visitor } = await sharingVisitor(world);
+  const body = await visitor.page.evaluate('fetch("/flower.js").then((response) => response.text())');
+  origin.set('/flower.js', (request, response) =>
+    request.method === 'HEAD'
+      ? void response.writeHead(200, { 'content-type': 'text/javascript', 'content-length': 23 }).end()
+      : sendFile(request, response, { body }),
+  );
+  await visitor.stopWorker();
+  origin.clearLog();
+  await visitor.open('/next.html');
+  const ownLooks = () => origin.requests('/flower.js').filter(({ headers }) => !headers['service-worker']);
+  await expect
+    .poll(() => ownLooks().map(({ method, status }) => `${method} ${status}`))
+    .toEqual(['HEAD 200', 'GET 304']);
+});
+
 test('a tab that slept through the removal does not bring it back', async ({ world }) => {
   const { origin, visitor } = await sharingVisitor(world);
   await visitor.page.evaluate('dispatchEvent(new PageTransitionEvent("pagehide", { persisted: true }))');

@@ -48,7 +48,8 @@ async function isMissing(): Promise<boolean> {
   const isEmptied = Number(head.headers.get('content-length') ?? MIN_SCRIPT_BYTES) < MIN_SCRIPT_BYTES;
   if ((isScript(head) && !isEmptied) || BUSY.includes(head.status)) return false;
   // Some hosts refuse every HEAD. This also puts an end to the copy in the HTTP cache.
-  const response = await fetch(worker.location.href, { cache: 'reload' });
+  // Caddy gives a compressed script's HEAD the length of nothing, so for what is still a script a 304 will do.
+  const response = await fetch(worker.location.href, { cache: isScript(head) ? 'no-cache' : 'reload' });
   if (!response.ok) return [403, 404, 410].includes(response.status);
   return !isScript(response) || !(await response.text()).includes('flowerCDN');
 }
