@@ -7,9 +7,15 @@ import express from 'express';
 import { UNDER_TEST } from '../harness/builds';
 import { expect, randomBody, randomPicture, sha256, test } from '../harness/test';
 import type { World } from '../harness/world';
+import { blocksIn } from '../installing/manual';
+import { Nginx } from '../programs/nginx';
 import { findProgram, freePort, startProgram, stopProgram } from '../programs/programs';
 import { follow } from '../worker/looking';
 import { expectThirdFromPeers, galleryOf, HOME, PICTURES } from './gallery';
+import { MeteredPort } from './metered-port';
+
+/** A twentieth of the pictures, for the page, its headers and every check. */
+const MAX_HOST_BYTES = Buffer.concat(Object.values(PICTURES)).length / 20;
 
 /** Serves the folder on the port, and gives a way to stop. */
 type Serve = (folder: string, port: number) => Promise<() => Promise<unknown>>;
@@ -34,12 +40,18 @@ const apache =
       TypesConfig /etc/mime.types
       DocumentRoot ${folder}
       SetOutputFilter DEFLATE
+      ${blocksIn('Shared hosting', 'apache').join('\n')}
       ${rules}`;
     writeFileSync(join(folder, 'httpd.conf'), config);
     return withProgram('apache2', ['-d', folder, '-f', 'httpd.conf', '-DFOREGROUND']);
   };
 
 const SERVERS: Record<string, Serve> = {
+  async nginx(folder, port) {
+    const nginx = new Nginx();
+    await nginx.start(`listen 127.0.0.1:${port}; location / { root ${folder}; }`);
+    return () => nginx.stop();
+  },
   'Apache with mod_deflate, asking for a check on each use': apache('Header set Cache-Control no-cache'),
   "Apache with cPanel's Vary": apache('Header append Vary User-Agent'),
   'Apache with rules that give browsers another format': apache(`RewriteEngine On
@@ -82,16 +94,21 @@ for (const [name, serve] of Object.entries(SERVERS))
     const folder = mkdtempSync(join(tmpdir(), 'flower-host-'));
     chmodSync(folder, 0o755);
     const port = await freePort();
-    const site = { url: `http://localhost:${port}/` };
+    const meter = new MeteredPort(port);
+    const site = { url: `http://localhost:${await meter.start()}/` };
     await publish(world, folder, site);
     const stop = await serve(folder, port);
     try {
       await expect(() => fetch(`http://127.0.0.1:${port}/`)).toPass({ timeout: 15_000 });
-      const third = await expectThirdFromPeers(world, { site });
+      const third = await expectThirdFromPeers(world, { site }, () => meter.reset());
       await follow(third.page, 'Home');
       await follow(third.page, 'Gallery');
       expect((await third.until(({ files }) => files.length >= 6)).bytes.origin).toBe(0);
+      // The browser does this by itself, some time after each click.
+      await third.page.evaluate('navigator.serviceWorker.ready.then((worker) => worker.update()).then(() => true)');
+      expect(meter.sentBytes).toBeLessThan(MAX_HOST_BYTES);
     } finally {
+      meter.stop();
       await stop();
       rmSync(folder, { recursive: true, force: true });
     }
@@ -109,7 +126,8 @@ test('pictures in a bucket of MinIO, which speaks S3, come from peers', async ({
     ...env,
     HOME: folder,
   });
-  const bucket = `http://127.0.0.1:${port}/media`;
+  const meter = new MeteredPort(port);
+  const bucket = `http://127.0.0.1:${await meter.start()}/media`;
   const put = async (url: string, body = '') => {
     const signing = [
       '--aws-sigv4',
@@ -138,8 +156,10 @@ test('pictures in a bucket of MinIO, which speaks S3, come from peers', async ({
     for (const [path, body] of Object.entries(PICTURES)) await fetch(bucket + path, { method: 'PUT', headers, body });
     const gallery = galleryOf(Object.keys(PICTURES).map((path) => bucket + path));
     await world.start({ '/': HOME, '/gallery.html': gallery }, { assets: [`${bucket}/`] });
-    await expectThirdFromPeers(world);
+    await expectThirdFromPeers(world, {}, () => meter.reset());
+    expect(meter.sentBytes).toBeLessThan(MAX_HOST_BYTES);
   } finally {
+    meter.stop();
     await stop();
     rmSync(folder, { recursive: true, force: true });
   }
