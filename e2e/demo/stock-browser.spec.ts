@@ -16,8 +16,8 @@ const HOME_NETWORK = [
 /** A stock browser sends mDNS to its network, so it gets a network namespace that leads nowhere. */
 const inNamespace = (commands: string[]): string[] => ['--map-root-user', '--net', 'sh', '-ec', commands.join('\n')];
 
-async function panelOn(network: string[]): Promise<string> {
-  const args = inNamespace([...network, `exec "${process.execPath}" --import tsx e2e/demo/stock-visit.ts`]);
+async function panelOn(network: string[], mode = ''): Promise<string> {
+  const args = inNamespace([...network, `exec "${process.execPath}" --import tsx e2e/demo/stock-visit.ts ${mode}`]);
   return (await promisify(execFile)('unshare', args, { timeout: 80_000 })).stdout;
 }
 
@@ -28,5 +28,5 @@ test('in a stock browser with no permissions, a second visitor gets files from t
 });
 
 test('on a computer with no network, the panel says why that browser cannot link', async ({ built: _ }) => {
-  expect(await panelOn(LOOPBACK)).toMatch(/This browser cannot share\s+In a trial, .* on a computer with no network/);
+  expect(await panelOn(LOOPBACK, 'alone')).toMatch(/This browser cannot share\s+In a trial, it offered no address/);
 });

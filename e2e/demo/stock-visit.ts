@@ -1,4 +1,5 @@
 // Opens the demo in Chromium with no flag of ours and no permission, and prints what a second visitor is told.
+// With `alone`, it prints what the first is told.
 import { chromium } from 'playwright-core';
 import { findBrowser } from '../../cli/demo/browser';
 import { startTour } from '../../cli/demo/tour/tour';
@@ -11,11 +12,10 @@ try {
   await (await context.newPage()).goto(tour.url);
   const [first] = context.pages();
   await first.getByText(/Nobody else is online|cannot share/).waitFor();
-  const [second] = await Promise.all([
-    context.waitForEvent('page'),
-    first.getByRole('button', { name: 'New visitor' }).click(),
-  ]);
-  const panel = second.getByRole('complementary');
+  const openSecond = () =>
+    Promise.all([context.waitForEvent('page'), first.getByRole('button', { name: 'New visitor' }).click()]);
+  const [last] = process.argv.includes('alone') ? [first] : await openSecond();
+  const panel = last.getByRole('complementary');
   // Whatever it says in the end is printed, for the test to judge.
   await orNothing(panel.getByText(/came from other visitors|cannot share/).waitFor());
   console.log(await panel.locator('#panel').innerText());

@@ -3,7 +3,7 @@ import { orNothing, within } from '../../../peer/waiting';
 /** Twice what a visitor allows a dial. */
 const TRIAL_MS = 8_000;
 
-/** `no-address`: the browser offered no candidate. `no-route`: it did, and nothing got through. */
+/** `no-address`: the browser offered no host candidate. `no-route`: it did, and nothing got through. */
 export type LinkVerdict = 'links' | 'no-address' | 'no-route';
 
 /** Links this page to itself as two visitors in this browser would link. */
@@ -14,7 +14,7 @@ export async function tryLink(stunUrl: string): Promise<LinkVerdict> {
   const introduce = (from: RTCPeerConnection, to: RTCPeerConnection): void => {
     from.onicecandidate = ({ candidate }) => {
       if (!candidate?.candidate || candidate.protocol === 'tcp') return;
-      hasAddress = true;
+      hasAddress ||= candidate.candidate.includes(' typ host');
       orNothing(to.addIceCandidate(candidate));
     };
   };
@@ -33,6 +33,7 @@ export async function tryLink(stunUrl: string): Promise<LinkVerdict> {
   const isOpen = await within(TRIAL_MS, orNothing(handshake.then(() => opened)));
   caller.close();
   callee.close();
-  if (isOpen) return 'links';
-  return hasAddress ? 'no-route' : 'no-address';
+  // With no network, Chromium gets a candidate from STUN only now and then, so a trial that opens proves nothing.
+  if (!hasAddress) return 'no-address';
+  return isOpen ? 'links' : 'no-route';
 }

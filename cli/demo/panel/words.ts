@@ -35,9 +35,9 @@ export const OFF_WORDS: Record<OffReason, { why: string; isBrowsers?: true }> = 
 
 export const LINK_WORDS: Record<Exclude<LinkVerdict, 'links'>, string> = {
   'no-address':
-    'In a trial, it offered no address at which another visitor could reach it. That happens on a computer with no network, or where a setting or an extension restricts WebRTC.',
+    'In a trial, it offered no address of its own for other visitors to reach. That happens on a computer with no network, or where a setting or an extension restricts WebRTC.',
   'no-route':
-    'In a trial, it could not link even to itself. That happens on a computer with no network, or where a firewall or a VPN stops WebRTC.',
+    'In a trial, it could not link even to itself. A firewall or a VPN may be stopping WebRTC on this computer.',
 };
 
 const NOT_CHECKED = 'no copy had been checked yet';
