@@ -24,7 +24,7 @@ function countOpen(asker: Member, notary: Notary, change: 1 | -1): void {
 }
 
 /** Answers each ask as soon as it can. Answers that are ready together travel together. */
-export function answerAsks(asks: FileAsk[], to: Member, { notary, mirrors }: Room, limits: Limits): void {
+export function answerAsks(asks: FileAsk[], to: Member, { notary, mirrors, peers }: Room, limits: Limits): void {
   let records: FileRecord[] = [];
   let refusals: Refusal[] = [];
   const open = new Set<FileAsk>();
@@ -59,6 +59,8 @@ export function answerAsks(asks: FileAsk[], to: Member, { notary, mirrors }: Roo
       if (!open.size) clearTimeout(patience);
       if (!('because' in answer)) mirrors.tell(to, 'now', [ask.path]);
       add(answer);
+      for (const [reader, record] of notary.pages.takeLateRecords(ask.path, to, peers))
+        reader.send({ type: 'RECORDS', payload: { records: [record], refusals: [] } });
     });
   }
 }

@@ -33,6 +33,13 @@ test('the record goes along with the name', async () => {
   expect((await second.askPage('/')).later).toMatchObject([{ path: '/report.pdf', size: report.length }]);
 });
 
+test('one who is already on the page gets the record of its first download, unasked', async () => {
+  const { first, second } = await siteLinkingTo({ '/report.pdf': report });
+  await second.askPage('/');
+  await first.ask('/report.pdf', ARRIVING);
+  expect(await second.nextAnswer('/report.pdf')).toMatchObject({ size: report.length });
+});
+
 test('a holder that only confirms its copy pays for none', async () => {
   const { first, namedIn } = await siteLinkingTo({ '/report.pdf': report });
   await first.ask('/report.pdf', { ...got(report), known: expectedDigest(report).version });

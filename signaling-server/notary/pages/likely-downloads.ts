@@ -16,7 +16,7 @@ const MAX_NAMED_PER_PAGE = 2;
  * holders ahead of need. Each download pays for a few such dials, so a link that hardly anyone follows costs hardly anything.
  */
 export class LikelyDownloads {
-  readonly #credits = new CappedMap<string, { bytes: number; untilMs: number }>(MAX_FILES);
+  readonly #credits = new CappedMap<string, { bytes: number; untilMs: number; isNew: boolean }>(MAX_FILES);
   readonly #limits: Limits;
 
   constructor(limits: Limits) {
@@ -26,11 +26,21 @@ export class LikelyDownloads {
   note({ path, size }: FileRecord, nowMs: number): void {
     if (size <= this.#limits.largeFileBytes) return;
     const credit = this.#credits.get(path);
-    const bytes = (credit && nowMs < credit.untilMs ? credit.bytes : 0) + size * this.#limits.dialAheadShare;
+    const lasting = credit && nowMs < credit.untilMs ? credit : { bytes: 0, isNew: true };
+    const bytes = lasting.bytes + size * this.#limits.dialAheadShare;
     this.#credits.set(path, {
       bytes: Math.min(bytes, MAX_SAVED_DIALS * DIAL_AHEAD_BYTES),
       untilMs: nowMs + CREDIT_LASTS_MS,
+      isNew: lasting.isNew,
     });
+  }
+
+  /** True once, for a file that has just become likely. */
+  takeNews(path: string): boolean {
+    const credit = this.#credits.get(path);
+    if (!credit?.isNew) return false;
+    credit.isNew = false;
+    return true;
   }
 
   /** Of the files that a page points to, those that can pay for dialling ahead, the latest downloaded first. */

@@ -10,6 +10,9 @@ import { LikelyPages } from './likely-pages';
 import type { LinkKind } from './link-index';
 import type { PageReader } from './page-reader';
 
+/** The rest of a first download's credit is for those who come next. */
+const MAX_LATE_RECORDS = 3;
+
 /** Says what a page loads and links to, and whether it is public. */
 export class PageFiles {
   readonly #parts: NotaryParts;
@@ -70,6 +73,19 @@ export class PageFiles {
     const paths = source ? this.#downloads.take(source.links, Date.now()) : [];
     const records = paths.flatMap((path) => this.#vouching.validRecord(path, asker) ?? []);
     return { paths, records: records.filter((record) => this.#downloads.paysFor(record)) };
+  }
+
+  /** A file's first download comes too late for the answers to those who are already on a page that links to it. */
+  takeLateRecords<Reader extends Asker>(path: string, first: Asker, online: Iterable<Reader>): [Reader, FileRecord][] {
+    if (!this.#downloads.takeNews(path)) return [];
+    const { links } = this.#parts.known;
+    return [...online]
+      .filter((reader) => reader !== first && reader.page && links.get(reader.page.path)?.links.get(path) === 'link')
+      .slice(-MAX_LATE_RECORDS)
+      .flatMap((reader): [Reader, FileRecord][] => {
+        const record = this.#vouching.validRecord(path, reader);
+        return record && this.#downloads.paysFor(record) ? [[reader, record]] : [];
+      });
   }
 
   /** The files that a page loads at once, less those that are known not to be shared. */
