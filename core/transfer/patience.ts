@@ -48,7 +48,7 @@ export class Patience {
   /** How many times longer than usual each wait is. */
   #stretch = 1;
   /** All links count together, since they share the visitor's downlink. */
-  #window = { startMs: 0, bytes: 0 };
+  #window = { startMs: 0, bytes: 0, isFirst: true };
   /** What holders have sent beyond the least rate. It carries followers over a pause of an overloaded origin. */
   #sparedBytes = 0;
   readonly #context: Pick<TransferContext<never>, 'nowMs' | 'settings'>;
@@ -99,8 +99,8 @@ export class Patience {
   }
 
   /** Time in which nothing was asked of anyone does not count against the rate. */
-  restartWindow(): void {
-    this.#window = { startMs: this.#context.nowMs, bytes: 0 };
+  restartWindow(isFirst = true): void {
+    this.#window = { startMs: this.#context.nowMs, bytes: 0, isFirst };
   }
 
   /** A holder that waits for the origin says so only now and then, behind what it sends to its other followers. */
@@ -126,16 +126,18 @@ export class Patience {
   closeWindow(rttMs: number): ((holders: Holders) => boolean) | undefined {
     const { settings, nowMs } = this.#context;
     const { firstByteMs, largeFileBytes, minFollowBps, minLargeBps, minSmallBps } = settings;
-    const { startMs, bytes } = this.#window;
+    const { startMs, bytes, isFirst } = this.#window;
     const ms = nowMs - startMs;
     const slowStartMs = Math.min(2 * RATE_WINDOW_MS, RATE_WINDOW_ROUND_TRIPS * rttMs);
     if (ms < Math.max(RATE_WINDOW_MS, slowStartMs, this.#stretch * firstByteMs)) return undefined;
     const sparedBytes = this.#sparedBytes;
     this.#sparedBytes = Math.min(MAX_SPARED_BYTES, Math.max(0, sparedBytes + bytes - (minFollowBps * ms) / 8_000));
-    this.restartWindow();
+    this.restartWindow(false);
+    // A distant holder spends most of its first window in slow start.
+    const isUpToSpeed = !isFirst || slowStartMs <= RATE_WINDOW_MS;
     return (holders) => {
       const followed = holders.areFollowed(nowMs);
-      const large = holders.file.size > largeFileBytes && holders.urgency === 'normal';
+      const large = isUpToSpeed && holders.file.size > largeFileBytes && holders.urgency === 'normal';
       const minBps = followed ? minFollowBps : large ? minLargeBps : minSmallBps;
       return ((followed ? bytes + sparedBytes : bytes) * 8_000) / ms < Math.min(minBps, this.#originBps);
     };

@@ -10,6 +10,8 @@ import type { Want, Wants } from './wants';
 
 const TICK_MS = 40;
 const MAX_ASKS_PER_HOLDER = 32;
+/** `windowBytes` fills a visitor's uplink up to this round trip. A longer path gets a larger window, up to twice that. */
+const WINDOW_ROUND_TRIP_MS = 75;
 /** A file is worth one more link for each this many bytes. */
 const BYTES_PER_DIAL = 128 * 1024;
 /** When its holders failed in several ways, a chunk's failure is the first of these. */
@@ -201,10 +203,11 @@ export class Scheduler<File extends FileVersion> {
 
   /** False if none has room in its window. */
   #askLeastLoaded(want: Want<File>, open: PeerId[]): boolean {
-    const { context, wants, patience } = this.#parts;
+    const { context, wants, standing, patience } = this.#parts;
     const loads = open.map((peer) => {
       const owed = wants.owedBy(peer);
-      return { peer, asks: owed.length, bytes: owed.reduce((sum, { bytes }) => sum + bytes, 0) };
+      const windows = Math.min(2, Math.max(1, (standing.rttMs.get(peer) ?? 0) / WINDOW_ROUND_TRIP_MS));
+      return { peer, asks: owed.length, bytes: owed.reduce((sum, { bytes }) => sum + bytes, 0) / windows };
     });
     const [best] = loads.filter(({ asks }) => asks < MAX_ASKS_PER_HOLDER).sort((a, b) => a.bytes - b.bytes);
     if (!best || best.bytes >= context.settings.windowBytes) return false;

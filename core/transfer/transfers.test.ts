@@ -2,6 +2,8 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { CHUNK_BYTES } from '../protocol/record';
 import { DEFAULT_SETTINGS } from '../protocol/settings';
+import { Holders } from './holders';
+import { Patience } from './patience';
 import { TransferTestbed } from './testbed';
 import { Transfers } from './transfers';
 
@@ -246,6 +248,22 @@ describe('a distant holder', () => {
 
   it('is not given up on for the round trips before its first bytes', () => {
     expect(distant(1_170)).toMatchObject({ peerBytes: 6_400_000 });
+  });
+
+  it('is asked for enough at a time to fill its uplink', () => {
+    expect(distant(2_500).tookMs - 6_400_000 / 2_500).toBeLessThan(1_000);
+  });
+
+  it('need not reach the rate for large files in its slow start, but must afterwards', () => {
+    const context = { nowMs: 0, settings: DEFAULT_SETTINGS };
+    const patience = new Patience(context);
+    const holders = new Holders({ object: 1, version: 'a', size: 6_400_000 }, 'normal');
+    const verdicts = [1_600, 3_200].map((nowMs) => {
+      context.nowMs = nowMs;
+      patience.onProgress('a', 1_000_000);
+      return patience.closeWindow(150)?.(holders);
+    });
+    expect(verdicts).toEqual([false, true]);
   });
 
   it('is given up on all the same if it is slow', () => {

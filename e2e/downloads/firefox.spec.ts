@@ -32,8 +32,8 @@ test('Firefox saves from a peer by either kind of link, and leaves the others to
     await save('[href^=report]', 'Ré.pdf', sha256(report));
     await save('[href^=unheld]', 'unheld.zip', sha256(unheld));
     expect([ARCHIVE, '/report.pdf', '/unheld.zip'].map((path) => origin.requests(path).length)).toEqual([0, 0, 1]);
-    await Promise.all([firefox.page.waitForNavigation(), firefox.page.click('[href^=shown]')]);
-    expect(await firefox.evaluate('document.body.textContent')).toBe('Read me');
+    await firefox.page.click('[href^=shown]');
+    await expect.poll(() => firefox.evaluate('document.body.textContent').catch(String)).toBe('Read me');
   });
 });
 

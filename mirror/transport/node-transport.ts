@@ -15,6 +15,8 @@ export type WebRtc = typeof import('node-datachannel');
 /** A peer that asks for more than it reads would otherwise fill our memory. */
 const MAX_BUFFERED_BYTES = 1_000_000;
 const UNMEASURED_RTT_MS = 50;
+/** From the library's 10, a link of 100 ms or more often stops growing at half the line's rate. `Uplink` keeps queues short. */
+const FIRST_WINDOW_PACKETS = 40;
 
 interface Connection {
   link: string;
@@ -32,7 +34,9 @@ interface Connection {
 
 export async function loadWebRtc(): Promise<WebRtc> {
   try {
-    return await import('node-datachannel');
+    const webRtc = await import('node-datachannel');
+    webRtc.setSctpSettings({ initialCongestionWindow: FIRST_WINDOW_PACKETS });
+    return webRtc;
   } catch (error) {
     throw new MirrorError(
       `A mirror needs the package node-datachannel, which does not load on this ${process.platform}-${process.arch} machine (${causeOf(error).split('\n')[0]}). Install flower-cdn again with "npm install --include=optional".`,
