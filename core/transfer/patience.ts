@@ -76,10 +76,10 @@ export class Patience {
   /** The longer the origin would take over all that is wanted, the longer peers may. So a crowd does not fall back on it. */
   onWanted(bytes: number): void {
     const originMs = this.isOriginOverloaded ? bytes / this.#overload.bytesPerMs : 0;
-    this.#stretch = Math.min(
-      MAX_STRETCH,
-      Math.max(1, (SLOW_ORIGIN_SHARE * originMs) / this.#context.settings.firstByteMs),
-    );
+    const { firstByteMs } = this.#context.settings;
+    // What was granted is not taken back as chunks arrive, until the origin could send the rest in less.
+    const patienceMs = Math.max(SLOW_ORIGIN_SHARE * originMs, Math.min(originMs, this.#stretch * firstByteMs));
+    this.#stretch = Math.min(MAX_STRETCH, Math.max(1, patienceMs / firstByteMs));
   }
 
   /** Whether a chunk may wait for holders that are still fetching it themselves. */

@@ -163,6 +163,12 @@ describe('in a crowd', () => {
     expect(tookMs).toBeLessThan(11 * DEFAULT_SETTINGS.firstByteMs);
   });
 
+  it('keeps to a slow holder up to the last chunk, while the origin is slower still', () => {
+    const { bed } = withHolders({ bytesPerMs: 50 });
+    bed.downloader.feed({ type: 'script-timed', bytes: 47_000, ms: 3_000 });
+    expect(bed.read(4 * CHUNK_BYTES).peerBytes).toBe(4 * CHUNK_BYTES);
+  });
+
   it('sends the first who asks to the origin at once', () => {
     const { bed } = withHolders();
     bed.downloader.feed({ type: 'script-timed', bytes: 35_000, ms: 5_000 });
