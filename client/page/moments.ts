@@ -1,3 +1,8 @@
+import { within } from '../../peer/waiting';
+
+/** A page may need a link before it can be drawn, and a hidden one is not drawn at all. */
+const MAX_PAINT_WAIT_MS = 150;
+
 const [view] = performance.getEntriesByType('navigation') as PerformanceNavigationTiming[];
 
 /** From the page's first byte until this script ran. Undefined for a page that came through a worker. */
@@ -20,3 +25,9 @@ export const loaded = (signal?: AbortSignal): Promise<unknown> => after('load', 
 export function parsed(signal?: AbortSignal): Promise<unknown> {
   return Promise.race([after('DOMContentLoaded', !!view?.domContentLoadedEventStart), loaded(signal)]);
 }
+
+export const painted = (): Promise<unknown> =>
+  within(
+    MAX_PAINT_WAIT_MS,
+    new Promise((resolve) => new PerformanceObserver(resolve).observe({ type: 'paint', buffered: true })),
+  );

@@ -8,6 +8,7 @@ import { ChoiceRecord } from './consent/choice';
 import { Consent } from './consent/consent';
 import { obstacle } from './consent/device';
 import { localCopy } from './consent/local-copy';
+import { painted, scriptMs } from './moments';
 import { Prompter } from './notice/prompter';
 import { removeWorker, Session } from './session';
 
@@ -48,7 +49,7 @@ export function startPage(config: ScriptConfig): void {
   };
   window.flowerCDN = { stats, enable, disable };
 
-  const wake = (): void => {
+  const listen = (): void => {
     fromWorker ??= new BroadcastChannel(name);
     betweenTabs ??= new BroadcastChannel(choiceNameFor(name));
     fromWorker.onmessage = ({ data }: MessageEvent<Broadcast>) => {
@@ -57,9 +58,12 @@ export function startPage(config: ScriptConfig): void {
       else consent.onWorkerRemoved();
     };
     betweenTabs.onmessage = () => consent.review();
-    consent.review();
   };
-  window.addEventListener('pageshow', ({ persisted }) => persisted && wake());
+  window.addEventListener('pageshow', ({ persisted }) => {
+    if (!persisted) return;
+    listen();
+    consent.review();
+  });
   // A message would throw the page out of the back-forward cache.
   addEventListener('pagehide', () => {
     fromWorker?.close();
@@ -69,5 +73,8 @@ export function startPage(config: ScriptConfig): void {
   document.addEventListener('visibilitychange', () => document.hidden || consent.review());
   // A No from a tab that closed before it could say so.
   window.addEventListener('storage', ({ key }) => key === name && consent.review());
-  wake();
+  listen();
+  // After a click the page's files are mostly here, and making links would only hold up its first paint.
+  if (!scriptMs && document.referrer.startsWith(scope)) painted().then(() => consent.review());
+  else consent.review();
 }
