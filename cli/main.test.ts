@@ -132,6 +132,11 @@ describe('serve', () => {
 });
 
 describe('init', () => {
+  it('names the flags that a second run has lost', async () => {
+    expect((await run([...INIT, '--consent', 'ask', '--busy-page'])).stdout).not.toContain('replaces');
+    expect((await run([...INIT, '--busy-page'])).stdout).toContain('was made with --consent ask, and this one is not');
+  });
+
   it('writes one file and prints the tag, with no server running', async () => {
     const { code, stdout } = await run(INIT);
     expect(code).toBe(0);

@@ -1,4 +1,4 @@
-import { writeFile } from 'node:fs/promises';
+import { readFile, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import type { Command } from 'commander';
@@ -8,6 +8,7 @@ import { parseChoice, parseFolder, parseLookup, parseServer } from '../flags';
 import { packageFile } from '../package-file';
 import { UsageError } from '../usage-error';
 import { BUSY_PAGE_NAME, buildBusyPage } from './busy-page';
+import { lostFlagsWarning } from './changes';
 import { ASYNC_TAG, buildInlineTag } from './inline-tag';
 import { parsePrivacyPolicy } from './privacy-policy';
 import { LANGUAGES, parseLanguage } from './prompt';
@@ -79,6 +80,7 @@ async function init(dir: string, flags: Flags): Promise<void> {
   const script = await buildScript({ server, consent, ...rest });
   const tagAdvice =
     firstView === 'peers' ? await inlineTagAdvice({ server, consent }) : `add this to each page:\n\n  ${ASYNC_TAG}\n`;
+  const warning = lostFlagsWarning(await readFile(file, 'utf8').catch(() => ''), script);
   if (sourceMap) await write(`${file}.map`, await buildSourceMap(rest.lookup));
   await write(file, sourceMap ? `${script}//# sourceMappingURL=flower.js.map\n` : script);
   const busyAdvice = rest.busyPage && (await writeBusyPage(dirname(file)));
@@ -106,6 +108,7 @@ async function init(dir: string, flags: Flags): Promise<void> {
   }
   if (busyAdvice) console.log(busyAdvice);
   if (supporterAdvice) console.log(supporterAdvice);
+  if (warning) console.log(`\n${warning}`);
 }
 
 export function addInitCommand(program: Command): void {
