@@ -31,7 +31,7 @@ export async function run(lab: Lab): Promise<Figures> {
     await unwatch(page);
     await sleep(READ_MS);
     const startMs = Date.now();
-    const [download] = await Promise.all([page.waitForEvent('download'), page.click(link)]);
+    const [download] = await Promise.all([page.waitForEvent('download'), page.click(link, { noWaitAfter: true })]);
     const path = await download.path();
     const figures = { ms: Date.now() - startMs, bytes: lab.ownerBytes() - startBytes };
     if (sha256(await readFile(path)) !== hash) throw new Error("The saved file is not the origin's.");
