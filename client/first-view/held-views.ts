@@ -4,10 +4,11 @@ import { heldGraceMs, heldUrgency, heldViewMs } from '../../core/transfer/patien
 import { zoneLocality } from '../../peer/locality';
 import type { Peer } from '../../peer/peer';
 import { isComplete } from '../../peer/store/store';
-import { within } from '../../peer/waiting';
+import { orNothing, within } from '../../peer/waiting';
 import { mayUpload } from '../page/consent/device';
 import type { Job } from '../worker/job';
 import { worker } from '../worker/scope';
+import { videoStart } from './video-start';
 
 const MAX_HELD_VIEWS = 16;
 
@@ -47,6 +48,10 @@ export class HeldViews {
     if (!this.#views.has(clientId)) return;
     this.#scriptMs = ms;
     this.#peer.downloader.feed({ type: 'script-timed', bytes: MAX_SCRIPT_BYTES, ms });
+  }
+
+  async videoStart(job: Job): Promise<Response | undefined> {
+    return this.#views.has(job.event.clientId) ? orNothing(videoStart(job)) : undefined;
   }
 
   /** Lets a held view's request wait for the server and for a link, even if the page cannot be drawn without it. */

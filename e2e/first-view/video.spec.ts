@@ -31,4 +31,12 @@ test('a video that plays on arrival comes, with seeking, from one who has watche
 
   await watch(await world.visitor(), [50, 25]);
   expect(origin.bytesSent(CLIP)).toBeLessThan(clip.length / 10);
+  expect(origin.requests(CLIP)[0].headers.range).toBe('bytes=0-524287');
+
+  await test.step('a newcomer gets the whole of a video that has just been replaced from the origin', async () => {
+    origin.set(CLIP, Buffer.concat([clip, Buffer.alloc(1)]));
+    const newcomer = await world.visitor();
+    await watch(newcomer, [25]);
+    expect((await newcomer.stats()).bytes.peers).toBe(0);
+  });
 });

@@ -63,12 +63,13 @@ async function answer(event: FetchEvent, route: Route, host: PeerHost): Promise<
   if (request.url === worker.location.href && current.state.script) return scriptResponse(current.state.script);
 
   const job = jobFor(event, route, current, sinceMs);
-  await current.pages.held.adjust(job);
+  const [start] = await Promise.all([current.pages.held.videoStart(job), current.pages.held.adjust(job)]);
   if (route.urgency === 'media') {
     setTimeout(() => current.save());
     if (startedWithoutUs(job, current.state.media)) return leaveAlone(event);
   }
   if (await isLeftOut(job)) return route.urgency === 'media' ? fromOrigin(job) : leaveAlone(event);
+  if (start) return passOnAndKeep(job, start, 'first-view');
   return route.urgency ? answerFile(job) : answerPage(job, current);
 }
 
