@@ -11,3 +11,6 @@ export const hasDownloadExtension = (pathname: string): boolean => DOWNLOAD_EXTE
 
 export const hasStaticExtension = (pathname: string): boolean =>
   (EMBEDDED_EXTENSION.test(pathname) || hasDownloadExtension(pathname)) && !NAMESPACED.test(pathname);
+
+/** A URL with a query may be good for only one request, as a signed link is. */
+export const mayAskTwice = (url: string): boolean => !/^[^#]*\?/.test(url);

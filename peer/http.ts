@@ -41,7 +41,9 @@ export const looksShareable = (response: Response, askedAsPicture = false): bool
 export const validatorOf = (header: (name: string) => string | null | undefined): string | undefined =>
   header('etag')?.replace(/^W\//, '') ?? header('last-modified') ?? undefined;
 
+export const validatorIn = (record: FileRecord): string | undefined => validatorOf((name) => headerOf(record, name));
+
 export function isVersionOf(record: FileRecord, { headers }: Response): boolean {
   const validator = validatorOf((name) => headers.get(name));
-  return !!validator && validator === validatorOf((name) => headerOf(record, name));
+  return !!validator && validator === validatorIn(record);
 }

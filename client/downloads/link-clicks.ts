@@ -1,5 +1,5 @@
 import type { Prompt } from '../../core/install';
-import { hasDownloadExtension, hasStaticExtension } from '../../core/static-files';
+import { hasDownloadExtension, hasStaticExtension, mayAskTwice } from '../../core/static-files';
 import type { WorkerNews } from '../messages';
 import { gather } from './gather';
 import { markedUrl } from './marked-url';
@@ -33,8 +33,7 @@ export class LinkClicks {
 
   #onClick(event: MouseEvent, scope: string): void {
     const link = event.composedPath().find((node) => node instanceof HTMLAnchorElement);
-    // A URL with a query may be good for only one request.
-    if (!link?.href.startsWith(scope) || link.search || !hasStaticExtension(link.pathname)) return;
+    if (!link?.href.startsWith(scope) || !mayAskTwice(link.href) || !hasStaticExtension(link.pathname)) return;
     const isPlain = !(event.defaultPrevented || event.ctrlKey || event.metaKey || event.shiftKey || event.altKey);
     // The site's own handler may be leaving for a page of thanks.
     const isLeaving = this.#navigatedAtMs > event.timeStamp;

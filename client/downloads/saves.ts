@@ -1,3 +1,4 @@
+import { mayAskTwice } from '../../core/static-files';
 import { isResumed } from '../../peer/identity';
 import type { WorkerMessage } from '../messages';
 import type { SavedState } from '../worker/storage/saved-state';
@@ -20,8 +21,7 @@ export class Saves {
 
   onBody(request: Request, headers: Headers, ended: AbortSignal): void {
     const isMarked = !!saveAskedBy(request);
-    // A URL with a query may be good for only one request.
-    if (request.mode !== 'navigate' || request.url.includes('?') || !(isMarked || isSaved(headers))) return;
+    if (request.mode !== 'navigate' || !mayAskTwice(request.url) || !(isMarked || isSaved(headers))) return;
     const url = isMarked ? request.url : markedUrl(request.url, '');
     const note = (...added: string[]): void => {
       this.#state.saving = [...(this.#state.saving ?? []).filter((other) => other !== url), ...added];

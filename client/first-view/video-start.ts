@@ -1,4 +1,5 @@
 import { CHUNK_BYTES } from '../../core/protocol/record';
+import { mayAskTwice } from '../../core/static-files';
 import type { Job } from '../worker/job';
 import { discard } from '../worker/storage/http-cache';
 import { refetch } from '../worker/strategies/refetch';
@@ -12,8 +13,7 @@ const START_BYTES = 8 * CHUNK_BYTES;
  */
 export async function videoStart({ request, path, peer }: Job): Promise<Response | undefined> {
   const isFirstRange = request.destination === 'video' && request.headers.get('range') === 'bytes=0-';
-  // A URL with a query may be good for only one request.
-  if (!isFirstRange || path.includes('?') || peer.links.open.length || peer.store.get(path)) return undefined;
+  if (!isFirstRange || !mayAskTwice(path) || peer.links.open.length || peer.store.get(path)) return undefined;
   const deadline = AbortSignal.timeout(peer.settings.firstByteMs);
   const response = await refetch(request, { range: `bytes=0-${START_BYTES - 1}` }, deadline);
   if (response.status === 206 && !response.redirected) return new Response(await response.arrayBuffer(), response);

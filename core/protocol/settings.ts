@@ -1,3 +1,4 @@
+import { MAX_FILE_BYTES } from '../allowance';
 import type { KelipsSettings } from '../lookup/kelips/settings';
 
 const MB = 1_000_000;
@@ -81,8 +82,8 @@ export const DEFAULT_SETTINGS = {
   minSmallBps: 2_000_000,
   /** For holders that are themselves waiting for the origin. */
   minFollowBps: 1_000_000,
-  /** A larger download is left to the origin. The notary vouches for nothing larger than this default. */
-  maxDownloadBytes: 2 ** 30,
+  /** A larger download is left to the origin. */
+  maxDownloadBytes: MAX_FILE_BYTES,
   /** Fetched in one view for pages that the visitor may never open. */
   maxSpeculativeBytes: 4 * MB,
   /** When pages themselves come from peers. They are often personal, so by default only if the origin fails. */

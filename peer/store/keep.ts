@@ -1,7 +1,7 @@
-import { chunkAt } from '../../core/protocol/record';
+import { chunkAt, type FileRecord } from '../../core/protocol/record';
 import { chunker, piecesOf } from '../chunks';
 import { hashChunk } from '../hashing';
-import { bodySpan, cachingHeadersOf, headerOf, validatorOf } from '../http';
+import { bodySpan, cachingHeadersOf, validatorIn, validatorOf } from '../http';
 import type { Peer } from '../peer';
 import type { Bytes, StoredFile } from '../ports';
 import { seekRecord } from '../records/vouching';
@@ -82,6 +82,10 @@ async function drain(pieces: AsyncGenerator<Bytes>): Promise<void> {
 }
 
 function isSameVersion({ validator, record, hashes }: StoredFile, { headers }: Response): boolean {
-  const held = validator ?? (record && validatorOf((name) => headerOf(record, name)));
+  const held = validator ?? (record && validatorIn(record));
   return held ? held === validatorOf((name) => headers.get(name)) : !hashes.length;
 }
+
+/** Whether the origin gave this visitor another version than it gave the notary. */
+export const isOtherVersion = ({ validator }: StoredFile, record: FileRecord): boolean =>
+  !!validator && validator !== validatorIn(record);

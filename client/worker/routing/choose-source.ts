@@ -4,9 +4,10 @@ import type { FileRecord } from '../../../core/protocol/record';
 import type { OriginReason } from '../../../core/protocol/sources';
 import { hasDownloadExtension } from '../../../core/static-files';
 import { firstBytePatienceMs, mayAwaitLink } from '../../../core/transfer/patience';
-import { headerOf, isVersionOf, validatorOf } from '../../../peer/http';
+import { headerOf, isVersionOf } from '../../../peer/http';
 import { dialHolders } from '../../../peer/links/dial-ahead';
 import { checkedAtMs, doubtedAtMs, isFresh } from '../../../peer/store/freshness';
+import { isOtherVersion } from '../../../peer/store/keep';
 import { isComplete } from '../../../peer/store/store';
 import { orNothing, within } from '../../../peer/waiting';
 import { saveAskedBy } from '../../downloads/marked-url';
@@ -68,8 +69,7 @@ export async function chooseSource(job: Job): Promise<Choice> {
   if (typeof record === 'string') return { because: record };
   if (!suits(record, request)) return { because: 'varies' };
   // A player must not get the start of one version and the rest of another.
-  const heldVersion = job.urgency === 'media' && record !== own && !file?.record && file?.validator;
-  if (heldVersion && heldVersion !== validatorOf((name) => headerOf(record, name))) return { because: 'changed' };
+  if (job.urgency === 'media' && file && !file.record && isOtherVersion(file, record)) return { because: 'changed' };
   // A record shows what a stranger gets, and a member may get more at the same URL.
   if (!record.embedded) {
     const isPersonal = await within(patienceLeftMs(job), job.isFromPersonalPage(true));

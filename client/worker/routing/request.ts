@@ -68,7 +68,7 @@ async function answer(event: FetchEvent, route: Route, host: PeerHost): Promise<
     setTimeout(() => current.save());
     if (startedWithoutUs(job, current.state.media)) return leaveAlone(event);
   }
-  if (await isLeftOut(job)) return route.urgency === 'media' ? fromOrigin(job) : leaveAlone(event);
+  if (await isLeftOut(job)) return route.urgency === 'media' ? fromOrigin(job, undefined, start) : leaveAlone(event);
   if (start) return passOnAndKeep(job, start, 'first-view');
   return route.urgency ? answerFile(job) : answerPage(job, current);
 }

@@ -5,7 +5,14 @@ import { discard } from '../storage/http-cache';
 import { handBack, preloadAgain } from './hand-back';
 import { passOnAndKeep } from './pass-on';
 
-const NEVER_KEPT = ['cached', 'too-large', 'not-cacheable', 'sets-cookie', 'varies', 'excluded'];
+const NEVER_KEPT: (OriginReason | 'cached')[] = [
+  'cached',
+  'too-large',
+  'not-cacheable',
+  'sets-cookie',
+  'varies',
+  'excluded',
+];
 
 /** A download's body is out of our reach unless it passes through us. False if it would not be kept anyway. */
 export const isWorthSeeing = async (job: Job, because?: OriginReason | 'cached'): Promise<boolean> =>
@@ -15,7 +22,7 @@ export const isWorthSeeing = async (job: Job, because?: OriginReason | 'cached')
 export async function fromOrigin(job: Job, because?: OriginReason | 'cached', answered?: Response): Promise<Response> {
   const { event, request, urgency } = job;
   if (request.mode === 'navigate') {
-    if (because !== 'cached' && (await isWorthSeeing(job, because))) return preloadAgain(event, because);
+    if (await isWorthSeeing(job, because)) return preloadAgain(event, because);
   } else if (!request.destination || urgency === 'media') {
     const response = answered ?? (await announceAndFetch(job, because));
     // Our request does not say that it is a player's, and the origin may refuse it for that.

@@ -8,7 +8,7 @@ import { withSavableName } from './responses';
 const MAX_REDIRECTED = 4_096;
 
 const handedBack = new CappedMap<string, true>(MAX_REDIRECTED);
-const preloading = new CappedMap<string, { because?: OriginReason }>(MAX_REDIRECTED);
+const preloading = new CappedMap<string, { because?: OriginReason | 'cached' }>(MAX_REDIRECTED);
 
 const keyOf = ({ clientId, request }: FetchEvent): string =>
   `${request.mode === 'navigate' ? '' : clientId} ${request.destination} ${request.url}`;
@@ -49,7 +49,7 @@ export async function leaveAlone(event: FetchEvent): Promise<Response> {
 }
 
 /** Has the browser send a navigation itself and give us the answer, which comes with a second event. */
-export async function preloadAgain(event: FetchEvent, because?: OriginReason): Promise<Response> {
+export async function preloadAgain(event: FetchEvent, because?: OriginReason | 'cached'): Promise<Response> {
   // The second event came without one after all.
   if (preloading.has(keyOf(event))) return handBack(event);
   await preload.wish('redirect', true);
@@ -58,7 +58,7 @@ export async function preloadAgain(event: FetchEvent, because?: OriginReason): P
 }
 
 /** For the second event: why the first was left to the origin. */
-export function takePreloadReason(event: FetchEvent): OriginReason | undefined {
+export function takePreloadReason(event: FetchEvent): OriginReason | 'cached' | undefined {
   const first = preloading.get(keyOf(event));
   if (preloading.delete(keyOf(event)) && !preloading.size) preload.wish('redirect');
   return first?.because;

@@ -1,4 +1,5 @@
 import type { OriginReason } from '../../../core/protocol/sources';
+import { mayAskTwice } from '../../../core/static-files';
 import { bodySpan, looksShareable, validatorOf } from '../../../peer/http';
 import { isKept } from '../../../peer/store/keep';
 import type { Job } from '../job';
@@ -13,7 +14,7 @@ const isTooLarge = ({ request, peer: { settings } }: Job, response: Response): b
 export const isSaferWithoutUs = (job: Job, response: Response): boolean =>
   isTooLarge(job, response) &&
   looksShareable(response) &&
-  !job.path.includes('?') &&
+  mayAskTwice(job.path) &&
   !!validatorOf((name) => response.headers.get(name));
 
 /**

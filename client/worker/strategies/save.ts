@@ -1,3 +1,5 @@
+import type { FileRecord } from '../../../core/protocol/record';
+import type { OriginReason } from '../../../core/protocol/sources';
 import { asAttachment, isSaved } from '../../downloads/attachment';
 import type { Job } from '../job';
 import { type Choice, chooseSource, isLeftOut } from '../routing/choose-source';
@@ -16,12 +18,12 @@ export async function answerSave(job: Job, name: string | undefined): Promise<Re
   if (await isLeftOut(job)) return undefined;
   const response = await preloadedAnswer(job.event);
   const source: Choice = response ? { because: 'no-link', response } : await chooseSource(job);
-  const built = 'record' in source && (await fromRecord(job, source, name));
+  const built = 'record' in source && (await fromRecord(job, source.record, name));
   const body = typeof built === 'object' ? built : await toKeep(job, built ? { because: built } : source);
   return body && asAttachment(body, job.path, name);
 }
 
-async function fromRecord(job: Job, { record }: Extract<Choice, { record: unknown }>, name: string | undefined) {
+async function fromRecord(job: Job, record: FileRecord, name?: string): Promise<Response | OriginReason | false> {
   return name === undefined && !isSaved(new Headers(record.headers)) ? false : fromChunks(job, record);
 }
 
