@@ -8,6 +8,8 @@ export type Call = { flower: typeof PAGE_PROTOCOL_VERSION; serves: boolean; logs
   | ({ type: 'hello' } & Hello)
   /** From the inline tag, which has no port and says nothing else. */
   | { type: 'hold' }
+  /** The page has been drawn for the first time. It has no port either. */
+  | { type: 'drawn' }
   /** From the busy page, which is answered whether the worker has got its page from peers. */
   | { type: 'busy' }
   | { type: 'ping' | 'stats' | 'disable' }

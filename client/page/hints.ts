@@ -1,9 +1,17 @@
 import type { Timer } from '../../peer/waiting';
-import type { Loaded, PageMessage } from '../messages';
-import { loaded } from './moments';
+import { type Call, type Loaded, PAGE_PROTOCOL_VERSION, type PageMessage } from '../messages';
+import { drawn, loaded } from './moments';
 
 /** A pointer that only crosses a link is gone sooner. */
 const HOVER_MS = 40;
+
+/** Our worker keeps new pictures back until then. This cannot wait for the page's line to it. */
+export async function tellWhenDrawn(): Promise<void> {
+  const { controller } = navigator.serviceWorker;
+  if (!controller?.scriptURL.includes('/flower.js')) return;
+  await drawn();
+  controller.postMessage({ flower: PAGE_PROTOCOL_VERSION, type: 'drawn' } satisfies Partial<Call>);
+}
 
 /** Tells the worker what only the page can see: what it has loaded, and where the visitor is about to go. */
 export function sendHints(post: (message: PageMessage) => void, signal: AbortSignal): void {

@@ -31,3 +31,6 @@ export const painted = (): Promise<unknown> =>
     MAX_PAINT_WAIT_MS,
     new Promise((resolve) => new PerformanceObserver(resolve).observe({ type: 'paint', buffered: true })),
   );
+
+/** A frame's callbacks run before it is drawn, and a task that they start runs after. */
+export const drawn = (): Promise<unknown> => new Promise((resolve) => requestAnimationFrame(() => setTimeout(resolve)));

@@ -8,6 +8,7 @@ import { ChoiceRecord } from './consent/choice';
 import { Consent } from './consent/consent';
 import { obstacle } from './consent/device';
 import { localCopy } from './consent/local-copy';
+import { tellWhenDrawn } from './hints';
 import { painted, scriptMs } from './moments';
 import { Prompter } from './notice/prompter';
 import { removeWorker, Session } from './session';
@@ -15,7 +16,10 @@ import { removeWorker, Session } from './session';
 /** The page's side of `flower.js`: consent, the notice, and `window.flowerCDN`. */
 export function startPage(config: ScriptConfig): void {
   if (window.flowerCDN) return;
-  if (!obstacle()) veilUntilStyled();
+  if (!obstacle()) {
+    veilUntilStyled();
+    tellWhenDrawn();
+  }
   const scriptUrl = (document.currentScript as HTMLScriptElement | null)?.src || `${location.origin}/flower.js`;
   const scope = new URL('.', scriptUrl).href;
   const name = nameFor(scope);

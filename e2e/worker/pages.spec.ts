@@ -2,9 +2,11 @@ import { expect, pageWith, randomPicture, test } from '../harness/test';
 import { PATIENT } from '../scenes';
 import { follow, holderAndReader } from './looking';
 
+const MENU = '<nav style="text-align:center"><a href="/">Home</a></nav>';
+
 test('a page that stands in for a failing origin says that it is a copy, and of when', async ({ world }, info) => {
   const head = '<!-- <body> --><script>const tag = "<body>"</script>';
-  const article = { body: pageWith('<h1>Été news</h1>', head), headers: { 'cache-control': 'max-age=60' } };
+  const article = { body: pageWith(`${MENU}<h1>Été news</h1>`, head), headers: { 'cache-control': 'max-age=60' } };
   const site = { '/': pageWith('<a href="news.html">News</a>'), '/news.html': article };
   const origin = await world.start(site, { settings: PATIENT });
   const { reader } = await holderAndReader(world, origin, '/news.html', ['/news.html']);
@@ -25,6 +27,7 @@ test('a page that stands in for a failing origin says that it is a copy, and of 
     await reader.until(({ sharing }) => sharing);
   }
   expect(await page.evaluate('[tag, document.compatMode]')).toEqual(['<body>', 'CSS1Compat']);
+  await page.getByRole('link', { name: 'Home' }).click({ trial: true, timeout: 2_000 });
   await page.screenshot({ path: info.outputPath('copy.png') });
   await notice.getByRole('button', { name: 'Close' }).click();
   await expect(notice).toBeHidden();

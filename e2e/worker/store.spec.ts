@@ -1,7 +1,7 @@
 import { expect, pageWith, randomPicture, test } from '../harness/test';
 import type { Visitor } from '../harness/visitor';
 import { deliveryOf, isSettled, offering, PATIENT } from '../scenes';
-import { follow, holderAndReader, OLD, pictureWidth } from './looking';
+import { follow, holderAndReader, newcomer, OLD, pictureWidth } from './looking';
 
 const album = (name: string) => Array.from({ length: 16 }, (_, index) => `/${name}-${index}.bmp`);
 const [EARLIER, LATER] = [album('earlier'), album('later')];
@@ -92,4 +92,25 @@ test('when something throws in the worker, the picture shows, and stats() says t
   expect(await pictureWidth(reader.page)).toBe(OLD.width);
   await reader.until(({ sharing }) => sharing);
   expect((await deliveryOf(reader, '/photo.bmp'))?.because).toBe('error');
+});
+
+test('flower.js is stored once, not with every snapshot, and a restarted worker still serves it', async ({ world }) => {
+  const origin = await world.start({ '/': pageWith('<h1>Home</h1>'), '/a.html': pageWith('<h1>A</h1>') });
+  const visitor = await newcomer(world);
+  const nextWrite = inWorker(visitor, () => {
+    const { put } = IDBObjectStore.prototype;
+    return new Promise((resolve) => {
+      IDBObjectStore.prototype.put = function (value, key) {
+        if (key === 'state') resolve(JSON.stringify(value).length);
+        return put.call(this, value, key);
+      };
+    });
+  });
+  expect(await nextWrite).toBeLessThan(10_000);
+
+  await visitor.stopWorker();
+  await visitor.clearHttpCache();
+  origin.clearLog();
+  await visitor.joinByLink('/a.html');
+  expect(origin.requests('/flower.js').filter(({ headers }) => headers['sec-fetch-dest'] === 'script')).toEqual([]);
 });

@@ -72,7 +72,8 @@ export class Store {
 
   /** The file to write this version's chunks to: the one held already if `same` says so, else an empty one. */
   async open(path: string, size: number, same: (file: StoredFile) => boolean): Promise<StoredFile> {
-    const object = await objectIdOf(path);
+    // Hashing waits for another thread, which is slow while a page is being built.
+    const object = this.#files.get(path)?.object ?? (await objectIdOf(path));
     let file = this.#files.get(path);
     if (file?.size !== size || !same(file)) {
       if (file) this.remove(file);

@@ -45,6 +45,7 @@ async function answer(host: PeerHost, call: Call, { ports: [port], source }: Ext
   if (call.type === 'hold') return (await host.onActivate())?.pages.onHold(source as Client);
   if (call.type === 'hello') host.onHello();
   const current = await host.current();
+  if (call.type === 'drawn') return current?.pages.textFirst.onDrawn((source as Client).id);
   if (call.type === 'busy') return port?.postMessage(await current?.pages.onBusy(source as Client));
   if (current) current.peer.serves = call.serves;
   decisionLog.enabled = !!call.logs;

@@ -15,15 +15,17 @@ import { LOOKUP_TIMEOUT_MS } from '../storage/http-cache';
 import type { LoadedFiles } from '../storage/loaded-files';
 import type { PageKinds } from '../storage/page-kinds';
 import { Prefetcher } from '../strategies/prefetch';
+import { TextFirst } from '../strategies/text-first';
 
-/** The page's own files come before those of the likely next one. */
-const GUESS_AFTER_MS = 1_000;
+/** A page that is opening comes first for this long: before a guess at the next one, and before writing to the disk. */
+const OPENING_MS = 1_000;
 
 /** The site's open pages: each is a transport, and tells the worker what the visitor sees and may want next. */
 export class Pages {
   readonly prefetcher: Prefetcher;
   readonly held: HeldViews;
   readonly copies: PageCopies;
+  readonly textFirst = new TextFirst();
   readonly #open = new Map<(message: WorkerMessage) => void, Client>();
   #measured = '';
   #reloaded: string[] = [];
@@ -71,7 +73,8 @@ export class Pages {
       this.#open.delete(transport);
       preload.wish('usually', !this.#open.size && peer.settings.pages !== 'always');
       peer.detach(transport);
-      this.#onGone();
+      if (this.textFirst.isPageOpening) setTimeout(this.#onGone, OPENING_MS);
+      else this.#onGone();
     };
     orNothing(navigator.locks.request(lock, onGone));
     transport({ type: 'welcome' });
@@ -118,7 +121,7 @@ export class Pages {
     const peer = this.#peer;
     peer.records.page(path, false, true, isPersonal || undefined);
     if (!isPersonal) this.copies.onShown(path);
-    await delay(GUESS_AFTER_MS);
+    await delay(OPENING_MS);
     const next = peer.records.likelyNext.get(path);
     // A device that gives nothing may be paying for its bytes.
     if (next && peer.serves && [...this.#open.values()].includes(page)) this.prefetcher.page(next, true);

@@ -70,7 +70,7 @@ async function answer(event: FetchEvent, route: Route, host: PeerHost): Promise<
   }
   if (await isLeftOut(job)) return route.urgency === 'media' ? fromOrigin(job, undefined, start) : leaveAlone(event);
   if (start) return passOnAndKeep(job, start, 'first-view');
-  return route.urgency ? answerFile(job) : answerPage(job, current);
+  return route.urgency ? answerFile(job, current) : answerPage(job, current);
 }
 
 async function saveFile(event: FetchEvent, route: Route, host: PeerHost, name?: string): Promise<Response | undefined> {
@@ -81,7 +81,7 @@ async function saveFile(event: FetchEvent, route: Route, host: PeerHost, name?: 
 }
 
 /** The visitor's own copies, then peers, and the origin whenever those will not do. */
-async function answerFile(job: Job): Promise<Response> {
+async function answerFile(job: Job, { pages }: BrowserPeer): Promise<Response> {
   const preloaded = await preloadedAnswer(job.event);
   if (preloaded && isSaferWithoutUs(job, preloaded)) {
     discard(preloaded);
@@ -90,7 +90,7 @@ async function answerFile(job: Job): Promise<Response> {
   if (preloaded) return passOnAndKeep(job, preloaded, takePreloadReason(job.event) ?? 'no-link');
   const source = (await orNothing(chooseSource(job))) ?? { because: 'error' };
   if ('because' in source) return fromOrigin(job, source.because, source.response);
-  const built = (await orNothing(fromChunks(job, source.record))) ?? 'error';
+  const [built = 'error'] = await Promise.all([orNothing(fromChunks(job, source.record)), pages.textFirst.turnOf(job)]);
   return typeof built === 'string' ? fromOrigin(job, built) : built;
 }
 
@@ -120,6 +120,7 @@ async function answerPage(job: Job, { pages, pageKinds }: BrowserPeer): Promise<
   // The browser's error page then names the true cause.
   if (hasNoAnswer) return handBack(event);
   pageKinds.onResponse(event.resultingClientId, response);
+  pages.textFirst.onOpening(event.resultingClientId);
   return withSavableName(response);
 }
 

@@ -29,7 +29,8 @@ interface Schema extends DBSchema {
   files: { key: string; value: StoredFile };
   /** By path and index. Not `Blob`s, which some browsers fail to store. */
   chunks: { key: [string, number]; value: ArrayBuffer };
-  state: { key: string; value: SavedState };
+  /** The snapshot under `state`. The script is apart, under `script`, since the snapshot is written every few seconds. */
+  state: { key: string; value: Partial<SavedState> };
 }
 
 type Name = StoreNames<Schema>;
@@ -45,6 +46,7 @@ export class Database implements Storage {
   #opened: Promise<IDBPDatabase<Schema>> | undefined;
   #unusableUntilMs = 0;
   #isDestroyed = false;
+  #savedScript: string | undefined;
   /** By key, so that a file's entry, which changes with every chunk, is written and counted once. */
   #batch: (Deferred<unknown> & { puts: Map<unknown, Work<unknown>>; timer?: Timer }) | undefined;
   readonly #name: string;
@@ -81,13 +83,20 @@ export class Database implements Storage {
     return this.#put('chunks', [path, index], bytes.buffer);
   }
 
-  loadState(): Promise<SavedState | undefined> {
-    return orNothing(this.#run((all) => all.objectStore('state').get('state'), 'readonly'));
+  async loadState(): Promise<SavedState | undefined> {
+    const parts = await orNothing(this.#run((all) => all.objectStore('state').getAll(), 'readonly'));
+    return parts?.length ? Object.assign({}, ...parts) : undefined;
   }
 
   /** The state depends on no other write, so the others go with it only if that is `timely`. */
-  saveState(state: SavedState, timely: boolean): Promise<unknown> {
-    return orNothing(this.#run((all) => all.objectStore('state').put(state, 'state'), 'readwrite', timely));
+  saveState({ script, ...snapshot }: SavedState, timely: boolean): Promise<unknown> {
+    const put = (all: Transaction): Promise<unknown> => {
+      const store = all.objectStore('state');
+      const isNew = script !== this.#savedScript;
+      this.#savedScript = script;
+      return Promise.all([store.put(snapshot, 'state'), isNew && store.put({ script }, 'script')]);
+    };
+    return orNothing(this.#run(put, 'readwrite', timely));
   }
 
   /** Deletes it, and makes sure that nothing still under way brings it back. */
@@ -149,6 +158,6 @@ export class Database implements Storage {
 
   #close(): void {
     if (this.#opened) orNothing(this.#opened.then((db) => db.close()));
-    this.#opened = undefined;
+    this.#opened = this.#savedScript = undefined;
   }
 }

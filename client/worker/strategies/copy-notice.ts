@@ -2,8 +2,9 @@ import { concat } from '../../../peer/chunks';
 
 /** The body's tag, and the parts of a page in which the same letters are only text. */
 const BODY_OR_TEXT = /<!--.*?-->|<(script|style|title)\b.*?<\/\1|(<body\b(?:"[^"]*"|'[^']*'|[^>"'])*>)/gis;
+/** At the bottom, since a site's menu is at the top. */
 const STYLE =
-  'position:fixed;inset:8px 8px auto;z-index:2147483647;max-width:36em;margin:0 auto;padding:8px 16px;' +
+  'position:fixed;inset:auto 8px 8px;z-index:2147483647;max-width:36em;margin:0 auto;padding:8px 16px;' +
   'border:1px solid;border-radius:8px;background:#fff4cc;color:#222;font:16px/1.4 system-ui,sans-serif';
 
 /** Adds a box that says that the page is a copy. It needs no script, and is in view even where a policy forbids its style. */

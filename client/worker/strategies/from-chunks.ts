@@ -8,7 +8,7 @@ import { saveAskedBy } from '../../downloads/marked-url';
 import type { Job } from '../job';
 import { parseRange } from './range';
 import { refetch } from './refetch';
-import { labelled, streamOf } from './responses';
+import { labelled, streamOf, wholeStreamOf } from './responses';
 
 /**
  * Builds the origin's response from a record and checked chunks, or says why the origin must answer after all.
@@ -74,7 +74,7 @@ export async function fromChunks(job: Job, record: FileRecord, skipBytes = 0): P
   if (request.destination && urgency !== 'media') headers.set('cache-control', 'no-cache');
   if (rangeHeader) headers.set('content-range', `bytes ${start}-${end}/${size}`);
   const init = { headers, ...(rangeHeader ? { status: 206, statusText: 'Partial Content' } : { statusText: 'OK' }) };
-  if (!streamed) return new Response(concat(head), init);
+  if (!streamed) return new Response(wholeStreamOf(concat(head)), init);
 
   reading.origin = origin;
   job.onBody(headers, stopped.signal);

@@ -26,6 +26,15 @@ export function withSavableName(response: Response): Response {
   return new Response(body, { status, statusText, headers });
 }
 
+/** Chromium would send plain bytes to the page by way of its main process, which is busy when a page opens. */
+export const wholeStreamOf = (bytes: Bytes): ReadableStream<Bytes> =>
+  new ReadableStream({
+    start(controller) {
+      controller.enqueue(bytes);
+      controller.close();
+    },
+  });
+
 /**
  * Reads only as fast as the page does. If `pieces` throws, the page sees a failed transfer, never a short one.
  * The page gets copies, and gets small pieces joined: each piece leaves garbage there, some 60 MB over a long download.
