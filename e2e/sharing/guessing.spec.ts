@@ -1,7 +1,7 @@
 import { expect, pageWith, test } from '../harness/test';
 import { arrival, galleryOf, PICTURES, view } from '../hosts/gallery';
 
-test('while a visitor reads, the files of the page that others went on to come from peers, but not to a phone', async ({
+test('while a visitor reads, the files of the page that others went on to come from peers, to a phone only on Wi-Fi', async ({
   world,
 }) => {
   const paths = Object.keys(PICTURES);
@@ -16,4 +16,9 @@ test('while a visitor reads, the files of the page that others went on to come f
   await reader.until(({ stored }) => paths.every((path) => stored.paths.includes(path)));
   expect(paths.flatMap((path) => origin.requests(path))).toEqual([]);
   expect((await phone.stats()).stored.paths).toEqual([]);
+
+  const [worker] = phone.context.serviceWorkers();
+  await worker.evaluate('void Object.defineProperty(navigator.connection, "type", { value: "wifi" })');
+  await phone.page.reload();
+  await phone.until(({ stored }) => paths.every((path) => stored.paths.includes(path)));
 });

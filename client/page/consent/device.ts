@@ -21,3 +21,6 @@ export function mayUpload(): boolean {
   const handheld = /Mobi|Android|iP(hone|ad)/.test(userAgent) || (/Macintosh/.test(userAgent) && maxTouchPoints > 1);
   return !handheld && !connection?.metered && connection?.type !== 'cellular';
 }
+
+/** Only Android's browsers say so. */
+export const isOnWifi = (): boolean => navigator.connection?.type === 'wifi' && !navigator.connection.metered;

@@ -63,7 +63,7 @@ export class BrowserPeer {
     this.deliveries = new DeliveryLog(state);
     this.pageKinds = new PageKinds(this.peer);
     this.loadedFiles = new LoadedFiles(this.peer, this.deliveries, this.pageKinds);
-    this.pages = new Pages(this.peer, scope, this.loadedFiles, this.pageKinds, () => this.save());
+    this.pages = new Pages(this.peer, this.loadedFiles, this.pageKinds, () => this.save());
     this.pages.copies.hasBusyPage = !!config.busyPage;
     this.state = state;
     decisionLog.enabled = !!state.logs;

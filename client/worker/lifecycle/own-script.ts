@@ -1,4 +1,5 @@
 import { within } from '../../../peer/waiting';
+import { isOurScript } from '../../messages';
 import { worker } from '../scope';
 
 const CHECK_PERIOD_MS = 60_000;
@@ -10,10 +11,12 @@ const BUSY = [429, 500, 502, 503, 504, 508];
 /** False when the site's own worker has imported us. Its life is then not ours to manage. */
 export const isOwnWorker = (): boolean => worker.location.pathname.endsWith('/flower.js');
 
+const isOursOrNone = (one: ServiceWorker | null): boolean => !one || isOurScript(one.scriptURL);
+
 /** False also once the site has registered a worker of its own in our scope, which unregistering would take with it. */
 export function isOwnRegistration(): boolean {
   const { installing, waiting, active } = worker.registration;
-  return isOwnWorker() && [installing, waiting, active].every((one) => one?.scriptURL.includes('/flower.js') ?? true);
+  return isOwnWorker() && [installing, waiting, active].every(isOursOrNone);
 }
 
 /** Comes from the HTTP cache, where the worker's installation has just put it. */
@@ -25,7 +28,7 @@ export async function readOwnScript(): Promise<string | undefined> {
 /** Fails, and so changes nothing, if the site's own worker got there first or a policy forbids us to fetch. */
 export async function install(): Promise<void> {
   const { active, waiting } = worker.registration;
-  if (!((waiting ?? active)?.scriptURL.includes('/flower.js') ?? true)) throw new Error('other-worker');
+  if (!isOursOrNone(waiting ?? active)) throw new Error('other-worker');
   await readOwnScript();
   worker.skipWaiting();
 }

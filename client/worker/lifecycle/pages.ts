@@ -8,7 +8,8 @@ import { delay, orNothing, within } from '../../../peer/waiting';
 import { PageCopies } from '../../busy-page/page-copies';
 import { HeldViews } from '../../first-view/held-views';
 import type { Hello, PageMessage, WorkerMessage } from '../../messages';
-import { isPlainPagePath, isStaticPath, pathIn } from '../paths';
+import { isOnWifi } from '../../page/consent/device';
+import { isPlainPagePath, isStaticPath, pagePathOf, pathIn } from '../paths';
 import { preload } from '../routing/preload';
 import { worker } from '../scope';
 import { LOOKUP_TIMEOUT_MS } from '../storage/http-cache';
@@ -17,8 +18,8 @@ import type { PageKinds } from '../storage/page-kinds';
 import { Prefetcher } from '../strategies/prefetch';
 import { TextFirst } from '../strategies/text-first';
 
-/** A page that is opening comes first for this long: before a guess at the next one, and before writing to the disk. */
-const OPENING_MS = 1_000;
+/** The page's own files come before those of the likely next one. */
+const GUESS_AFTER_MS = 1_000;
 
 /** The site's open pages: each is a transport, and tells the worker what the visitor sees and may want next. */
 export class Pages {
@@ -30,34 +31,31 @@ export class Pages {
   #measured = '';
   #reloaded: string[] = [];
   readonly #peer: Peer;
-  readonly #scope: string;
   readonly #loadedFiles: LoadedFiles;
   readonly #pageKinds: PageKinds;
   readonly #onGone: () => void;
 
-  constructor(peer: Peer, scope: string, loadedFiles: LoadedFiles, pageKinds: PageKinds, onGone: () => void) {
-    const { origin } = new URL(scope);
+  constructor(peer: Peer, loadedFiles: LoadedFiles, pageKinds: PageKinds, onGone: () => void) {
     this.#peer = peer;
-    this.#scope = scope;
     this.#loadedFiles = loadedFiles;
     this.#pageKinds = pageKinds;
     this.#onGone = onGone;
     this.held = new HeldViews(peer);
     this.copies = new PageCopies(peer);
-    this.prefetcher = new Prefetcher(peer, origin);
+    this.prefetcher = new Prefetcher(peer);
   }
 
   /** Files that only a style names are then on their way before the style is here. */
   async onHold({ id, url }: Client): Promise<void> {
-    const path = pathIn(this.#scope, url);
+    const path = pagePathOf(url);
     // After a click the peer still has its place in the overlay, and the view is no first one.
     if (this.#peer.overlay.status?.view.length) return;
     await this.held.add(id);
-    if (path) await this.prefetcher.page(withoutTracking(path), false);
+    if (path) await this.prefetcher.page(path, false);
   }
 
   async onBusy({ url }: Client): Promise<boolean> {
-    const path = withoutTracking(pathIn(this.#scope, url) ?? '');
+    const path = pagePathOf(url);
     if (!path) return false;
     this.prefetcher.page(path, false);
     return this.copies.promise(path);
@@ -73,8 +71,7 @@ export class Pages {
       this.#open.delete(transport);
       preload.wish('usually', !this.#open.size && peer.settings.pages !== 'always');
       peer.detach(transport);
-      if (this.textFirst.isPageOpening) setTimeout(this.#onGone, OPENING_MS);
-      else this.#onGone();
+      this.#onGone();
     };
     orNothing(navigator.locks.request(lock, onGone));
     transport({ type: 'welcome' });
@@ -107,29 +104,28 @@ export class Pages {
     const { clients } = worker;
     const [open, controlled] = await Promise.all([clients.matchAll({ includeUncontrolled: true }), clients.matchAll()]);
     const isOurs = ({ id }: Client): boolean => controlled.some((other) => other.id === id);
-    const reloaded = open.filter(
-      (page) => page.frameType === 'top-level' && pathIn(this.#scope, page.url) && !isOurs(page),
-    );
+    const reloaded = open.filter((page) => page.frameType === 'top-level' && pathIn(page.url) && !isOurs(page));
     if (reloaded.some(({ id }) => !this.#reloaded.includes(id))) doubt(this.#peer.state);
     this.#reloaded = reloaded.map(({ id }) => id);
   }
 
   async #tellNotary(page: Client): Promise<void> {
-    const path = withoutTracking(pathIn(this.#scope, page.url) ?? '');
+    const path = pagePathOf(page.url);
     const isPersonal = await within(LOOKUP_TIMEOUT_MS, this.#pageKinds.seen(page));
     if (!path) return;
     const peer = this.#peer;
     peer.records.page(path, false, true, isPersonal || undefined);
     if (!isPersonal) this.copies.onShown(path);
-    await delay(OPENING_MS);
+    await delay(GUESS_AFTER_MS);
     const next = peer.records.likelyNext.get(path);
     // A device that gives nothing may be paying for its bytes.
-    if (next && peer.serves && [...this.#open.values()].includes(page)) this.prefetcher.page(next, true);
+    const mayGuess = peer.serves || isOnWifi();
+    if (next && mayGuess && [...this.#open.values()].includes(page)) this.prefetcher.page(next, true);
   }
 
   #onMessage(transport: Transport, message: PageMessage, page: Client): void {
     const peer = this.#peer;
-    const path = 'url' in message ? pathIn(this.#scope, message.url) : undefined;
+    const path = 'url' in message ? pathIn(message.url) : undefined;
     switch (message.type) {
       case 'loaded':
         this.#loadedFiles.onLoaded(page, message.files);

@@ -13,7 +13,6 @@ import { orNothing, within } from '../../../peer/waiting';
 import { saveAskedBy } from '../../downloads/marked-url';
 import type { Job } from '../job';
 import { isStaticPath, pathIn } from '../paths';
-import { worker } from '../scope';
 import { discard, fromHttpCache } from '../storage/http-cache';
 import type { MediaState } from '../storage/saved-state';
 import { refetch } from '../strategies/refetch';
@@ -30,7 +29,7 @@ export async function isLeftOut({ peer, path, request, page }: Job): Promise<boo
   if (peer.paused || peer.isExcluded(path)) return true;
   const isPage = request.destination === 'document' && !isStaticPath(path);
   const asker = !isPage && peer.settings.excluded && (await page());
-  const askerPath = asker && pathIn(worker.registration.scope, asker.url);
+  const askerPath = asker && pathIn(asker.url);
   return !!askerPath && peer.isExcluded(askerPath);
 }
 

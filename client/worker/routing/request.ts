@@ -36,7 +36,7 @@ export function onFetch(event: FetchEvent, host: PeerHost): void {
   if (wasHandedBack(event)) return;
   const { request } = event;
   learnFrom(request);
-  const path = pathIn(worker.registration.scope, request.url, host.settings?.assets);
+  const path = pathIn(request.url, host.settings?.assets);
   const route = path && !host.isRemoved ? match(request, path) : undefined;
   // Whatever stops us, such as a policy that binds the worker's own fetches, the browser tries for itself.
   const respond = (response: Promise<Response>): void => event.respondWith(response.catch(() => handBack(event)));

@@ -3,10 +3,9 @@ import { isAssetPath } from '../../../core/protocol/assets';
 import type { OriginReason } from '../../../core/protocol/sources';
 import type { Peer } from '../../../peer/peer';
 import { orNothing } from '../../../peer/waiting';
-import type { Loaded } from '../../messages';
+import { isOurScript, type Loaded } from '../../messages';
 import type { Count, DeliveryLog } from '../delivery-log';
 import { isStaticPath, pathIn } from '../paths';
-import { worker } from '../scope';
 import { copyFromHttpCache } from './http-cache';
 import type { PageKinds } from './page-kinds';
 
@@ -37,14 +36,14 @@ export class LoadedFiles {
 
   async onLoaded(page: Client, files: Loaded[]): Promise<void> {
     await this.#peer.welcomed.promise;
-    if (this.#peer.isExcluded(pathIn(worker.registration.scope, page.url) ?? '')) return;
+    if (this.#peer.isExcluded(pathIn(page.url) ?? '')) return;
     for (const file of files) this.#onFile(page, file);
   }
 
   #onFile(page: Client, { url, bytes, kind, unseen, cached }: Loaded): void {
     const peer = this.#peer;
-    const path = pathIn(worker.registration.scope, url, peer.settings.assets);
-    if (!path || peer.isExcluded(path) || path.includes('/flower.js')) return;
+    const path = pathIn(url, peer.settings.assets);
+    if (!path || peer.isExcluded(path) || isOurScript(path)) return;
     if (kind === 'page') {
       if (peer.settings.pages === 'never') return;
     } else {

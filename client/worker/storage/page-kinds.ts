@@ -1,12 +1,10 @@
 import { CappedMap } from '../../../core/capped-map';
-import { withoutTracking } from '../../../core/tracking';
 import { isPersonal } from '../../../peer/http';
 import type { Peer } from '../../../peer/peer';
 import type { PageView } from '../../../peer/ports';
 import type { KeepingTerms } from '../../../peer/store/keep';
 import { within } from '../../../peer/waiting';
-import { pathIn } from '../paths';
-import { worker } from '../scope';
+import { pagePathOf, pathIn } from '../paths';
 import { COPY_TIMEOUT_MS, discard, fromHttpCache } from './http-cache';
 
 const MAX_VIEWS = 64;
@@ -31,7 +29,7 @@ export class PageKinds {
   /** As far as is known without a request. The HTTP cache lacks a `no-store` page, and hides one reached from another site. */
   seen({ id, url }: PageView): IsPersonal {
     // Such as an editor's frame, which has no headers of its own.
-    if (!pathIn(worker.registration.scope, url)) return Promise.resolve(true);
+    if (!pathIn(url)) return Promise.resolve(true);
     const known = this.#asked.get(id) ?? this.#seen.get(id);
     if (known) return known;
     const seen = fromHttpCache(url, COPY_TIMEOUT_MS).then((cached) => {
@@ -46,7 +44,7 @@ export class PageKinds {
   async findOut(page: PageView): IsPersonal {
     const seen = await this.seen(page);
     if (seen !== undefined) return seen;
-    const path = withoutTracking(pathIn(worker.registration.scope, page.url) ?? '');
+    const path = pagePathOf(page.url);
     const stranger = await this.#peer.records.strangerView(path);
     if (stranger !== 'public') return stranger && true;
     const asked =
@@ -76,7 +74,7 @@ export class PageKinds {
   }
 
   async #isReadable({ url }: PageView): Promise<boolean> {
-    const path = pathIn(worker.registration.scope, url);
-    return !!path && !!(await this.#peer.records.strangerView(withoutTracking(path), true));
+    const path = pagePathOf(url);
+    return !!path && !!(await this.#peer.records.strangerView(path, true));
   }
 }

@@ -11,12 +11,10 @@ export class Prefetcher {
   readonly #budget: GuessBudget;
   readonly #underWay = new Map<string, Promise<void>>();
   readonly #peer: Peer;
-  readonly #origin: string;
 
-  constructor(peer: Peer, origin: string) {
+  constructor(peer: Peer) {
     this.#peer = peer;
     this.#budget = new GuessBudget(peer.settings);
-    this.#origin = origin;
   }
 
   /** `speculative` until the navigation has started. Gives a promise for each file, which settles when it is here or will not come. */
@@ -36,7 +34,7 @@ export class Prefetcher {
     const { path, size } = record;
     const file = peer.store.get(path);
     if (file && isComplete(file)) return;
-    const cached = await fromHttpCache(urlOf(this.#origin, path));
+    const cached = await fromHttpCache(urlOf(location.origin, path));
     discard(cached);
     if (cached || !this.#budget.spend(size)) return;
     let missingBytes = size;

@@ -24,7 +24,6 @@ test('a new picture waits until its page has been drawn', async () => {
   textFirst.onDrawn('page');
   await vi.advanceTimersByTimeAsync(0);
   expect(onTurn).toHaveBeenCalled();
-  expect(textFirst.isPageOpening).toBe(false);
 });
 
 test('a page that never says so holds its pictures back once, for a tenth of a second', async () => {

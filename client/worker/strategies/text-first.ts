@@ -11,12 +11,8 @@ const MAX_WAIT_MS = 100;
  * hold up the text, which it does not when it comes from the origin. It is handed over after that first frame.
  */
 export class TextFirst {
-  /** By client, the pages that have not been drawn yet. */
+  /** By client. Each settles when its page has been drawn. */
   readonly #opening = new CappedMap<string, Deferred<void>>(MAX_OPENING_PAGES);
-
-  get isPageOpening(): boolean {
-    return this.#opening.size > 0;
-  }
 
   onOpening(clientId: string): void {
     this.#opening.set(clientId, deferred());
@@ -24,7 +20,6 @@ export class TextFirst {
 
   onDrawn(clientId: string): void {
     this.#opening.get(clientId)?.resolve();
-    this.#opening.delete(clientId);
   }
 
   /** A picture that the visitor has seen does not wait: the browser's own cache would give it at once. */
@@ -33,6 +28,6 @@ export class TextFirst {
     const file = peer.store.get(path);
     if (!page || request.destination !== 'image' || file?.shownAtMs || file?.receivedAtMs) return;
     await within(MAX_WAIT_MS, page.promise);
-    this.onDrawn(clientId);
+    page.resolve();
   }
 }
