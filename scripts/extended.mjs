@@ -12,7 +12,8 @@ const PACKAGES = {
   compatibility: '',
   'pin-release': '',
   supporter: 'firefox-esr',
-  wordpress: 'nginx-light php-fpm php-cli php-mysql php-gd mariadb-server wordpress wordpress-theme-twentytwentythree',
+  wordpress:
+    'nginx-light apache2-bin media-types php-fpm php-cli php-mysql php-gd mariadb-server wordpress wordpress-theme-twentytwentythree',
   webkit: 'webkit2gtk-driver xvfb',
   'web-servers': 'apache2-bin media-types caddy',
   hosts: 'apache2-bin media-types caddy curl nginx-light mediawiki php-cli php-sqlite3 php-gd',

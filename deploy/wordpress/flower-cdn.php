@@ -19,6 +19,7 @@ const PLUGIN_FILE = __FILE__;
 
 require __DIR__ . '/server.php';
 require __DIR__ . '/script.php';
+require __DIR__ . '/htaccess.php';
 require __DIR__ . '/lifecycle.php';
 require __DIR__ . '/tag.php';
 require __DIR__ . '/purge.php';

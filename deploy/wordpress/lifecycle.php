@@ -35,6 +35,7 @@ function connect(array $settings, string $token): ?WP_Error
 function start(): void
 {
     write_script();
+    write_htaccess_rules();
     if (is_connected() && !wp_next_scheduled('flower_cdn_refresh')) {
         wp_schedule_event(time() + DAY_IN_SECONDS, 'daily', 'flower_cdn_refresh');
     }
@@ -43,6 +44,7 @@ function start(): void
 function stop(): void
 {
     delete_script();
+    delete_htaccess_rules();
     delete_option('flower_cdn_purges');
     wp_clear_scheduled_hook('flower_cdn_refresh');
     wp_clear_scheduled_hook('flower_cdn_purge');

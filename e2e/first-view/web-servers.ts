@@ -3,8 +3,9 @@ import { chmodSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync 
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { expect } from '@playwright/test';
+import { runApache } from '../programs/apache';
 import { Nginx } from '../programs/nginx';
-import { findProgram, freePort, startProgram, stopProgram } from '../programs/programs';
+import { freePort, startProgram, stopProgram } from '../programs/programs';
 
 /** A real web server on loopback, with a snippet of deploy/busy-page. It serves files itself, and passes pages on. */
 export interface WebServer {
@@ -53,24 +54,12 @@ export async function startWith(
 export const startApache: StartWebServer = (application) =>
   startWith((folder, root, port) => {
     const snippet = readFileSync(new URL('../../deploy/busy-page/apache.conf', import.meta.url), 'utf8');
-    const modules = ['mpm_event', 'authz_core', 'mime', 'proxy', 'proxy_http'];
-    const config = `${modules.map((name) => `LoadModule ${name}_module /usr/lib/apache2/modules/mod_${name}.so`).join('\n')}
-      ServerName localhost
-      Listen 127.0.0.1:${port}
-      PidFile ${folder}/pid
-      ErrorLog ${folder}/error.log
-      User nobody
-      Group nogroup
-      TypesConfig /etc/mime.types
-      <VirtualHost *>
+    const site = `<VirtualHost *>
         DocumentRoot ${root}
         ProxyPassMatch ^(/[^.]*)$ http://${application}$1 retry=0
         ${snippet.replace(/^# +ProxyErrorOverride/m, 'ProxyErrorOverride')}
       </VirtualHost>`;
-    writeFileSync(join(folder, 'httpd.conf'), config);
-    const args = ['-d', folder, '-f', 'httpd.conf', '-DFOREGROUND'];
-    // On its way out, Apache signals its whole process group.
-    return startProgram('setsid', [findProgram('apache2') ?? 'apache2', ...args]);
+    return runApache(folder, port, ['proxy', 'proxy_http'], site);
   });
 
 export const startCaddy: StartWebServer = (application) =>

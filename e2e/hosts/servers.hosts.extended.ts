@@ -8,6 +8,7 @@ import { UNDER_TEST } from '../harness/builds';
 import { expect, randomBody, randomPicture, sha256, test } from '../harness/test';
 import type { World } from '../harness/world';
 import { blocksIn } from '../installing/manual';
+import { runApache } from '../programs/apache';
 import { Nginx } from '../programs/nginx';
 import { findProgram, freePort, startProgram, stopProgram } from '../programs/programs';
 import { follow } from '../worker/looking';
@@ -21,29 +22,19 @@ const MAX_HOST_BYTES = Buffer.concat(Object.values(PICTURES)).length / 20;
 type Serve = (folder: string, port: number) => Promise<() => Promise<unknown>>;
 
 const withProgram = (name: string, args: string[], env?: NodeJS.ProcessEnv) => {
-  // On its way out, Apache signals its whole process group.
-  const program = startProgram('setsid', [findProgram(name) ?? name, ...args], env);
+  const program = startProgram(findProgram(name) ?? name, args, env);
   return () => stopProgram(program);
 };
 
 const apache =
   (rules: string): Serve =>
   async (folder, port) => {
-    const modules = ['mpm_event', 'authz_core', 'mime', 'dir', 'filter', 'deflate', 'headers', 'rewrite'];
-    const config = `${modules.map((name) => `LoadModule ${name}_module /usr/lib/apache2/modules/mod_${name}.so`).join('\n')}
-      ServerName localhost
-      Listen 127.0.0.1:${port}
-      PidFile ${folder}/pid
-      ErrorLog ${folder}/error.log
-      User nobody
-      Group nogroup
-      TypesConfig /etc/mime.types
-      DocumentRoot ${folder}
+    const site = `DocumentRoot ${folder}
       SetOutputFilter DEFLATE
       ${blocksIn('Shared hosting', 'apache').join('\n')}
       ${rules}`;
-    writeFileSync(join(folder, 'httpd.conf'), config);
-    return withProgram('apache2', ['-d', folder, '-f', 'httpd.conf', '-DFOREGROUND']);
+    const program = runApache(folder, port, ['dir', 'filter', 'deflate', 'headers', 'rewrite'], site);
+    return () => stopProgram(program);
   };
 
 const SERVERS: Record<string, Serve> = {

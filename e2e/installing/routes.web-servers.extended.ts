@@ -7,8 +7,9 @@ import { connect } from 'node:tls';
 import { expect, test } from '@playwright/test';
 import { ASYNC_TAG, asyncTag } from '../../cli/init/inline-tag';
 import { startWith } from '../first-view/web-servers';
+import { runApache } from '../programs/apache';
 import { Nginx } from '../programs/nginx';
-import { findProgram, freePort, startProgram, stopProgram } from '../programs/programs';
+import { freePort, startProgram, stopProgram } from '../programs/programs';
 import { makeCertificate } from './certificate';
 import { flowerCdn, type Place, startServing } from './command';
 import { adapted, blocksIn, type Here } from './manual';
@@ -64,35 +65,16 @@ async function startNginx(directives: string): Promise<void> {
 }
 
 async function startApache(directives: string): Promise<void> {
-  const modules = 'mpm_event authz_core mime dir filter ssl proxy proxy_http headers deflate substitute'.split(' ');
-  const apache = await startWith((folder, _, port) => {
-    const config = `${modules.map((name) => `LoadModule ${name}_module /usr/lib/apache2/modules/mod_${name}.so`).join('\n')}
-      ServerName localhost
-      Listen 127.0.0.1:${port}
-      Listen 127.0.0.1:${tls.port}
-      PidFile ${folder}/pid
-      ErrorLog ${folder}/error.log
-      User nobody
-      Group nogroup
-      TypesConfig /etc/mime.types
-      <VirtualHost *:${tls.port}>
-        DocumentRoot ${here.root}
-        SSLEngine on
-        SSLCertificateFile ${tls.cert}
-        SSLCertificateKeyFile ${tls.key}
-        ${directives}
-      </VirtualHost>`;
-    writeFileSync(join(folder, 'httpd.conf'), config);
-    // On its way out, Apache signals its whole process group.
-    return startProgram('setsid', [
-      findProgram('apache2') ?? 'apache2',
-      '-d',
-      folder,
-      '-f',
-      'httpd.conf',
-      '-DFOREGROUND',
-    ]);
-  });
+  const modules = 'dir filter ssl proxy proxy_http headers deflate substitute'.split(' ');
+  const site = `Listen 127.0.0.1:${tls.port}
+    <VirtualHost *:${tls.port}>
+      DocumentRoot ${here.root}
+      SSLEngine on
+      SSLCertificateFile ${tls.cert}
+      SSLCertificateKeyFile ${tls.key}
+      ${directives}
+    </VirtualHost>`;
+  const apache = await startWith((folder, _, port) => runApache(folder, port, modules, site));
   stops.push(apache.stop);
 }
 
