@@ -8,9 +8,9 @@ import { build, installBrowser, installDependencies } from './setup.mjs';
 if (process.platform !== 'linux' || process.getuid?.() !== 0) {
   fail('The lab makes network namespaces. Run it as root, on Linux.');
 }
-const hasTools = ['gcc', 'ip'].every((tool) => !spawnSync(tool, ['-V']).error);
-if (!hasTools && !installDebianPackages(['gcc', 'libc6-dev', 'iproute2'])) {
-  fail('The lab needs gcc and iproute2. Install them and try again.');
+const hasTools = ['gcc', 'ip', 'nginx'].every((tool) => !spawnSync(tool, ['-V']).error);
+if (!hasTools && !installDebianPackages(['gcc', 'libc6-dev', 'iproute2', 'nginx-light'])) {
+  fail('The lab needs gcc, iproute2 and nginx. Install them and try again.');
 }
 installDependencies();
 build();
