@@ -33,6 +33,18 @@ async function proveLeaflet(world): Promise<void> {
   await reader.leave();
 }
 
+/** The browser looks for a new worker a moment after each view, and the view after that has the new script. */
+async function changeScript(visitor: Visitor, origin, world, version: 'release' | 'today'): Promise<void> {
+  origin.set('/flower.js', await scriptOf(version, world));
+  const nextView = async () => {
+    await visitor.open('/blank.html');
+    await visitor.page.waitForFunction('window.scriptVersion');
+    return visitor.page.evaluate('scriptVersion');
+  };
+  await expect.poll(nextView, { intervals: [3_000], timeout: 30_000 }).toBe(version);
+  expect(await visitor.context.serviceWorkers().at(-1)?.evaluate('scriptVersion')).toBe(version);
+}
+
 test('a visitor upgrades in place with an old tab open, and keeps their files and their id', async ({ world }) => {
   const origin = await world.start(SITE, { settings: PATIENT });
   origin.set('/flower.js', await scriptOf('release', world));
@@ -45,16 +57,7 @@ test('a visitor upgrades in place with an old tab open, and keeps their files an
   await oldTab.goto(`${origin.url}blank.html`);
   await other.leave();
 
-  origin.set('/flower.js', await scriptOf('today', world));
-  // The browser looks for a new worker a moment after each view, and the view after that has the new script.
-  const nextView = async () => {
-    await visitor.open('/blank.html');
-    await visitor.page.waitForFunction('window.scriptVersion');
-    return visitor.page.evaluate('scriptVersion');
-  };
-  await expect.poll(nextView, { intervals: [3_000], timeout: 30_000 }).toBe('today');
-  expect(await visitor.context.serviceWorkers().at(-1)?.evaluate('scriptVersion')).toBe('today');
-
+  await changeScript(visitor, origin, world, 'today');
   expect((await visitor.until(({ sharing }) => sharing)).peer).toBe(id);
   await expectKept(visitor, world, origin);
   const inOldTab = 'flowerCDN.stats().then(({ peer, sharing }) => [scriptVersion, peer, sharing])';
@@ -80,6 +83,23 @@ test("a visitor's storage from the release opens whole", async ({ world }) => {
   await proveLeaflet(world);
   await expectKept(visitor, world, origin);
   await expect(visitor.page.getByRole('button'), 'they have had the notice').toHaveCount(0);
+
+  const { version, stores } = (await dumpStorage(visitor.page)).databases.find(({ stores }) => stores.files);
+  const keysWithScript = stores.state.filter(([, value]) => value.script).map(([key]) => key);
+  expect({ version, keysWithScript }).toEqual({ version: 2, keysWithScript: ['script'] });
+});
+
+test('a visitor still has the site after the owner goes back to the release', async ({ world }) => {
+  const origin = await world.start(SITE, { settings: PATIENT });
+  origin.set('/flower.js', await scriptOf('today', world));
+  const visitor = await member(world);
+  expect((await dumpStorage(visitor.page)).databases.find(({ stores }) => stores.files).version).toBe(2);
+
+  await changeScript(visitor, origin, world, 'release');
+  await visitor.clearHttpCache();
+  await visitor.open();
+  expect(await visitor.page.evaluate('document.images[0].naturalWidth')).toBe(152);
+  for (const path of PATHS) expect((await visitor.download(path)).sha256).toBe(sha256(FILES[path]));
 });
 
 test('a visitor who said no to the release has said no to today’s script', async ({ world }) => {

@@ -13,8 +13,11 @@ import { type Deferred, deferred, orNothing, type Timer } from '../../../peer/wa
 import { collectGarbage } from '../../garbage';
 import type { SavedState } from './saved-state';
 
-/** The format of a visitor's store. A change needs a migration in `upgrade`. */
-const FORMAT_VERSION = 1;
+/**
+ * The format of a visitor's store. A change needs a migration. Version 1 has the script inside the snapshot, which
+ * `loadState` reads as well, and the next `saveState` moves it.
+ */
+const FORMAT_VERSION = 2;
 const DEADLINE_MS = 3_000;
 /** A database that hangs is left alone for this long, or until it has caught up. */
 const RETRY_AFTER_MS = 10_000;
@@ -128,8 +131,8 @@ export class Database implements Storage {
     return new Promise((resolve, reject) => {
       if (this.#isDestroyed || Date.now() < this.#unusableUntilMs) return reject();
       this.#opened ??= openDB<Schema>(this.#name, FORMAT_VERSION, {
-        upgrade(db) {
-          for (const store of STORES) db.createObjectStore(store);
+        upgrade(db, oldVersion) {
+          if (!oldVersion) for (const store of STORES) db.createObjectStore(store);
         },
         blocking: () => this.#close(),
         terminated: () => this.#close(),
