@@ -71,7 +71,8 @@ export class Questions<Answer> {
   readonly #askers = new Map<number, (answer: Answer) => void>();
   #next = 0;
 
-  get unanswered(): number {
+  /** How many wait for an answer. */
+  get size(): number {
     return this.#askers.size;
   }
 

@@ -72,6 +72,8 @@ export interface PageAsk {
   shown?: boolean;
   /** The visitor's own copy of the page is marked as personal, so the notary leaves its URL alone. */
   personal?: boolean;
+  /** The visitor has just had the records of the page's files, so the answer may leave them out. */
+  brief?: boolean;
 }
 
 interface FromBrowser {

@@ -63,7 +63,7 @@ export class MachineNode<Message, Input, Action extends { type: string }> {
   }
 
   get unansweredFinds(): number {
-    return this.#finds.unanswered;
+    return this.#finds.size;
   }
 
   find(object: ObjectId, skip: PeerId[], onFound: (found: Found) => void): void {

@@ -42,7 +42,7 @@ export class VirtualPeer<Message, Place> implements LinkEnd<Message, Place> {
   }
 
   get unansweredFinds(): number {
-    return this.#finds.unanswered;
+    return this.#finds.size;
   }
 
   input(input: LookupInput<Message>): void {

@@ -31,7 +31,7 @@ export class Records {
   readonly #known = new CappedMap<string, { verdict: Verdict; untilMs: number }>(MAX_KNOWN);
   /** `base` is the record whose hashes the answer may leave out. */
   readonly #asked = new Map<string, Deferred<Verdict> & { base?: FileRecord }>();
-  readonly #pages = new CappedMap<string, Deferred<FileRecord[]> & PageAsk & { atMs: number }>(MAX_PAGES);
+  readonly #pages = new CappedMap<string, Deferred<FileRecord[]> & Omit<PageAsk, 'path'> & { atMs: number }>(MAX_PAGES);
   readonly #strangerViews = new CappedMap<string, StrangerView | undefined>(MAX_PAGES);
   #batch: FileAsk[] = [];
   readonly #send: (message: ClientMessage) => boolean;
@@ -81,16 +81,18 @@ export class Records {
   async page(path: string, speculative: boolean, shown = false, personal?: boolean): Promise<FileRecord[]> {
     if (!this.#mayAsk(path)) return [];
     let page = this.#pages.get(path);
+    let records: FileRecord[] = [];
     if (page && Date.now() - page.atMs < PAGE_REUSE_MS) {
-      const records = (await within(ANSWER_TIMEOUT_MS, page.promise)) ?? [];
+      records = (await within(ANSWER_TIMEOUT_MS, page.promise)) ?? [];
       // An empty answer may only mean that the notary has no proof of the page yet. And it must hear of each view.
       const last = this.#pages.get(path);
       const isNews = shown ? !last?.shown : !speculative && last?.speculative;
       if (!isNews || (records.length && !shown)) return records;
     }
-    const payload = { path, speculative, shown, personal };
-    this.#send({ type: 'ASK-PAGE', payload: { ...payload, browser } });
-    page = { ...deferred<FileRecord[]>(), ...payload, atMs: Date.now() };
+    const brief = records.length > 0;
+    this.#send({ type: 'ASK-PAGE', payload: { path, speculative, shown, personal, brief, browser } });
+    page = { ...deferred<FileRecord[]>(), speculative, shown, atMs: Date.now() };
+    if (brief) page.resolve(records);
     this.#pages.set(path, page);
     return (await within(ANSWER_TIMEOUT_MS, page.promise)) ?? [];
   }
@@ -130,7 +132,7 @@ export class Records {
   }
 
   onServerDown(): void {
-    for (const path of [...this.#asked.keys()]) this.#settle(path, 'no-record');
+    for (const path of this.#asked.keys()) this.#settle(path, 'no-record');
     this.#pages.clear();
   }
 

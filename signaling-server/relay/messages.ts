@@ -105,6 +105,7 @@ const flowerMessage = v.variant('type', [
       speculative: v.boolean(),
       shown: v.optional(v.boolean()),
       personal: v.optional(v.boolean()),
+      brief: v.optional(v.boolean()),
       browser,
     }),
   }),

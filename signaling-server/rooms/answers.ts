@@ -85,7 +85,7 @@ export async function answerPageAsk(ask: PageAsk, to: Member, room: Room, limits
   if (!early || early.stranger !== notary.pages.strangerView(page)) sendPage(ask, to, room, limits);
 }
 
-function sendPage({ path, speculative }: PageAsk, to: Member, { notary, mirrors }: Room, limits: Limits): void {
+function sendPage({ path, speculative, brief }: PageAsk, to: Member, { notary, mirrors }: Room, limits: Limits): void {
   const page = withoutTracking(path);
   const payload: PageAnswer = { path, records: [], later: [], stranger: notary.pages.strangerView(page) };
   let roomBytes = limits.maxPageBytes;
@@ -98,6 +98,7 @@ function sendPage({ path, speculative }: PageAsk, to: Member, { notary, mirrors 
   if (!speculative) payload.next = notary.pages.likelyNext(page);
   if (speculative) mirrors.tell(to, 'guess', pathsOf(payload.records));
   mirrors.tell(to, 'later', pathsOf(payload.later));
+  if (brief) Object.assign(payload, { records: [], later: [] });
   const likely = speculative ? undefined : notary.pages.takeLikelyDownloads(page, to);
   if (likely?.paths.length) {
     payload.tips = likely.paths;

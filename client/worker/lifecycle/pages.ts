@@ -114,7 +114,7 @@ export class Pages {
     const isPersonal = await within(LOOKUP_TIMEOUT_MS, this.#pageKinds.seen(page));
     if (!path) return;
     const peer = this.#peer;
-    peer.records.page(path, false, true, isPersonal || undefined);
+    peer.records.page(path, false, true, isPersonal);
     if (!isPersonal) this.copies.onShown(path);
     await delay(GUESS_AFTER_MS);
     const next = peer.records.likelyNext.get(path);

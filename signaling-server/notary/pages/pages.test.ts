@@ -159,6 +159,16 @@ describe("a page's answer", () => {
     expect(fetched(origin)).not.toContain('/unasked.png');
   });
 
+  it('repeats no record to a visitor who has them', async () => {
+    const { second } = await vouchedSite();
+    expect(await second.askPage('/', false, { brief: true })).toEqual({
+      path: '/',
+      records: [],
+      later: [],
+      stranger: 'public',
+    });
+  });
+
   it('confirms stale records first, and leaves out a file that has changed until someone asks for it', async () => {
     const { origin, second, advance } = await vouchedSite();
     origin.put('/2.png', 'new');
