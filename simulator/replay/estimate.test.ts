@@ -161,7 +161,8 @@ it("serves from a returning visitor's store, and charges it no second script", (
   const { sources, costs, visits } = replay([holder(), back, asker({}, '/p.jpg', 5_030)]);
   expect(visits).toBe(3);
   expect(sources.peers).toBeGreaterThan(0.6 * MB);
-  expect(costs.script).toBeLessThan(2 * MAX_SCRIPT_BYTES + 10_000);
+  // Two visitors' and the notary's.
+  expect(Math.round(costs.script / MAX_SCRIPT_BYTES)).toBe(3);
 });
 
 it('tells two browsers at one address apart, since a browser does not download a file twice', () => {

@@ -1,3 +1,4 @@
+import { MAX_SCRIPT_BYTES } from '../../../core/install';
 import type { Visit } from '../audience';
 import { playOffers } from '../offers';
 import type { StaticFile } from '../request-table';
@@ -72,6 +73,8 @@ export function keepLedger(visits: Visit[], { mirrors: mirrorCount, blockedShare
     }
   });
   const costs = meter.total;
+  // Once there is a saving, the notary downloads flower.js to learn what it costs.
+  if (offeredBytes.size) costs.script += MAX_SCRIPT_BYTES;
   for (const { notary, mirrors } of Object.values(sites)) {
     costs.notary += notary.downloadedBytes;
     for (const { fetchedBytes } of Object.values(mirrors)) costs.mirrors += fetchedBytes;
