@@ -92,7 +92,8 @@ it('takes a first view from peers under the inline tag, its styles too, and char
   expect(sources.peers).toBe(0);
   expect(inlineTag.sources).toMatchObject({ firstViews: 0, noHolder: MB });
   expect(inlineTag.sources.peers).toBeGreaterThan(0.6 * MB);
-  expect(inlineTag.costs.script - costs.script).toBe(3 * 1_500);
+  // Only now is there a saving, and with it the notary's download of flower.js.
+  expect(inlineTag.costs.script - costs.script).toBe(3 * 1_500 + MAX_SCRIPT_BYTES);
 });
 
 it('takes a download from a visitor who has it', () => {
