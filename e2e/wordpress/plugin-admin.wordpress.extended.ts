@@ -3,46 +3,17 @@ import { chmodSync, existsSync, readFileSync, rmSync, statSync, writeFileSync } 
 import { join } from 'node:path';
 import { expect, test } from '@playwright/test';
 import { readScript } from '../../cli/init/script';
-import { buildInstallation } from '../../cli/serve/installation';
-import { startWith } from '../first-view/web-servers';
-import { Signaling } from '../harness/signaling';
-import { runApache } from '../programs/apache';
 import { picture, SETTINGS, User } from './owner';
-import { ADMIN, type Layout, WordPress } from './site';
+import { admin, connect, logInAdmin, purged, server, token, useSite, WORKS, wordpress } from './plugin-site';
+import { ADMIN } from './site';
 
-const token = 'the-token-of-the-owner';
-const WORKS = 'Flower-CDN is on.';
 const UNREACHABLE = 'cannot be reached from this site';
 
 test.describe.configure({ mode: 'serial' });
 
-let wordpress: WordPress;
-let server: Signaling;
-let admin: User;
-let purged: string[];
-
-function useSite(layout: Layout, stunUrl?: string): void {
-  test.beforeAll(async () => {
-    wordpress = new WordPress({ ...layout, hasTag: false });
-    await wordpress.start();
-    const info = ({ path, prefix }, message) => message === 'Purged' && purged.push(path + (prefix ? '*' : ''));
-    const log = { info, warn() {}, error() {} };
-    server = new Signaling({ sites: [{ url: wordpress.url }], token, buildInstallation, log, stunUrl });
-    await server.start();
-    admin = await User.logIn(wordpress);
-    await admin.installPlugin(Buffer.from(await (await fetch(`${server.url}wordpress.zip`)).arrayBuffer()));
-  });
-  test.beforeEach(() => {
-    purged = [];
-  });
-  test.afterEach(() => expect(wordpress.pluginErrors).toEqual([]));
-  test.afterAll(() => Promise.all([server.stop(), wordpress.stop()]));
-}
-
 const asStranger = (path = '', init?: RequestInit) => fetch(wordpress.url + path, init);
 const textOf = async (path = '') => (await asStranger(path)).text();
 const tagIn = (html: string) => /(src|data-flower)="[^"]*flower\.js"/.exec(html)?.[0];
-const connect = (form = {}) => admin.save({ server: server.url, token, ...form });
 const scriptFile = () => join(wordpress.rootFolder, 'flower.js');
 const command = (action: string) =>
   fetch(`${server.url}api/${action}`, { method: 'POST', headers: { Authorization: `Bearer ${token}` } });
@@ -223,64 +194,6 @@ test.describe('at the root, with pretty permalinks', () => {
   });
 });
 
-test.describe('with Apache sending its files', () => {
-  useSite({});
-
-  const OWN_RULE = '# The owner’s own\n<IfModule mod_deflate.c>\nSetOutputFilter DEFLATE\n</IfModule>\n';
-  const htaccess = () => join(wordpress.rootFolder, '.htaccess');
-  const writeHtaccess = (text: string) =>
-    wordpress.php(`file_put_contents('${htaccess()}', base64_decode('${Buffer.from(text).toString('base64')}'));`);
-  const addRewriteRules = () =>
-    wordpress.php(`add_filter('got_rewrite', '__return_true'); $_SERVER['SCRIPT_FILENAME'] = ABSPATH . 'index.php';
-      save_mod_rewrite_rules();`);
-
-  /** How flower.js comes, and the status of a browser's check of it at the next click. */
-  async function askTwice(allowOverride = 'FileInfo', modules = ['rewrite', 'deflate']) {
-    const root = wordpress.rootFolder;
-    const site = `DocumentRoot ${root}\n<Directory ${root}>\nAllowOverride ${allowOverride}\n</Directory>`;
-    const apache = await startWith((folder, _, port) => runApache(folder, port, modules, site));
-    try {
-      const { headers } = await fetch(`${apache.url}flower.js`);
-      const check = { 'If-Modified-Since': headers.get('last-modified') };
-      if (headers.has('etag')) check['If-None-Match'] = headers.get('etag');
-      return [headers.get('content-encoding'), (await fetch(`${apache.url}flower.js`, { headers: check })).status];
-    } finally {
-      await apache.stop();
-    }
-  }
-
-  test('no .htaccess is made, and one without WordPress’s rewrite rules is left alone', async () => {
-    rmSync(htaccess(), { force: true });
-    expect([await connect(), existsSync(htaccess())]).toEqual([expect.stringContaining(WORKS), false]);
-    await writeHtaccess(OWN_RULE);
-    await connect();
-    expect(readFileSync(htaccess(), 'utf8')).toBe(OWN_RULE);
-  });
-
-  test('flower.js is not sent again at each click, until the plugin takes its rules away', async () => {
-    await addRewriteRules();
-    const before = readFileSync(htaccess(), 'utf8');
-    expect(await askTwice()).toEqual(['gzip', 200]);
-    await wordpress.php(`do_action('flower_cdn_refresh');`);
-    expect(await askTwice()).toEqual(['gzip', 304]);
-
-    await admin.switchPlugin('deactivate');
-    const after = readFileSync(htaccess(), 'utf8');
-    expect([after.startsWith(before), after.includes('flower.js')]).toEqual([true, false]);
-  });
-
-  test('flower.js is compressed on a host that compresses nothing', async () => {
-    await writeHtaccess('');
-    await addRewriteRules();
-    await admin.switchPlugin('activate');
-    expect(await askTwice()).toEqual(['gzip', 304]);
-  });
-
-  test('a host that has no rewriting, and forbids our rules, still serves the site', async () => {
-    expect(await askTwice('AuthConfig', ['deflate'])).toEqual([null, 304]);
-  });
-});
-
 test.describe('under a path, with plain permalinks and WordPress in a folder of its own', () => {
   useSite({ path: '/club/', core: 'wp/', permalinks: 'plain' }, 'stun:stun.invalid:3478');
 
@@ -330,7 +243,7 @@ test.describe('on a multisite network', () => {
     const network = `<?php define('MULTISITE', true); define('SUBDOMAIN_INSTALL', false);`;
     writeFileSync(config, readFileSync(config, 'utf8').replace('<?php', network));
     await expect(async () => {
-      admin = await User.logIn(wordpress);
+      await logInAdmin();
       expect(await admin.read('wp-admin/')).toContain('Network Admin');
     }).toPass({ timeout: 15_000 });
 
