@@ -21,6 +21,8 @@ const PAGE_REUSE_MS = 20_000;
 
 export type Verdict = FileRecord | RefusalReason | 'no-record';
 
+type AskedPage = Deferred<FileRecord[]> & Pick<PageAsk, 'speculative' | 'shown'> & { atMs: number };
+
 /** What this browser's requests have been seen to say. */
 export const browser: Variant & { accept: string } = { accept: USUAL_PICTURE_ACCEPT };
 
@@ -31,7 +33,7 @@ export class Records {
   readonly #known = new CappedMap<string, { verdict: Verdict; untilMs: number }>(MAX_KNOWN);
   /** `base` is the record whose hashes the answer may leave out. */
   readonly #asked = new Map<string, Deferred<Verdict> & { base?: FileRecord }>();
-  readonly #pages = new CappedMap<string, Deferred<FileRecord[]> & Omit<PageAsk, 'path'> & { atMs: number }>(MAX_PAGES);
+  readonly #pages = new CappedMap<string, AskedPage>(MAX_PAGES);
   readonly #strangerViews = new CappedMap<string, StrangerView | undefined>(MAX_PAGES);
   #batch: FileAsk[] = [];
   readonly #send: (message: ClientMessage) => boolean;

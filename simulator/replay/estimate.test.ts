@@ -163,7 +163,8 @@ it("serves from a returning visitor's store, and charges it no second script", (
   expect(visits).toBe(3);
   expect(sources.peers).toBeGreaterThan(0.6 * MB);
   // Two visitors' and the notary's.
-  expect(Math.round(costs.script / MAX_SCRIPT_BYTES)).toBe(3);
+  expect(costs.script).toBeGreaterThan(3 * MAX_SCRIPT_BYTES);
+  expect(costs.script).toBeLessThan(3 * MAX_SCRIPT_BYTES + 10_000);
 });
 
 it('tells two browsers at one address apart, since a browser does not download a file twice', () => {
