@@ -35,57 +35,66 @@ const startWorker = (release: (why?: unknown) => unknown): void => {
     .then((info) => (info.alone ? !release() : clearTimeout(silence)), release);
   setTimeout(release, SCRIPT_PATIENCES * patienceMs);
   // Our worker refuses to be installed over another's.
-  browser.serviceWorker
-    .register(script.src)
-    .then(async (registration) => {
-      const worker = registration.installing as ServiceWorker;
+  const registering = browser.serviceWorker.register(flower as string) as Promise<{ installing: ServiceWorker }>;
+  registering
+    .then(async ({ installing: worker }) => {
       worker.onstatechange = () => /activated|redundant/.test(worker.state) && isAlone.then(release);
       if (!(await isAlone)) tell(worker);
     })
     .catch(release);
 };
 
-/** The rest of the page arrives as hidden text, so that nothing in it runs or is requested, and is then written back. */
+/**
+ * The rest of the page arrives as text, so that nothing in it runs or is requested, and is then written back.
+ * A browser waits for styles only before its first frame. So that is put off, by a link to an element that never comes.
+ */
 const hold = async (): Promise<void> => {
   tag.remove();
   const start =
     (page.doctype ? new XMLSerializer().serializeToString(page.doctype) : '') +
     page.documentElement.outerHTML.slice(0, -'</head></html>'.length);
-  // With no icon, the browser would ask the origin for one.
-  page.write('<link rel=icon href=data:,><plaintext hidden>');
-  const html = (): string => start + page.body.textContent;
+  page.write('<link rel=expect href=#x blocking=render><plaintext>');
+  const { body } = page;
+  const html = (): string => start + body.textContent;
   const released = new Promise(startWorker);
   // Writing back would cut off what is still to come. So a page that is slow to end is shown meanwhile, less its scripts.
-  const preview = page.body.attachShadow({ mode: 'open' });
-  const previews = setInterval(() => preview.setHTML(html(), { sanitizer: {} }), PREVIEW_PERIOD_MS);
-  await new Promise((ended) => {
-    page.onreadystatechange = () => setTimeout(ended);
-  });
-  clearInterval(previews);
-  await released;
-  page.write(html());
-  addScript();
-  page.close();
+  const preview = body.attachShadow({ mode: 'open' });
+  const previews = setInterval(() => {
+    page.head?.remove();
+    preview.setHTML(html(), { sanitizer: {} });
+  }, PREVIEW_PERIOD_MS);
+  page.onreadystatechange = async () => {
+    clearInterval(previews);
+    // The first frame would come if the text finished loading, or if the link went before the body.
+    body.remove();
+    page.open();
+    await released;
+    page.write(html());
+    addScript();
+    page.close();
+  };
 };
+
+const isWilling = (): unknown =>
+  server &&
+  localStorage['flower-cdn:' + scope.pathname] !== 'off' &&
+  !browser.globalPrivacyControl &&
+  !browser.connection?.saveData &&
+  RTCPeerConnection &&
+  self === top;
+
+const mayHold = (): unknown =>
+  // Only Chromium has this. Firefox requests a page's files however the page is held.
+  browser.userAgentData &&
+  !/bot|crawl|spider|google/i.test(browser.userAgent) &&
+  // A reload that no worker controls is a hard one, and going back must restore the place on the page.
+  !performance.navigation.type &&
+  // A script that came before the tag would run again, and a style would lose its nonce.
+  !page.querySelectorAll('script,style,body')[1];
 
 try {
   const { controller } = browser.serviceWorker;
-  const isWilling =
-    server &&
-    localStorage['flower-cdn:' + scope.pathname] !== 'off' &&
-    !browser.globalPrivacyControl &&
-    !browser.connection?.saveData &&
-    RTCPeerConnection &&
-    self === top;
-  const mayHold =
-    // Only Chromium has this. Firefox requests a page's files however the page is held.
-    browser.userAgentData &&
-    !/bot|crawl|spider|google/i.test(browser.userAgent) &&
-    // A reload that no worker controls is a hard one, and going back must restore the place on the page.
-    !performance.navigation.type &&
-    // A script that came before the tag would run again, and a style would lose its nonce.
-    !page.querySelectorAll('script,style,body')[1];
-  const held = isWilling && (controller ? tell(controller) : mayHold && hold());
+  const held = isWilling() && (controller ? tell(controller) : mayHold() && hold());
   if (!held) addScript();
 } catch {
   // The browser has no WebRTC or no workers, or forbids the storage that holds a refusal.

@@ -2,7 +2,6 @@ import type { ScriptConfig } from '../../core/install';
 import { NO_STATS, type OffReason, type Stats } from '../../core/stats';
 import { LOOKUP } from '../built-in-lookup';
 import { choiceNameFor, updateChoice } from '../choice-database';
-import { veilUntilStyled } from '../first-view/veil';
 import { type Broadcast, nameFor } from '../messages';
 import { ChoiceRecord } from './consent/choice';
 import { Consent } from './consent/consent';
@@ -16,10 +15,7 @@ import { removeWorker, Session } from './session';
 /** The page's side of `flower.js`: consent, the notice, and `window.flowerCDN`. */
 export function startPage(config: ScriptConfig): void {
   if (window.flowerCDN) return;
-  if (!obstacle()) {
-    veilUntilStyled();
-    tellWhenDrawn();
-  }
+  if (!obstacle()) tellWhenDrawn();
   const scriptUrl = (document.currentScript as HTMLScriptElement | null)?.src || `${location.origin}/flower.js`;
   const scope = new URL('.', scriptUrl).href;
   const name = nameFor(scope);

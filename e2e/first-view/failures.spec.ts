@@ -5,6 +5,7 @@ import type { Visitor } from '../harness/visitor';
 import type { VisitorOptions, World } from '../harness/world';
 import { member } from '../scenes';
 import {
+  expectStyledFirst,
   expectWhole,
   FILE_BYTES,
   fileBytesFrom,
@@ -48,6 +49,11 @@ test.describe('a held page goes on from the origin', () => {
 
   test('and the first visitor then shares', async ({ world }) => {
     await untilShared(await expectFromOrigin(world, await startSite(world)));
+  });
+
+  test('and is not drawn without its styles', async ({ world }) => {
+    const site = await startSite(world);
+    await expectStyledFirst(await world.visitor({ initScript: watchForHold }), site);
   });
 
   test('with no server', async ({ world }) => {

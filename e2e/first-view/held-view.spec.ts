@@ -3,6 +3,7 @@ import { expect, test } from '../harness/test';
 import type { Visitor } from '../harness/visitor';
 import { offering } from '../scenes';
 import {
+  expectStyledFirst,
   expectWhole,
   fileBytesFrom,
   PATHS,
@@ -105,24 +106,7 @@ test('a visitor who returns gets new styles from peers too, with nothing held', 
   expect([await newcomer.page.evaluate('window.wasHeld'), fileBytesFrom(origin)]).toEqual([undefined, 0]);
 });
 
-test('it is not shown without its styles, and is shown once they are here', async () => {
-  const { origin, tag } = scene;
-  let finish = (): void => {};
-  origin.set('/late.css', (_, response) => {
-    finish = () => void response.writeHead(200, { 'content-type': 'text/css' }).end('h1 { color: green }');
-  });
-  origin.set(
-    '/styled',
-    `<!doctype html><head>${tag.html}<link rel="stylesheet" href="/late.css"></head><h1>Hello</h1>`,
-  );
-  const heading = newcomer.page.locator('h1');
-  const arrival = newcomer.arrive('/styled');
-  await expect.poll(() => origin.requests('/late.css').length, { intervals: [20] }).toBe(1);
-  expect([await heading.count(), await heading.isVisible()]).toEqual([1, false]);
-  finish();
-  await arrival;
-  await expect(heading).toBeVisible();
-});
+test('it is not drawn without its styles, and its load is timed as a whole', () => expectStyledFirst(newcomer, scene));
 
 test('a page that is slow to end is shown meanwhile, and its scripts run once it has ended', async () => {
   const [start, end] = pageAround(scene.tag.html).split('<h2');

@@ -82,6 +82,24 @@ export const WHOLE_VIEW = { ran: RAN, title: 'Café & co', colour: 'rgb(0, 128, 
 export const expectWhole = ({ page }: Visitor): Promise<void> =>
   expect.poll(() => page.evaluate(VIEW).catch(String)).toEqual(WHOLE_VIEW);
 
+/** Opens a held page whose style is slow to come. The first paint and the end of the load must both follow it. */
+export async function expectStyledFirst(visitor: Visitor, { origin, tag }: Site): Promise<void> {
+  origin.set('/late.css', (_, response) => {
+    setTimeout(() => response.writeHead(200, { 'content-type': 'text/css' }).end('h1 { color: green }'), 400);
+  });
+  origin.set('/styled', `<!doctype html><head>${tag.html}<link rel="stylesheet" href="/late.css"></head><h1>Hello`);
+  await visitor.arrive('/styled');
+  const times = await visitor.page.waitForFunction(() => {
+    const [paint] = performance.getEntriesByName('first-contentful-paint');
+    const [style] = performance.getEntriesByName(`${location.origin}/late.css`);
+    const [view] = performance.getEntriesByType('navigation');
+    return paint && style && view.duration && [style.startTime + style.duration, paint.startTime, view.duration];
+  });
+  const [styledMs, ...laterMs] = await times.jsonValue();
+  expect(Math.min(...laterMs)).toBeGreaterThanOrEqual(styledMs);
+  expect(await visitor.page.evaluate('wasHeld')).toBe(true);
+}
+
 export async function expectCopy(visitor: Visitor): Promise<void> {
   await expectWhole(visitor);
   await expect(visitor.page.getByText(/This is a copy/)).toBeVisible();
@@ -94,7 +112,7 @@ export const fileBytesFrom = (origin: Origin): number => PATHS.reduce((sum, path
 export function watchForHold(): void {
   const { write } = Document.prototype;
   Document.prototype.write = function (text) {
-    if (String(text).endsWith('<plaintext hidden>')) Object.assign(window, { wasHeld: true });
+    if (String(text).endsWith('<plaintext>')) Object.assign(window, { wasHeld: true });
     write.call(this, text);
   };
 }

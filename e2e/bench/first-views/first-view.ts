@@ -14,7 +14,7 @@ const WHOLE_TIMEOUT_MS = 45_000;
 export interface Times {
   paintMs: number;
   largestPaintMs: number;
-  /** Until the page's last file is here. A held page has a `load` event while it is still held, so that will not do. */
+  /** Until the page has loaded and its last file is here. */
   wholeMs: number;
 }
 
@@ -32,7 +32,7 @@ export const largestPaintMs = (): Promise<number> =>
 function timesInPage([clickedAtMs, largestMs]: number[]): Times & { waterfall: string } {
   const entries = performance.getEntries();
   const files = entries.filter(({ entryType, name }) => entryType === 'resource' && !/flower|favicon/.test(name));
-  // A held page may be drawn unstyled for a frame, and the browser then takes that for its largest paint.
+  // No paint counts as the largest before the pictures on the first screen are here.
   const onFirstScreen = [...document.images]
     .filter((image) => image.width > 200 && image.getBoundingClientRect().top < innerHeight)
     .flatMap(({ currentSrc }) => performance.getEntriesByName(currentSrc));
