@@ -59,5 +59,7 @@ export type Broadcast = 'started' | 'disabled' | 'withdrawn';
 /** Names the site's database, broadcast channel and remembered choice. Two sites can share an origin. */
 export const nameFor = (scope: string): string => `flower-cdn:${new URL(scope).pathname}`;
 
+export const isOnOwnOrigin = (url: string): boolean => url.startsWith(`${location.origin}/`);
+
 /** The script must keep its name, by which it is told from a site's own scripts and workers. */
 export const isOurScript = (url: string): boolean => url.includes('/flower.js');

@@ -1,14 +1,15 @@
 import type { Timer } from '../../peer/waiting';
-import { type Call, isOurScript, type Loaded, PAGE_PROTOCOL_VERSION, type PageMessage } from '../messages';
+import { type Call, type Loaded, PAGE_PROTOCOL_VERSION, type PageMessage } from '../messages';
 import { drawn, loaded } from './moments';
+import { ourController } from './registration';
 
 /** A pointer that only crosses a link is gone sooner. */
 const HOVER_MS = 40;
 
 /** Our worker keeps new pictures back until then. This cannot wait for the page's line to it. */
 export async function tellWhenDrawn(): Promise<void> {
-  const { controller } = navigator.serviceWorker;
-  if (!controller || !isOurScript(controller.scriptURL)) return;
+  const controller = ourController();
+  if (!controller) return;
   await drawn();
   controller.postMessage({ flower: PAGE_PROTOCOL_VERSION, type: 'drawn' } satisfies Partial<Call>);
 }

@@ -1,9 +1,4 @@
+import { localCopy } from './consent/local-copy';
+
 /** Whether somebody has set `localStorage.flowerDebug`. A worker has no `localStorage`, so pages tell it. */
-export function wantsLog(): boolean {
-  try {
-    return localStorage.getItem('flowerDebug') === 'on';
-  } catch {
-    // Storage is forbidden.
-    return false;
-  }
-}
+export const wantsLog = (): boolean => localCopy('flowerDebug').get() === 'on';

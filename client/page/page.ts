@@ -2,6 +2,7 @@ import type { ScriptConfig } from '../../core/install';
 import { NO_STATS, type OffReason, type Stats } from '../../core/stats';
 import { LOOKUP } from '../built-in-lookup';
 import { choiceNameFor, updateChoice } from '../choice-database';
+import { forgetOnReload } from '../memory-cache/forget-on-reload';
 import { type Broadcast, nameFor } from '../messages';
 import { ChoiceRecord } from './consent/choice';
 import { Consent } from './consent/consent';
@@ -15,7 +16,10 @@ import { removeWorker, Session } from './session';
 /** The page's side of `flower.js`: consent, the notice, and `window.flowerCDN`. */
 export function startPage(config: ScriptConfig): void {
   if (window.flowerCDN) return;
-  if (!obstacle()) tellWhenDrawn();
+  if (!obstacle()) {
+    tellWhenDrawn();
+    forgetOnReload();
+  }
   const scriptUrl = (document.currentScript as HTMLScriptElement | null)?.src || `${location.origin}/flower.js`;
   const scope = new URL('.', scriptUrl).href;
   const name = nameFor(scope);

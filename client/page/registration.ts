@@ -1,5 +1,5 @@
 import { delay, orNothing } from '../../peer/waiting';
-import { isOurScript } from '../messages';
+import { isOnOwnOrigin, isOurScript } from '../messages';
 import { loaded, parsed } from './moments';
 
 const POLL_MS = 20;
@@ -10,6 +10,12 @@ const scriptOf = ({ active, waiting, installing }: ServiceWorkerRegistration): s
 
 /** False for the site's own worker, which may or may not import ours. */
 export const isOurs = (registration: ServiceWorkerRegistration): boolean => isOurScript(scriptOf(registration));
+
+/** The worker that answers this page's requests, if it is flower.js itself. */
+export function ourController(): ServiceWorker | undefined {
+  const { controller } = navigator.serviceWorker;
+  return controller && isOurScript(controller.scriptURL) ? controller : undefined;
+}
 
 /** The registration that covers this page, made now if there is none. Another's is never replaced. */
 export async function findWorker(
@@ -37,7 +43,7 @@ export async function findWorker(
  */
 async function mayRegisterItsOwn(): Promise<boolean> {
   const textOf = async ({ src, text }: HTMLScriptElement): Promise<string | undefined> => {
-    if (!src.startsWith(`${location.origin}/`) || isOurScript(src)) return text;
+    if (!isOnOwnOrigin(src) || isOurScript(src)) return text;
     // A miss would show in the console as an error.
     if (!performance.getEntriesByName(src).length) return undefined;
     const response = await fetch(src, { mode: 'same-origin', cache: 'only-if-cached' });

@@ -2,7 +2,7 @@ import type { FileRecord } from '../../core/protocol/record';
 import type { Snapshot, StoredFile } from '../ports';
 
 /** How far out of date a copy may be that the origin did not send to this visitor. */
-const PROVISIONAL_MS = 60_000;
+export const PROVISIONAL_MS = 60_000;
 const MAX_DOUBTS = 64;
 /** No path is empty. */
 const EVERY_PATH = '';

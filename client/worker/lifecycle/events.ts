@@ -2,7 +2,7 @@ import { decisionLog } from '../../../peer/decision-log';
 import { orNothing } from '../../../peer/waiting';
 import { type Call, PAGE_PROTOCOL_VERSION } from '../../messages';
 import { declineAutoPreload } from '../routing/preload';
-import { worker } from '../scope';
+import { uncontrolledClients, worker } from '../scope';
 import { install, isOwnWorker, readOwnScript } from './own-script';
 import type { PeerHost } from './peer-host';
 
@@ -22,11 +22,10 @@ export function listenToLifecycle(host: PeerHost): void {
 }
 
 async function takeOver(host: PeerHost): Promise<void> {
-  const open = await worker.clients.matchAll({ includeUncontrolled: true });
-  const controlled = new Set((await worker.clients.matchAll()).map(({ id }) => id));
+  const open = await uncontrolledClients();
   const current = await host.onActivate();
   if (current) {
-    for (const { id } of open) if (!controlled.has(id)) current.state.media[id] = [];
+    for (const { id } of open) current.state.media[id] = [];
     if (isOwnWorker()) current.state.script = await orNothing(readOwnScript());
     current.save();
   }

@@ -11,7 +11,7 @@ import type { Hello, PageMessage, WorkerMessage } from '../../messages';
 import { isOnWifi } from '../../page/consent/device';
 import { isPlainPagePath, isStaticPath, pagePathOf, pathIn } from '../paths';
 import { preload } from '../routing/preload';
-import { worker } from '../scope';
+import { uncontrolledClients } from '../scope';
 import { LOOKUP_TIMEOUT_MS } from '../storage/http-cache';
 import type { LoadedFiles } from '../storage/loaded-files';
 import type { PageKinds } from '../storage/page-kinds';
@@ -101,10 +101,7 @@ export class Pages {
 
   /** Only a hard reload opens one of the site's pages past an active worker. */
   async noticeHardReload(): Promise<void> {
-    const { clients } = worker;
-    const [open, controlled] = await Promise.all([clients.matchAll({ includeUncontrolled: true }), clients.matchAll()]);
-    const isOurs = ({ id }: Client): boolean => controlled.some((other) => other.id === id);
-    const reloaded = open.filter((page) => page.frameType === 'top-level' && pathIn(page.url) && !isOurs(page));
+    const reloaded = (await uncontrolledClients()).filter((page) => page.frameType === 'top-level' && pathIn(page.url));
     if (reloaded.some(({ id }) => !this.#reloaded.includes(id))) doubt(this.#peer.state);
     this.#reloaded = reloaded.map(({ id }) => id);
   }

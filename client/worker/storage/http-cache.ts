@@ -5,6 +5,7 @@ import { browser } from '../../../peer/records/records';
 import { isKept, type KeepingTerms, keep } from '../../../peer/store/keep';
 import { isComplete } from '../../../peer/store/store';
 import { orNothing, within } from '../../../peer/waiting';
+import { isOnOwnOrigin } from '../../messages';
 
 /** The cache makes a reader wait while the same URL is still being downloaded. */
 export const LOOKUP_TIMEOUT_MS = 200;
@@ -12,7 +13,7 @@ export const COPY_TIMEOUT_MS = 5_000;
 
 /** The browser's own copy, fresh or not. It never touches the network. */
 export async function fromHttpCache(url: string, timeoutMs = LOOKUP_TIMEOUT_MS): Promise<Response | undefined> {
-  if (!url.startsWith(location.origin)) return undefined;
+  if (!isOnOwnOrigin(url)) return undefined;
   // Where `Accept` chooses among a picture's formats, the cache looks at it too.
   const lookup = fetch(url, { cache: 'only-if-cached', mode: 'same-origin', headers: { accept: browser.accept } });
   const response = await within(timeoutMs, lookup);

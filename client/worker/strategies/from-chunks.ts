@@ -5,6 +5,7 @@ import { headerOf } from '../../../peer/http';
 import type { Bytes } from '../../../peer/ports';
 import { type Reading, readChunks } from '../../../peer/reader/read-chunks';
 import { saveAskedBy } from '../../downloads/marked-url';
+import { memoryCacheControl } from '../../memory-cache/cache-control';
 import type { Job } from '../job';
 import { parseRange } from './range';
 import { refetch } from './refetch';
@@ -70,8 +71,10 @@ export async function fromChunks(job: Job, record: FileRecord, skipBytes = 0): P
   const headers = labelled(record.headers, source, sinceMs);
   headers.set('content-length', `${length}`);
   headers.set('date', new Date().toUTCString());
-  // Or the tab's memory cache would go on using it, whatever a check, a purge or a hard reload has shown since.
-  if (request.destination && urgency !== 'media') headers.set('cache-control', 'no-cache');
+  const file = peer.store.get(record.path);
+  const freshMs = file?.receivedAtMs ? file.freshUntilMs - Date.now() : 0;
+  if (request.destination && urgency !== 'media')
+    headers.set('cache-control', memoryCacheControl(request.url, freshMs));
   if (rangeHeader) headers.set('content-range', `bytes ${start}-${end}/${size}`);
   const init = { headers, ...(rangeHeader ? { status: 206, statusText: 'Partial Content' } : { statusText: 'OK' }) };
   if (!streamed) return new Response(wholeStreamOf(concat(head)), init);

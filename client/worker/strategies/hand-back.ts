@@ -1,5 +1,6 @@
 import { CappedMap } from '../../../core/capped-map';
 import type { OriginReason } from '../../../core/protocol/sources';
+import { memoryCacheControl } from '../../memory-cache/cache-control';
 import { preload } from '../routing/preload';
 import { discard } from '../storage/http-cache';
 import { withSavableName } from './responses';
@@ -13,7 +14,9 @@ const preloading = new CappedMap<string, { because?: OriginReason | 'cached' }>(
 const keyOf = ({ clientId, request }: FetchEvent): string =>
   `${request.mode === 'navigate' ? '' : clientId} ${request.destination} ${request.url}`;
 
-const askAgain = ({ request }: FetchEvent): Response => Response.redirect(request.url, 307);
+/** The memory cache reuses a file only if it may reuse the redirect before it too. */
+const askAgain = ({ request: { url } }: FetchEvent): Response =>
+  new Response(null, { status: 307, headers: { location: url, 'cache-control': memoryCacheControl(url) } });
 
 /**
  * Has the browser send the request itself, by a redirect to the same URL that we then leave alone. A worker's own `fetch`
