@@ -60,6 +60,7 @@ const hold = async (): Promise<void> => {
   // Writing back would cut off what is still to come. So a page that is slow to end is shown meanwhile, less its scripts.
   const preview = body.attachShadow({ mode: 'open' });
   const previews = setInterval(() => {
+    // The link goes with it, so that the preview can be drawn.
     page.head?.remove();
     preview.setHTML(html(), { sanitizer: {} });
   }, PREVIEW_PERIOD_MS);
@@ -94,6 +95,7 @@ const mayHold = (): unknown =>
 
 try {
   const { controller } = browser.serviceWorker;
+  // Only `hold` gives anything, its promise. It adds the script itself.
   const held = isWilling() && (controller ? tell(controller) : mayHold() && hold());
   if (!held) addScript();
 } catch {

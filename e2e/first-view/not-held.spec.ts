@@ -94,12 +94,11 @@ test.describe('nothing is held for', () => {
   });
 
   test('a hard reload', async () => {
-    const { page, context } = newcomer;
+    const { page } = newcomer;
     await newcomer.arrive('/');
     await expectWhole(newcomer);
     await untilShared(newcomer);
-    const session = await context.newCDPSession(page);
-    await Promise.all([page.waitForNavigation(), session.send('Page.reload', { ignoreCache: true })]);
+    await newcomer.hardReload();
     await expectWhole(newcomer);
     expect([await page.evaluate('window.wasHeld'), fileBytesFrom(scene.origin)]).toEqual([undefined, FILE_BYTES]);
   });

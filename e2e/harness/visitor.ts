@@ -87,6 +87,12 @@ export class Visitor {
     );
   }
 
+  /** Reloads the page past every cache and the worker, as Shift and the reload button do. */
+  async hardReload(): Promise<void> {
+    const session = await this.context.newCDPSession(this.page);
+    await Promise.all([this.page.waitForNavigation(), session.send('Page.reload', { ignoreCache: true })]);
+  }
+
   /** Stops the service worker, as a browser stops an idle one. */
   async stopWorker(): Promise<void> {
     const session = await this.context.newCDPSession(this.page);

@@ -120,11 +120,10 @@ for (const server of ['the test origin', 'stock nginx']) {
       scene.site.set('/reloaded.html', pageWith(`<img src="${path}">`));
       scene.site.set(path, randomPicture(120_000));
       const widths = await scene.both.expectAlike(async (visitor) => {
-        const { page, context } = visitor;
+        const { page } = visitor;
         const width = () => page.evaluate(() => document.images[0].naturalWidth);
         await visitor.open('/reloaded.html');
-        const session = await context.newCDPSession(page);
-        await Promise.all([page.waitForEvent('load'), session.send('Page.reload', { ignoreCache: true })]);
+        await visitor.hardReload();
         const reloaded = await width();
         await visitor.open('/');
         return [reloaded, (await visitor.download(path)).size];

@@ -57,15 +57,14 @@ for (const [who, hasCompany] of [
   test(`${who} reuses files from the tab's memory, until a hard reload replaces them`, async ({ world }) => {
     const origin = await startSite(world);
     const visitor = await onThirdPage(world, hasCompany);
-    const { page, context } = visitor;
+    const { page } = visitor;
     expect(await askedOfWorker(page)).toEqual([]);
     const fromOrigin = (await visitor.stats()).files.filter(({ from }) => from === 'origin').map(({ path }) => path);
     expect(fromOrigin.filter((path) => FILES.includes(path)).sort()).toEqual(FILES);
 
     for (const [path, body] of Object.entries(NEW_FILES)) origin.set(path, body);
     origin.clearLog();
-    const session = await context.newCDPSession(page);
-    await Promise.all([page.waitForNavigation(), session.send('Page.reload', { ignoreCache: true })]);
+    await visitor.hardReload();
     await expectNew(page);
     await visitor.until(({ sharing }) => sharing);
     await follow(page, 'B');

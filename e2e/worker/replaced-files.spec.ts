@@ -25,8 +25,7 @@ for (const source of ['a peer', 'the origin']) {
     expect(origin.requests('/app.js')).toHaveLength(source === 'a peer' ? 0 : 1);
 
     origin.set('/app.js', script('new'));
-    const session = await reader.context.newCDPSession(page);
-    await Promise.all([page.waitForNavigation(), session.send('Page.reload', { ignoreCache: true })]);
+    await reader.hardReload();
     await expect(page.locator('h1')).toHaveText('new');
     await reader.until(({ sharing }) => sharing);
     for (const link of ['B', 'A']) {

@@ -22,10 +22,10 @@ export function listenToLifecycle(host: PeerHost): void {
 }
 
 async function takeOver(host: PeerHost): Promise<void> {
-  const open = await uncontrolledClients();
+  const uncontrolled = await uncontrolledClients();
   const current = await host.onActivate();
   if (current) {
-    for (const { id } of open) current.state.media[id] = [];
+    for (const { id } of uncontrolled) current.state.media[id] = [];
     if (isOwnWorker()) current.state.script = await orNothing(readOwnScript());
     current.save();
   }
